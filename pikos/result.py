@@ -1,0 +1,55 @@
+"""What an analysis found."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+
+class CallSite(NamedTuple):
+    """A call on the way to a finding, in `function`."""
+
+    function: str
+    file: str | None
+    line: int | None
+    column: int | None
+
+
+class Row(NamedTuple):
+    """One check of one instruction, merged over its calling contexts."""
+
+    check: str
+    status: str  # error, warning, safe or unreachable
+    file: str | None
+    line: int | None
+    column: int | None
+    function: str
+    message: str
+    call_chain: tuple[CallSite, ...] = ()  # of an alarm, from the entry point inwards
+    directory: str | None = None  # that a relative `file` starts from
+
+
+class Summary(NamedTuple):
+    safe: int
+    warning: int
+    error: int
+    unreachable: int
+
+
+class Stats(NamedTuple):
+    """How the run went. Only this part of a result may depend on the schedule."""
+
+    compiled: bool
+    jobs: int
+    frontend_seconds: float
+    fixpoint_seconds: float
+    peak_memory_bytes: int
+    delegated_tasks: int  # pieces of work that another process did
+
+
+class Result(NamedTuple):
+    complete: bool
+    summary: Summary  # of all rows, whatever the status filter
+    checks: tuple[Row, ...]  # sorted
+    digest: str | None
+    notes: tuple[str, ...]  # what holds for the whole run, such as merged contexts
+    stats: Stats
