@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import os
+from collections.abc import Iterable
 from typing import Final, NamedTuple
 
 CHECKS: Final = (
@@ -9,6 +11,38 @@ CHECKS: Final = (
     "poa", "pcmp", "sound", "fca", "dca", "dfa", "dbg", "watch",
 )  # fmt: skip
 DEFAULT_CHECKS: Final = frozenset(CHECKS) - {"upa", "uio", "poa", "watch"}
+STATUSES: Final = ("error", "warning", "safe", "unreachable")
+ALARMS: Final = frozenset({"error", "warning"})
+
+CHOICES: Final = {
+    "domain": ("interval",),
+    "solver": ("wpo", "wto"),
+    "memory": ("optimal", "keep"),
+    "proc": ("inter", "intra"),
+    "partitioning": ("return", "no"),
+    "widening_strategy": ("widen", "join"),
+    "narrowing_strategy": ("narrow", "meet"),
+}
+# Reserved names, which get a better message than a typing mistake.
+_PLANNED: Final = {
+    "analyses": ("race",),
+    "domain": (
+        "congruence", "interval-congruence", "dbm", "var-pack-dbm", "var-pack-dbm-congruence",
+        "gauge", "gauge-interval-congruence", "octagon", "polyhedra",
+    ),
+    "solver": ("srr", "sw", "slr1", "slr2", "slr3", "slr4"),
+    "format": ("sarif", "csv", "html"),
+}  # fmt: skip
+_INT_MAX: Final = 2**31 - 1
+_MOST_JOBS: Final = 1024
+_LIMITS: Final = {
+    "jobs": (0, _MOST_JOBS),
+    "inline_depth": (0, _INT_MAX),
+    "unroll": (0, _INT_MAX),
+    "widening_delay": (0, _INT_MAX),
+    "widening_period": (1, _INT_MAX),
+    "narrowing_iterations": (0, _INT_MAX),
+}
 
 
 class Options(NamedTuple):
@@ -32,3 +66,98 @@ class Options(NamedTuple):
     widening_period: int = 1
     narrowing_strategy: str = "narrow"  # or "meet"
     narrowing_iterations: int = 2
+
+
+class OptionError(ValueError):
+    """A bad value. `option` is spelt as in Python, and the command line makes a flag of it."""
+
+    def __init__(self, option: str, problem: str) -> None:
+        super().__init__(option, problem)
+        self.option = option
+        self.problem = problem
+
+    def __str__(self) -> str:
+        return f"{self.option}: {self.problem}"
+
+
+def validated(options: Options) -> Options:
+    """The options ready for the analysis, with `jobs` the number of processes that may work."""
+    for name, choices in CHOICES.items():
+        require_choice(name, getattr(options, name), choices)
+    for check in sorted(options.analyses):
+        require_choice("analyses", check, CHECKS)
+    for name, (least, most) in _LIMITS.items():
+        _require_integer(name, getattr(options, name), least, most)
+    if options.argc is not None:
+        _require_integer("argc", options.argc, 0, _INT_MAX)
+    for name in ("digest", "libc", "malloc_never_fails"):
+        if not isinstance(getattr(options, name), bool):
+            raise OptionError(name, f"expected True or False, not {getattr(options, name)!r}")
+    if not options.entry_points:
+        raise OptionError("entry_points", "name at least one function")
+    for addresses in options.hardware_addresses:
+        _require_address_range(addresses)
+    return options._replace(
+        jobs=1 if options.solver == "wto" else options.jobs or usable_cores(),
+        entry_points=tuple(dict.fromkeys(options.entry_points)),
+    )
+
+
+def usable_cores() -> int:
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
+
+
+def require_choice(option: str, value: object, choices: tuple[str, ...]) -> None:
+    if value not in choices:
+        fault = "is not available yet" if value in _PLANNED.get(option, ()) else "is unknown"
+        raise OptionError(option, f"{value!r} {fault}; choose from {', '.join(choices)}")
+
+
+def split_names(option: str, lists: str | Iterable[str]) -> tuple[str, ...]:
+    """The names in one or several comma-separated lists."""
+    if isinstance(lists, str) or not isinstance(lists, Iterable):
+        lists = [lists]
+    names: list[str] = []
+    for text in lists:
+        # A blank is refused because an unset shell variable must not turn every check off.
+        if not isinstance(text, str) or not text.replace(",", "").strip():
+            raise OptionError(option, f"expected comma-separated names, not {text!r}")
+        names += filter(None, map(str.strip, text.split(",")))
+    return tuple(names)
+
+
+def select(
+    option: str,
+    lists: str | Iterable[str] | None,
+    choices: tuple[str, ...],
+    default: frozenset[str],
+) -> frozenset[str]:
+    """The set that `a,b`, `*,-a` or `+b` describes. One that opens with a sign edits `default`."""
+    if lists is None:
+        return default
+    words = split_names(option, lists)
+    selected = default if words and words[0][0] in "+-" else frozenset()
+    for word in words:
+        name = word[1:] if word[0] in "+-" else word
+        if name != "*":
+            require_choice(option, name, choices)
+        named = frozenset(choices if name == "*" else [name])
+        selected = selected - named if word[0] == "-" else selected | named
+    return selected
+
+
+def _require_integer(option: str, value: object, least: int, most: int) -> None:
+    if type(value) is not int or not least <= value <= most:
+        raise OptionError(option, f"expected an integer from {least} to {most}, not {value!r}")
+
+
+def _require_address_range(addresses: object) -> None:
+    match addresses:
+        case (int(first), int(last)):
+            if not 0 <= first <= last < 2**64:
+                problem = f"{first:#x}-{last:#x} is not an ascending range of 64-bit addresses"
+                raise OptionError("hardware_addresses", problem)
+        case _:
+            raise OptionError("hardware_addresses", f"expected (first, last), not {addresses!r}")

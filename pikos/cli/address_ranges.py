@@ -1,0 +1,30 @@
+"""Hardware addresses as the command line gives them: `0x20-0x40`, both ends included."""
+
+from __future__ import annotations
+
+from pikos.options import OptionError, split_names
+
+
+def address_ranges(lists: list[str], path: str | None) -> tuple[tuple[int, int], ...]:
+    """The ranges in comma-separated `lists`, then those of a file with one on each line."""
+    option = "hardware_addresses"
+    ranges = [_parse(option, "", text) for text in split_names(option, lists)]
+    if path is not None:
+        option = "hardware_addresses_file"
+        try:
+            with open(path, encoding="utf-8-sig", errors="replace") as file:
+                for number, line in enumerate(file, 1):
+                    if line.strip():
+                        ranges.append(_parse(option, f"{path}:{number}: ", line.strip()))
+        except OSError as error:
+            raise OptionError(option, f"cannot read '{path}': {error.strerror}") from error
+    return tuple(ranges)
+
+
+def _parse(option: str, place: str, text: str) -> tuple[int, int]:
+    first, _, last = text.partition("-")
+    try:
+        return int(first, 0), int(last, 0)
+    except ValueError:
+        problem = f"{place}expected a range such as 0x20-0x40, not {text[:60]!r}"
+        raise OptionError(option, problem) from None

@@ -1,0 +1,86 @@
+"""Chooses the command, and turns whatever goes wrong into a message and an exit status."""
+
+from __future__ import annotations
+
+import gc
+import os
+import sys
+
+from pikos.cli import exit_status
+from pikos.cli.exit_status import CommandError
+
+_PLANNED_COMMANDS = ("report", "scan", "batch", "invariants", "callgraph", "dataflow")
+
+
+def run() -> None:
+    """The whole process. It never returns."""
+    gc.disable()  # nearly everything is acyclic or lives to the end
+    status = exit_status.INTERRUPTED
+    try:
+        status = main(sys.argv[1:])
+    finally:
+        # Freeing the heap object by object can take longer than a small analysis.
+        os._exit(status)
+
+
+def main(arguments: list[str]) -> int:
+    try:
+        return _run_command(arguments)
+    except KeyboardInterrupt:
+        _complain("interrupted")
+        return exit_status.INTERRUPTED
+    except SystemExit as request:  # argparse's way out of --help
+        return request.code if isinstance(request.code, int) else exit_status.INCOMPLETE
+    except Exception as error:
+        message, status = _explain(error)
+        _complain(message)
+        return status
+
+
+def _run_command(arguments: list[str]) -> int:
+    name = arguments[0] if arguments else ""
+    if name == "order":
+        from pikos.cli import order
+
+        return order.main(arguments[1:])
+    if name in _PLANNED_COMMANDS and not os.path.isfile(name):
+        raise CommandError(
+            f"the command '{name}' is not available yet; there are analyze and order"
+        )
+    from pikos.cli import analyze
+
+    return analyze.main(arguments[1:] if name == "analyze" else arguments)
+
+
+def _explain(error: Exception) -> tuple[str, int]:
+    from pikos.options import OptionError
+    from pikos_frontend.errors import InputError
+
+    if isinstance(error, CommandError):
+        return f"error: {error}", error.status
+    if isinstance(error, OptionError):
+        return f"error: --{error.option.replace('_', '-')}: {error.problem}", exit_status.BAD_INPUT
+    if isinstance(error, InputError):
+        return f"error: {error}", exit_status.BAD_INPUT
+    if isinstance(error, MemoryError):
+        return "error: out of memory; try -j 1 or an --inline-depth", exit_status.INCOMPLETE
+    if os.environ.get("PIKOS_TRACEBACK", "0") not in ("", "0"):
+        from traceback import format_exception
+
+        details = "".join(format_exception(error)).rstrip()
+        return f"internal error:\n{details}", exit_status.INCOMPLETE
+    # A worker's fault may carry its whole traceback, whose last line says the most.
+    gist = str(error).strip().rpartition("\n")[2][:300]
+    advice = "This is a fault in pikos. Set PIKOS_TRACEBACK=1 to see where."
+    return f"internal error: {type(error).__name__}: {gist}\n{advice}", exit_status.INCOMPLETE
+
+
+def _complain(message: str) -> None:
+    from contextlib import suppress
+
+    from pikos.report.printable import printable
+
+    lines = [printable(line.expandtabs()) for line in f"pikos: {message}".split("\n")]
+    if sys.stderr is not None:
+        with suppress(OSError):  # there is nowhere left to say so
+            print(*lines, sep="\n", file=sys.stderr, flush=True)

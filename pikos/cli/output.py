@@ -1,0 +1,92 @@
+"""Writes a report to standard output, or to a file that never holds half of one."""
+
+from __future__ import annotations
+
+import os
+import stat
+import sys
+from collections.abc import Iterable
+from contextlib import suppress
+from itertools import islice
+
+from pikos.cli.exit_status import INCOMPLETE, CommandError
+
+_PIECES_PER_WRITE = 4096
+
+
+def standard_output_encoding() -> str:
+    return getattr(sys.stdout, "encoding", None) or "utf-8"
+
+
+def write_standard_output(pieces: Iterable[str]) -> None:
+    if sys.stdout is None:
+        raise CommandError("standard output is closed", INCOMPLETE)
+    encoding = standard_output_encoding()
+    remaining = filter(None, pieces)
+    try:
+        while batch := "".join(islice(remaining, _PIECES_PER_WRITE)):
+            sys.stdout.write(batch.encode(encoding, "backslashreplace").decode(encoding))
+        sys.stdout.flush()
+    except BrokenPipeError:
+        pass  # the reader, such as `head`, has all that it wants
+    except OSError as error:
+        raise CommandError(f"cannot write the output: {error.strerror}", INCOMPLETE) from error
+
+
+def means_standard_output(path: str) -> bool:
+    """Replacing the file behind `/dev/stdout` would undo the caller's redirection."""
+    with suppress(OSError):
+        return path == "-" or os.path.samestat(os.stat(path), os.fstat(1))
+    return False
+
+
+def require_writable(path: str, inputs: list[str]) -> None:
+    """Fail before the analysis, which may be long."""
+    folder = os.path.dirname(os.path.realpath(path))
+    if not os.path.basename(path) or os.path.isdir(path):
+        problem = "name a file, not a folder"
+    elif not os.path.isdir(folder):
+        problem = "its folder does not exist"
+    elif os.path.realpath(path) in map(os.path.realpath, inputs):
+        problem = "it is an input"
+    elif (os.path.exists(path) and not os.access(path, os.W_OK)) or not (
+        _is_stream(path) or os.access(folder, os.W_OK)
+    ):
+        problem = "permission denied"
+    else:
+        return
+    raise CommandError(f"cannot write the report to '{path}': {problem}")
+
+
+def write_file(path: str, pieces: Iterable[str]) -> None:
+    try:
+        if _is_stream(path):
+            _write(path, "w", pieces)
+        else:
+            _replace(os.path.realpath(path), pieces)
+    except BrokenPipeError:
+        pass  # as on standard output
+    except OSError as error:
+        message = f"cannot write the report to '{path}': {error.strerror}"
+        raise CommandError(message, INCOMPLETE) from error
+
+
+def _is_stream(path: str) -> bool:
+    return os.path.exists(path) and not os.path.isfile(path)
+
+
+def _replace(path: str, pieces: Iterable[str]) -> None:
+    draft = os.path.join(os.path.dirname(path), f".pikos-{os.urandom(6).hex()}.tmp")
+    try:
+        _write(draft, "x", pieces)
+        with suppress(FileNotFoundError):
+            os.chmod(draft, stat.S_IMODE(os.stat(path).st_mode))
+        os.replace(draft, path)
+    finally:
+        with suppress(FileNotFoundError):
+            os.unlink(draft)
+
+
+def _write(path: str, mode: str, pieces: Iterable[str]) -> None:
+    with open(path, mode, encoding="utf-8", errors="backslashreplace") as file:
+        file.writelines(pieces)
