@@ -1,0 +1,90 @@
+"""Running deeply nested solves on a large stack, and stopping them on Ctrl-C.
+
+Compiled code recurses on the C stack, whose size can be chosen only for a new thread. It also never
+looks at signals or lets go of the interpreter lock. The interpreter does both whenever it enters a
+function, so this module must stay interpreted: that is all there is to `checkpoint`.
+"""
+
+from __future__ import annotations
+
+import sys
+import threading
+from collections.abc import Callable
+from typing import TypeVar
+
+T = TypeVar("T")
+
+_LARGEST_STACK = 1 << 30  # address space; only the pages in use take memory
+_SMALLEST_STACK = 1 << 23
+_BYTES_PER_CALL = 1024
+_SIGNAL_POLL_SECONDS = 0.1
+_UNWIND_SECONDS = 2.0
+
+
+def checkpoint() -> None:
+    """Let other threads run, and an interrupt arrive. The engines call it before each node."""
+
+
+def run_with_deep_stack(function: Callable[[], T]) -> T:
+    """Call the function on a very large stack, and return its result or raise its exception.
+
+    If a signal handler raises meanwhile, the function is interrupted at its next checkpoint.
+    """
+    results: list[T] = []
+    failures: list[BaseException] = []
+    finished = threading.Event()
+
+    def call() -> None:
+        try:
+            results.append(function())
+        except BaseException as failure:
+            failures.append(failure)
+        finally:
+            finished.set()
+
+    recursion_limit = sys.getrecursionlimit()
+    thread = _start(call)
+    try:
+        while not finished.wait(_SIGNAL_POLL_SECONDS):
+            pass
+    except BaseException:
+        _interrupt(thread)
+        finished.wait(_UNWIND_SECONDS)
+        raise
+    finally:
+        if finished.is_set():  # a thread that is still deep would not survive a lower limit
+            thread.join()
+            sys.setrecursionlimit(recursion_limit)
+    if failures:
+        raise failures.pop()
+    return results[0]
+
+
+def _start(call: Callable[[], None]) -> threading.Thread:
+    """Start a thread on the largest stack that the system grants."""
+    usual_size = threading.stack_size()
+    usual_limit = sys.getrecursionlimit()
+    size = _LARGEST_STACK
+    try:
+        while True:
+            try:
+                threading.stack_size(size)
+                sys.setrecursionlimit(max(usual_limit, size // _BYTES_PER_CALL))
+                thread = threading.Thread(target=call, name="pikos-deep-stack", daemon=True)
+                thread.start()
+                return thread
+            except (RuntimeError, ValueError):
+                sys.setrecursionlimit(usual_limit)
+                size //= 2
+                if size < _SMALLEST_STACK:
+                    raise
+    finally:
+        threading.stack_size(usual_size)
+
+
+def _interrupt(thread: threading.Thread) -> None:
+    import ctypes
+
+    ctypes.pythonapi.PyThreadState_SetAsyncExc(
+        ctypes.c_ulong(thread.ident or 0), ctypes.py_object(KeyboardInterrupt)
+    )

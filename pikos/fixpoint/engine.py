@@ -1,0 +1,29 @@
+"""The interface that every fixpoint engine offers."""
+
+from __future__ import annotations
+
+from typing import TypeVar
+
+from mypy_extensions import mypyc_attr
+
+from pikos.fixpoint.equations import Equations
+from pikos.fixpoint.schedule import Schedule
+
+V = TypeVar("V")
+H = TypeVar("H")
+
+
+@mypyc_attr(allow_interpreted_subclasses=True)
+class Engine:
+    def __init__(self) -> None:
+        self.delegated_tasks = 0  # over the whole process tree; complete after `close`
+
+    def solve(self, schedule: Schedule, equations: Equations[V, H], start: V) -> None:
+        """Find a fixpoint in which node 0 receives `start`, and pass it to `equations.check`.
+
+        A transfer function may call this again, to any depth.
+        """
+        raise NotImplementedError
+
+    def close(self) -> None:
+        """Release whatever outlives a solve."""
