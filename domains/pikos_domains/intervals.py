@@ -21,6 +21,7 @@ from pikos_domains.progressions import (
     gcd,
     hull,
     intersect,
+    progression,
     round_down,
     round_up,
 )
@@ -77,17 +78,19 @@ def between(bits: int, low: int, high: int, stride: int = 1) -> Interval:
     return _wrap(width, low, span, stride)
 
 
+def wrapped(bits: int, numbers: Progression) -> Interval:
+    return between(bits, numbers[0], numbers[1], numbers[2])
+
+
 def _wrap(width: Width, low: int, span: int, stride: int) -> Interval:
     if span >= width.mask:
         step = width.signed(stride)  # it may be shorter modulo the circle, or backwards
         reach = span // stride * step
-        if step == 0:
-            return constant(width.bits, low)
-        if abs(reach) >= width.modulus:
-            return _circle(width, low, stride & -stride)
+        if step == 0 or abs(reach) >= width.modulus:
+            return congruent(width.bits, low, stride)
         low, span, stride = low + min(reach, 0), abs(reach), abs(step)
     if span + stride == width.modulus:
-        return _circle(width, low, stride)
+        return congruent(width.bits, low, stride)
     low = width.signed(low)
     if span == stride:
         other_way = width.modulus - span
@@ -100,12 +103,20 @@ def _wrap(width: Width, low: int, span: int, stride: int) -> Interval:
     return Interval(width.bits, low, low + span, stride, 0)
 
 
-def _circle(width: Width, member: int, stride: int) -> Interval:
-    """All numbers congruent to `member`. The stride is a power of two below the modulus."""
-    if stride == 1:
-        return width.top
-    low = width.smallest + (member & (stride - 1))
-    return Interval(width.bits, low, low + width.modulus - stride, stride, 0)
+def congruent(bits: int, member: int, stride: int) -> Interval:
+    """`member` plus any multiple of `stride`, wrapped: a full circle, or else a constant."""
+    width = width_of(bits)
+    power = stride & -stride
+    if power == 0 or (power > width.quick_high and power >= width.modulus):
+        return constant(bits, member)
+    residue = member & (power - 1)
+    circle = width.multiples.get(power) if residue == 0 else None
+    if circle is None:
+        low = width.smallest + residue
+        circle = Interval(bits, low, low + width.modulus - power, power, 0)
+        if residue == 0:
+            width.multiples[power] = circle
+    return circle
 
 
 def _clearly_shorter(span: int, other: int) -> bool:
@@ -184,6 +195,18 @@ def unsigned_pieces(a: Interval) -> list[Progression]:
     return cut((a.low, a.high, a.stride), 0, width_of(a.bits).modulus)
 
 
+def same_sign_pieces(a: Interval) -> list[Progression]:
+    """The members as signed numbers, in progressions that are all negative or all not."""
+    pieces: list[Progression] = []
+    for low, high, stride in signed_pieces(a):
+        if low < 0 <= high:
+            first = round_up(0, low, stride)
+            pieces.append(progression(low, first - stride, stride))
+            low = first
+        pieces.append(progression(low, high, stride))
+    return pieces
+
+
 def contains(a: Interval, n: int) -> bool:
     """Whether `a` holds `n` modulo `2 ** bits`."""
     if not a.low <= n <= a.high:
@@ -202,6 +225,10 @@ def with_undefined(a: Interval, mask: int) -> Interval:
     if a.undefined == mask:
         return a
     return Interval(a.bits, a.low, a.high, a.stride, mask)
+
+
+def defined(a: Interval) -> Interval:
+    return with_undefined(a, 0)
 
 
 def _same_members(a: Interval, b: Interval) -> bool:
@@ -301,6 +328,24 @@ def meet(a: Interval, b: Interval) -> Interval | None:
     return refined(a, within_a)
 
 
+def restrict(a: Interval, b: Interval) -> Interval | None:
+    """As `meet`, but the result leaves `a` where that makes it smaller.
+
+    "Not zero" and -5..5 have no interval in common, and -5..5 is by far the better answer.
+    """
+    within_a = meet(a, b)
+    if within_a is None or not (crosses_pole(a) or crosses_pole(b)):
+        return within_a
+    within_b = _common_along(b, a)
+    if within_b is not None and has_fewer_members(within_b, within_a):
+        return with_undefined(within_b, a.undefined)
+    return within_a
+
+
+def has_fewer_members(a: Interval, b: Interval) -> bool:
+    return (a.high - a.low) // max(a.stride, 1) < (b.high - b.low) // max(b.stride, 1)
+
+
 def _common_along(a: Interval, b: Interval) -> Interval | None:
     """The stretch of the arc `a` from the first common member to the last."""
     whole = (a.low, a.high, a.stride)
@@ -308,7 +353,7 @@ def _common_along(a: Interval, b: Interval) -> Interval | None:
         pieces = cut((b.low, b.high, b.stride), a.low, width_of(a.bits).modulus)
         return _common_with_pieces(a.bits, whole, pieces)
     part = intersect(whole, (b.low, b.high, b.stride))
-    return None if part is None else between(a.bits, part[0], part[1], part[2])
+    return None if part is None else wrapped(a.bits, part)
 
 
 def _common_with_pieces(bits: int, a: Progression, pieces: list[Progression]) -> Interval | None:
@@ -317,7 +362,7 @@ def _common_with_pieces(bits: int, a: Progression, pieces: list[Progression]) ->
         part = intersect(piece, a)
         if part is not None:
             common = part if common is None else hull(common, part)
-    return None if common is None else between(bits, common[0], common[1], common[2])
+    return None if common is None else wrapped(bits, common)
 
 
 def narrow(old: Interval, new: Interval) -> Interval:
@@ -334,7 +379,7 @@ def clamp_signed(a: Interval, low: int, high: int) -> Interval | None:
     part = clip((a.low, a.high, a.stride), low, high)
     if part is None:
         return None
-    return with_undefined(between(a.bits, part[0], part[1], part[2]), a.undefined)
+    return with_undefined(wrapped(a.bits, part), a.undefined)
 
 
 def clamp_unsigned(a: Interval, low: int, high: int) -> Interval | None:

@@ -28,6 +28,16 @@ def progression(low: int, high: int, stride: int) -> Progression:
     return low, high, 0 if low == high else stride
 
 
+def negate(a: Progression) -> Progression:
+    return -a[1], -a[0], a[2]
+
+
+def scale(a: Progression, factor: int) -> Progression:
+    if factor >= 0:
+        return a[0] * factor, a[1] * factor, a[2] * factor
+    return a[1] * factor, a[0] * factor, a[2] * -factor
+
+
 def hull(a: Progression, b: Progression) -> Progression:
     return min(a[0], b[0]), max(a[1], b[1]), gcd(gcd(a[2], b[2]), a[0] - b[0])
 

@@ -28,6 +28,7 @@ class Width:
         self.quick_high = min(self.largest, _QUICK_LIMIT)
         self.top = Interval(bits, self.smallest, self.largest, 1, 0)
         self.constants: list[Interval | None] = [None] * (LAST_CACHED - FIRST_CACHED + 1)
+        self.multiples = {1: self.top}  # of powers of two, filled on first need
 
     def signed(self, n: int) -> int:
         """The number of the signed range that equals `n` modulo `2 ** bits`."""
