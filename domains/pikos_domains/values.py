@@ -94,4 +94,8 @@ class Aggregate(Value):
         self.undefined = 0  # the parts carry their own
         self.ends = ends
         self.parts = parts
-        self.known_targets: tuple[int, ...] | None = None  # filled on first need
+        # Caches, filled on first need.
+        self.known_targets: tuple[int, ...] | None = None
+        self.known_fingerprint = -1
+        self.known_reads: dict[tuple[int, int, int, int], Value] | None = None
+        self.known_fold: Aggregate | None = None
