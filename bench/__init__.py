@@ -1,0 +1,1 @@
+"""Workloads and measurements. Run `python -m bench --help` in the checkout."""

@@ -1,0 +1,169 @@
+"""Time, memory and alarms of pikos and, when it is on PATH, of IKOS."""
+
+import argparse
+import shlex
+import shutil
+import sys
+from collections import Counter
+from concurrent.futures import ProcessPoolExecutor
+from pathlib import Path
+from typing import NamedTuple
+
+from bench.alarms import Agreement, agreement, read_ikos, read_pikos
+from bench.measure import Run, measure, median
+from bench.tools import MIB, BenchError, Table, print_geometric_mean, programs_in, run_pikos
+from pikos.options import CHECKS, DEFAULT_CHECKS, OptionError, select
+
+_SLOW_SECONDS = 5
+_LARGE_MIB = 200
+
+
+class Alarms(NamedTuple):
+    pikos_share: float | None  # of the lines that it reaches
+    ikos_share: float | None
+    agreement: Agreement | None
+
+
+class Comparison(NamedTuple):
+    pikos: list[Run]
+    ikos: list[Run]
+    ikos_jobs: int
+    alarms: Alarms
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("folder", type=Path, help="of bitcode, from clang 14 for IKOS")
+    parser.add_argument("--analyses", metavar="LIST", help="the checks, for both tools")
+    parser.add_argument("--ikos-flags", default="", metavar="FLAGS", help="like --pikos-flags")
+
+
+def run(parsed: argparse.Namespace, scratch: Path) -> object:
+    try:
+        checks = ",".join(sorted(select("--analyses", parsed.analyses, CHECKS, DEFAULT_CHECKS)))
+    except OptionError as error:
+        raise BenchError(str(error)) from error
+    programs = programs_in(parsed.folder)
+    ikos = shutil.which("ikos")
+    headings = ["program", "pikos s", "MiB", "alarms"]
+    if ikos is None:
+        print("ikos is not on PATH, so only pikos is measured.\n")
+    else:
+        headings += ["IKOS s", "MiB", "alarms", "threads"]
+    table = Table(programs, *headings)
+    results = {}
+    for name, program in programs.items():
+        results[name] = result = _compare(program, checks, ikos, parsed, scratch)
+        cells = _cells(result.pikos, result.alarms.pikos_share)
+        if ikos is not None:
+            cells += [*_cells(result.ikos, result.alarms.ikos_share), str(result.ikos_jobs)]
+        table.row(name, *cells)
+        for tool, runs in (("pikos", result.pikos), ("IKOS", result.ikos)):
+            if runs and runs[-1].complaint:
+                print(f"{name}: {tool}: {runs[-1].complaint}", file=sys.stderr)
+    _print_ratios(list(results.values()))
+    _print_agreement(
+        {name: r.alarms.agreement for name, r in results.items() if r.alarms.agreement}
+    )
+    return {name: _raw_figures(result) for name, result in results.items()}
+
+
+def _compare(
+    program: Path, checks: str, ikos: str | None, parsed: argparse.Namespace, scratch: Path
+) -> Comparison:
+    # Each tool stores every verdict, and neither makes a report for people.
+    report, database = scratch / "pikos.json", scratch / "ikos.db"
+    pikos_flags = [f"-a={checks}", "-f=json", "--status-filter=*", f"--report-file={report}"]
+    ikos_flags = [f"-a={checks}", "-q", "--format=no", "--progress=no", f"--output-db={database}"]
+    ikos_flags += [f"--temp-dir={scratch / 'ikos'}", *shlex.split(parsed.ikos_flags)]
+    ours: list[Run] = []
+    theirs: list[Run] = []
+    jobs = 2
+    while _needs_more(ours, parsed.runs) or (ikos and _needs_more(theirs, parsed.runs)):
+        if _needs_more(ours, parsed.runs):
+            ours.append(run_pikos(program, pikos_flags, parsed))
+        if ikos and _needs_more(theirs, parsed.runs):
+            theirs.append(
+                measure([ikos, f"-j{jobs}", *ikos_flags, str(program)], parsed.time_limit)
+            )
+            if theirs[-1].outcome == "failed" and jobs > 1:
+                theirs, jobs = [], 1
+    # In another process, because a child's high-water mark starts at this one's.
+    with ProcessPoolExecutor(1) as reader:
+        outputs = (report if _done(ours) else None, database if _done(theirs) else None)
+        return Comparison(ours, theirs, jobs, reader.submit(_read_alarms, *outputs).result())
+
+
+def _done(runs: list[Run]) -> bool:
+    return bool(runs) and runs[-1].outcome == "done"
+
+
+def _needs_more(runs: list[Run], wanted: int) -> bool:
+    return not runs or (_done(runs) and len(runs) < wanted)
+
+
+def _read_alarms(report: Path | None, database: Path | None) -> Alarms:
+    ours = read_pikos(report) if report else None
+    theirs = read_ikos(database) if database else None
+    return Alarms(
+        pikos_share=ours.alarm_share() if ours else None,
+        ikos_share=theirs.alarm_share() if theirs else None,
+        agreement=agreement(ours, theirs) if ours and theirs else None,
+    )
+
+
+def _cells(runs: list[Run], alarm_share: float | None) -> list[str]:
+    typical = median(runs)
+    if typical.outcome != "done":
+        return [typical.outcome, "-", "-"]
+    return [f"{typical.seconds:.2f}", f"{typical.peak_bytes / MIB:.0f}", f"{alarm_share:.1%}"]
+
+
+def _print_ratios(results: list[Comparison]) -> None:
+    print(f"\npikos finished {sum(_done(r.pikos) for r in results)} of {len(results)}")
+    if any(result.ikos for result in results):
+        print(f"IKOS finished {sum(_done(r.ikos) for r in results)} of {len(results)}")
+    pairs = [(median(r.pikos), median(r.ikos)) for r in results if r.alarms.agreement]
+    for scope, least in (("", 0), (f", where IKOS needs {_SLOW_SECONDS} s", _SLOW_SECONDS)):
+        ratios = [ikos.seconds / ours.seconds for ours, ikos in pairs if ikos.seconds >= least]
+        print_geometric_mean(f"IKOS's time over pikos's{scope}", ratios)
+    for scope, least in (("", 1), (f", where IKOS needs {_LARGE_MIB} MiB", _LARGE_MIB * MIB)):
+        ratios = [
+            ours.peak_bytes / ikos.peak_bytes for ours, ikos in pairs if ikos.peak_bytes >= least
+        ]
+        print_geometric_mean(f"pikos's memory over IKOS's{scope}", ratios)
+
+
+def _print_agreement(agreements: dict[str, Agreement]) -> None:
+    if not agreements:
+        return
+    each = agreements.values()
+    total = Agreement(
+        sum(one.common_lines for one in each),
+        sum(one.only_pikos_reaches for one in each),
+        sum(one.only_ikos_reaches for one in each),
+        sum((one.pikos_alarms for one in each), Counter()),
+        sum((one.ikos_alarms for one in each), Counter()),
+    )
+    print("\nLines that both tools reach, those of them with an alarm, and lines that one reaches:")
+    headings = ("program", "both", "pikos alarms", "IKOS alarms", "only pikos", "only IKOS")
+    table = Table(agreements, *headings)
+    for name, one in [*agreements.items(), ("total", total)]:
+        alarms = (one.pikos_alarms["any"], one.ikos_alarms["any"])
+        table.row(name, one.common_lines, *alarms, one.only_pikos_reaches, one.only_ikos_reaches)
+    print()
+    table = Table(CHECKS, "check", "pikos alarms", "IKOS alarms")
+    for check in CHECKS:
+        if total.pikos_alarms[check] or total.ikos_alarms[check]:
+            table.row(check, total.pikos_alarms[check], total.ikos_alarms[check])
+
+
+def _raw_figures(result: Comparison) -> dict[str, object]:
+    alarms = result.alarms
+    return {
+        "pikos_runs": [each._asdict() for each in result.pikos],
+        "pikos_alarm_share": alarms.pikos_share,
+        "ikos_runs": [each._asdict() for each in result.ikos],
+        "ikos_alarm_share": alarms.ikos_share,
+        "ikos_jobs": result.ikos_jobs if result.ikos else None,
+        "agreement": alarms.agreement._asdict() if alarms.agreement else None,
+    }

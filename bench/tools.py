@@ -1,0 +1,85 @@
+"""What the benchmarks share: finding programs, running pikos, and printing figures."""
+
+import argparse
+import platform
+import shlex
+import statistics
+import subprocess
+import sys
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+
+import psutil
+
+from bench.measure import Run, measure
+from pikos.options import usable_cores
+
+PIKOS = (sys.executable, "-P", "-m", "pikos")  # -P: the installed build, not the checkout
+MIB = 2**20
+
+
+class BenchError(Exception):
+    """A measurement that cannot be made, or that cannot be trusted."""
+
+
+def positive(text: str) -> int:
+    if not text.isdecimal() or int(text) < 1:
+        raise argparse.ArgumentTypeError(f"expected a positive integer, not {text!r}")
+    return int(text)
+
+
+def programs_in(place: Path) -> dict[str, Path]:
+    """The bitcode below a folder by name, or else the one file given."""
+    if place.is_file():
+        return {place.stem: place}
+    files = sorted(file for file in place.rglob("*") if file.suffix in (".bc", ".ll"))
+    if not files:
+        raise BenchError(f"there is no .bc or .ll file in '{place}'")
+    return {str(file.relative_to(place)).removesuffix(".bc"): file for file in files}
+
+
+def run_pikos(
+    program: Path, flags: Sequence[str], parsed: argparse.Namespace, sample_memory: bool = True
+) -> Run:
+    extra_flags = shlex.split(parsed.pikos_flags)
+    command = [*PIKOS, str(program), "--fail-on=never", *flags, *extra_flags]
+    return measure(command, parsed.time_limit, sample_memory)
+
+
+def finished(run: Run, name: str) -> Run:
+    if run.outcome != "done":
+        raise BenchError(f"{name}: {run.complaint or 'over the time limit'}")
+    return run
+
+
+def describe_machine() -> str:
+    version = subprocess.run([*PIKOS, "--version"], capture_output=True, text=True)
+    if version.returncode:
+        raise BenchError("pikos is not installed; run scripts/setup and use .venv/bin/python")
+    return (
+        f"{version.stdout.strip()}, Python {platform.python_version()}, {platform.system()} "
+        f"{platform.machine()}, {usable_cores()} cores, "
+        f"{psutil.virtual_memory().total / 2**30:.0f} GiB"
+    )
+
+
+class Table:
+    """Prints each row as it is measured, since a benchmark can take an hour."""
+
+    def __init__(self, names: Iterable[str], *headings: str) -> None:
+        self._widths = [max(map(len, [headings[0], *names]))]
+        self._widths += [max(len(heading), 7) for heading in headings[1:]]
+        self.row(*headings)
+
+    def row(self, name: str, *cells: object) -> None:
+        padded = [
+            f"{cell!s:>{width}}" for cell, width in zip(cells, self._widths[1:], strict=False)
+        ]
+        print(name.ljust(self._widths[0]), *padded, sep="  ", flush=True)
+
+
+def print_geometric_mean(meaning: str, ratios: Sequence[float]) -> None:
+    if ratios:
+        mean = statistics.geometric_mean(ratios)
+        spread = f"{min(ratios):.3f} to {max(ratios):.3f}"
+        print(f"{meaning}: {mean:.3f} (geometric mean of {len(ratios)}, from {spread})")
