@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 import time
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 
 from pikos.options import (
     CHECKS,
@@ -94,6 +94,7 @@ def analyse_files(
     options: Options,
     statuses: frozenset[str],
     watch_workers: bool = True,
+    show_warnings: Callable[[str], None] | None = None,
 ) -> Result:
     """Without `watch_workers` the peak memory leaves the workers out, and costs nothing."""
     from pikos_frontend.reader import start_reading
@@ -101,11 +102,16 @@ def analyse_files(
     started = time.perf_counter()
     with PeakMemory() as memory:
         reading = start_reading(paths, compiler_flags)
-        # These load while the child process reads.
-        from pikos.analysis import analyse_module
-        from pikos_frontend.module import Module
+        try:
+            # These load while the child process reads.
+            from pikos.analysis import analyse_module
+            from pikos_frontend.module import Module
 
-        text = reading.finish()
+            text = reading.finish()
+        finally:
+            reading.cancel()
+        if show_warnings is not None and reading.warnings:
+            show_warnings(reading.warnings)
         memory.count_finished_child()
         module = Module(text)
         del text

@@ -58,6 +58,7 @@ def main(arguments: list[str]) -> int:
         options,
         frozenset() if parsed.format == "no" else statuses,
         watch_workers=parsed.format == "json",  # no other format shows the peak memory
+        show_warnings=output.write_standard_error,
     )
 
     if report_file is not None:

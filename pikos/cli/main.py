@@ -8,6 +8,7 @@ import sys
 
 from pikos.cli import exit_status
 from pikos.cli.exit_status import CommandError
+from pikos.cli.output import write_standard_error
 
 _PLANNED_COMMANDS = ("report", "scan", "batch", "invariants", "callgraph", "dataflow")
 
@@ -27,13 +28,13 @@ def main(arguments: list[str]) -> int:
     try:
         return _run_command(arguments)
     except KeyboardInterrupt:
-        _complain("interrupted")
+        write_standard_error("pikos: interrupted")
         return exit_status.INTERRUPTED
     except SystemExit as request:  # argparse's way out of --help
         return request.code if isinstance(request.code, int) else exit_status.INCOMPLETE
     except Exception as error:
         message, status = _explain(error)
-        _complain(message)
+        write_standard_error(f"pikos: {message}")
         return status
 
 
@@ -73,14 +74,3 @@ def _explain(error: Exception) -> tuple[str, int]:
     gist = str(error).strip().rpartition("\n")[2][:300]
     advice = "This is a fault in pikos. Set PIKOS_TRACEBACK=1 to see where."
     return f"internal error: {type(error).__name__}: {gist}\n{advice}", exit_status.INCOMPLETE
-
-
-def _complain(message: str) -> None:
-    from contextlib import suppress
-
-    from pikos.report.printable import printable
-
-    lines = [printable(line.expandtabs()) for line in f"pikos: {message}".split("\n")]
-    if sys.stderr is not None:
-        with suppress(OSError):  # there is nowhere left to say so
-            print(*lines, sep="\n", file=sys.stderr, flush=True)

@@ -7,7 +7,7 @@ from typing import Final
 from pikos.cli import exit_status
 from pikos.cli.arguments import Parser, compiler_flags
 from pikos.cli.exit_status import CommandError
-from pikos.cli.output import write_standard_output
+from pikos.cli.output import write_standard_error, write_standard_output
 from pikos.options import require_choice
 from pikos.order.render import as_dot, as_text
 from pikos.report.printable import printable
@@ -24,7 +24,10 @@ def main(arguments: list[str]) -> int:
     parser = _parser()
     parsed = parser.parse(arguments)
     require_choice("format", parsed.format, _FORMATS)
-    module = Module(start_reading(parser.inputs(parsed), compiler_flags(parsed)).finish())
+    reading = start_reading(parser.inputs(parsed), compiler_flags(parsed))
+    module = Module(reading.finish())
+    if reading.warnings:
+        write_standard_error(reading.warnings)
     function = _defined_function(module, parsed.function)
     blocks = module.body(function).blocks
     successors = [block.successors() for block in blocks]

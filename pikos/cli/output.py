@@ -10,6 +10,7 @@ from contextlib import suppress
 from itertools import islice
 
 from pikos.cli.exit_status import INCOMPLETE, CommandError
+from pikos.report.printable import printable
 
 _PIECES_PER_WRITE = 4096
 
@@ -31,6 +32,14 @@ def write_standard_output(pieces: Iterable[str]) -> None:
         pass  # the reader, such as `head`, has all that it wants
     except OSError as error:
         raise CommandError(f"cannot write the output: {error.strerror}", INCOMPLETE) from error
+
+
+def write_standard_error(message: str) -> None:
+    """The message may quote the input, so it is made printable."""
+    lines = [printable(line.expandtabs()) for line in message.rstrip().split("\n")]
+    if sys.stderr is not None:
+        with suppress(OSError):  # there is nowhere left to say so
+            print(*lines, sep="\n", file=sys.stderr, flush=True)
 
 
 def means_standard_output(path: str) -> bool:

@@ -1,0 +1,51 @@
+"""Settings and fixtures for every test."""
+
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+CHECKOUT = Path(__file__).resolve().parent.parent
+
+# For `bench`. It goes last, so that an installed pikos wins over the checkout's source.
+sys.path.append(str(CHECKOUT))
+
+settings.register_profile(
+    "repeatable",
+    derandomize=True,
+    deadline=None,
+    database=None,
+    suppress_health_check=[HealthCheck.too_slow],
+)
+settings.load_profile("repeatable")
+
+
+def pytest_report_header():
+    import pikos
+
+    return f"pikos: {Path(pikos.__file__).parent}"
+
+
+@pytest.fixture(scope="session")
+def examples():
+    return CHECKOUT / "examples"
+
+
+@pytest.fixture
+def run_pikos(tmp_path):
+    """Runs the command line as a process in `tmp_path`. Keywords go to `subprocess.run`."""
+
+    def run(*arguments, env=None, **keywords):
+        defaults = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "cwd": tmp_path}
+        return subprocess.run(
+            [sys.executable, "-P", "-m", "pikos", *map(str, arguments)],
+            env={**os.environ, **(env or {})},
+            encoding="utf-8",
+            timeout=300,
+            **{**defaults, **keywords},
+        )
+
+    return run
