@@ -1,0 +1,1 @@
+"""The checks, one file for each, and the merging of their verdicts into rows."""

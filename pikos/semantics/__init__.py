@@ -1,0 +1,1 @@
+"""What instructions, calls and library functions do to a state."""

@@ -1,0 +1,162 @@
+"""Loads and stores through abstract pointers.
+
+Only the valid part of an access has an effect: the checks report the rest.
+"""
+
+from __future__ import annotations
+
+from typing import Final
+
+from pikos_domains import intervals, lattice
+from pikos_domains.blocks import FREED, PRIVATE, SHARED, Block, add_hints
+from pikos_domains.contents import copy_range, read, read_range, write, write_range
+from pikos_domains.escape import add_to_list, clobber_escaped, escape_blocks, note_holder
+from pikos_domains.names import CONSTANT, REWRITTEN, kind_of
+from pikos_domains.values import Aggregate, Interval, Pointer, Value
+from pikos_domains.workspace import Workspace
+
+FIRST_ADDRESS: Final = 4096  # nothing is mapped below
+
+
+def may_be_elsewhere(pointer: Pointer) -> bool:
+    """Whether it may be a valid address outside its targets."""
+    number = pointer.number
+    if not pointer.wild or number is None:
+        return False
+    return number.low < 0 or number.high >= FIRST_ADDRESS
+
+
+def valid_offsets(offset: Interval, block: Block, size: int) -> Interval | None:
+    """The offsets at which `size` bytes may lie inside the block."""
+    last = block.most - size
+    if last < 0 or block.freed == FREED:
+        return None
+    if offset.low >= 0 and offset.high <= last:
+        return offset
+    return intervals.clamp_signed(offset, 0, last)
+
+
+def load(space: Workspace, pointer: Pointer, size: int, scalar: bool = True) -> Value:
+    """The join of what may be there, or anything if no access is valid."""
+    if may_be_elsewhere(pointer) and not pointer.targets:
+        return lattice.any_bytes(size)
+    result: Value | None = None
+    for name in pointer.targets:
+        block = space.block(name)
+        if block is None:
+            continue
+        at = valid_offsets(pointer.offset, block, size)
+        if at is None:
+            continue
+        value: Value
+        if not scalar:
+            value = copy_range(block.contents, at.low, at.high, at.stride, size)
+        elif at.stride == 0:
+            value = read(block.contents, at.low, size)
+        else:
+            value = read_range(block.contents, at.low, at.high, at.stride, size)
+        result = value if result is None else lattice.join(result, value)
+    if result is None:
+        return lattice.any_bytes(size)
+    if may_be_elsewhere(pointer):
+        return lattice.join(result, lattice.any_bytes(size))
+    return result
+
+
+def writable_targets(space: Workspace, pointer: Pointer, size: int) -> list[int]:
+    names: list[int] = []
+    for name in pointer.targets:
+        if kind_of(name) != CONSTANT:
+            block = space.block(name)
+            if block is not None and valid_offsets(pointer.offset, block, size) is not None:
+                names.append(name)
+    return names
+
+
+def store(space: Workspace, pointer: Pointer, value: Value, certain: bool = True) -> None:
+    """With `certain` false, the store may not happen at all."""
+    names = pointer.targets
+    if len(names) != 1 or kind_of(names[0]) == CONSTANT:
+        names = tuple(writable_targets(space, pointer, value.size))
+    elsewhere = may_be_elsewhere(pointer)
+    only = certain and len(names) == 1 and not elsewhere
+    for name in names:
+        block = space.block(name)
+        if block is None:
+            continue
+        at = valid_offsets(pointer.offset, block, value.size)
+        if at is not None:
+            _store_in_block(space, name, block, at, value, only and not block.many)
+    if elsewhere:
+        store_elsewhere(space, value)
+
+
+def store_elsewhere(space: Workspace, value: Value) -> None:
+    """The effect of a store through a wild pointer."""
+    targets = lattice.targets_of(value)
+    if targets:
+        escape_blocks(space, targets, space.wild_exposure())
+    clobber_escaped(space)
+
+
+def _store_in_block(
+    space: Workspace, name: int, block: Block, at: Interval, value: Value, only: bool
+) -> None:
+    if only and at.stride == 0:
+        contents = write(block.contents, at.low, value)
+    else:
+        contents = write_range(block.contents, at.low, at.high, at.stride, value)
+    changed = block.copy()
+    changed.contents = contents
+    if isinstance(value, Interval) and value.high == 0 and value.low == 0 and not value.undefined:
+        if only and value.size == 1 and (block.zero_low < 0 or at.high < block.zero_high):
+            changed.zero_low = at.low
+            changed.zero_high = at.high
+    elif at.low <= block.zero_high and at.high + value.size > block.zero_low:
+        changed.zero_low = changed.zero_high = -1
+    commit(space, name, changed, lattice.targets_of(value))
+
+
+def commit(space: Workspace, name: int, changed: Block, stored: tuple[int, ...]) -> None:
+    """Put back a block whose contents were written, with pointers to `stored` among the new."""
+    exposure = changed.exposure
+    if exposure != SHARED:
+        space.put(name, changed)
+        if stored:
+            note_holder(space, name, stored)
+        if exposure != PRIVATE:
+            add_to_list(space, REWRITTEN, (name,))
+    else:
+        space.footprint.written.add(name)
+    if stored and exposure != PRIVATE:
+        escape_blocks(space, stored, exposure)
+
+
+def refine_cell(space: Workspace, pointer: Pointer, value: Value) -> None:
+    """The cell that was read through `pointer` is now known to hold `value`."""
+    targets = pointer.targets
+    offset = pointer.offset
+    if len(targets) != 1 or offset.stride != 0 or pointer.wild or kind_of(targets[0]) == CONSTANT:
+        return
+    name = targets[0]
+    block = space.block(name)
+    if block is None or block.many or block.exposure == SHARED:
+        return
+    if valid_offsets(offset, block, value.size) is None or isinstance(value, Aggregate):
+        return
+    changed = block.copy()
+    changed.contents = write(block.contents, offset.low, value)
+    commit(space, name, changed, lattice.targets_of(value))
+
+
+def hint(space: Workspace, pointer: Pointer, constants: tuple[int, ...]) -> None:
+    """Suggest thresholds for widening the cells that `pointer` may address."""
+    for name in pointer.targets:
+        if kind_of(name) != CONSTANT:
+            block = space.block(name)
+            if block is not None:
+                hints = add_hints(block.hints, constants)
+                if len(hints) != len(block.hints):
+                    changed = block.copy()
+                    changed.hints = hints
+                    space.put(name, changed)

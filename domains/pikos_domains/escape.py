@@ -1,0 +1,138 @@
+"""Blocks whose address the analysis has lost sight of.
+
+An address escapes when it is given to unknown code, is mangled by integer arithmetic, or is stored
+in a block that has escaped. A wild pointer may point to any escaped block, and to no other.
+"""
+
+from __future__ import annotations
+
+from typing import Final
+
+from pikos_domains import pointers
+from pikos_domains.blocks import EXPOSED, LIVE, MAYBE_FREED, SHARED, Block
+from pikos_domains.contents import ANYTHING, UNINITIALISED, write
+from pikos_domains.lattice import equal, targets_of
+from pikos_domains.names import (
+    CONSTANT,
+    ESCAPED,
+    FUNCTION,
+    HEAP,
+    REWRITTEN,
+    kind_of,
+    may_be_renamed,
+    recent_name,
+)
+from pikos_domains.values import Value
+from pikos_domains.workspace import Workspace
+
+LIST_SIZE: Final = 8
+
+
+def list_block(names: tuple[int, ...]) -> Block:
+    """A set of names, held as a pointer so that joins and renamings apply to it."""
+    contents = write(UNINITIALISED, 0, pointers.scrambled(LIST_SIZE, names))
+    return Block(contents, LIST_SIZE, LIST_SIZE, 1)
+
+
+def listed(space: Workspace, list_name: int) -> tuple[int, ...]:
+    block = space.block(list_name)
+    return () if block is None else targets_of(block.contents)
+
+
+def add_to_list(space: Workspace, list_name: int, names: tuple[int, ...]) -> None:
+    before = listed(space, list_name)
+    after = pointers.union(before, names)
+    if len(after) != len(before):
+        space.put(list_name, list_block(after))
+    note_holder(space, list_name, names)
+
+
+def note_holder(space: Workspace, holder: int, targets: tuple[int, ...]) -> None:
+    """Record that the block `holder` may now point to `targets`."""
+    entry = recent_name(holder)
+    for target in targets:
+        if may_be_renamed(target):
+            block = space.block(target)
+            if block is not None and entry not in block.holders:
+                changed = block.copy()
+                changed.holders = pointers.union(block.holders, (entry,))
+                space.put(target, changed)
+
+
+def escape(space: Workspace, value: Value, exposure: int = EXPOSED) -> None:
+    """Let all that `value` reaches escape."""
+    targets = targets_of(value)
+    if targets:
+        escape_blocks(space, targets, exposure)
+
+
+def escape_blocks(space: Workspace, names: tuple[int, ...], exposure: int) -> None:
+    # An escaped block is searched again: it may have escaped on only some of the joined paths.
+    seen = set(names)
+    pending = list(names)
+    reached: list[int] = []
+    rewritten: list[int] = []
+    while pending:
+        name = pending.pop()
+        block = space.block(name)
+        if block is None:
+            if kind_of(name) == FUNCTION:
+                reached.append(name)
+            continue
+        for target in targets_of(block.contents):
+            if target not in seen:
+                seen.add(target)
+                pending.append(target)
+        if kind_of(name) == CONSTANT:
+            continue
+        reached.append(name)
+        precise = not _is_forgotten(block)
+        if exposure == SHARED and (precise or block.exposure < SHARED):
+            changed = block.with_contents(ANYTHING)
+            changed.exposure = SHARED
+            space.put(name, changed)
+            continue
+        if precise:
+            rewritten.append(name)
+        if block.exposure < exposure:
+            changed = block.copy()
+            changed.exposure = exposure
+            space.put(name, changed)
+    if reached:
+        add_to_list(space, ESCAPED, tuple(sorted(reached)))
+    if rewritten:
+        add_to_list(space, REWRITTEN, tuple(sorted(rewritten)))
+
+
+def _is_forgotten(block: Block) -> bool:
+    return block.zero_low < 0 and equal(block.contents, ANYTHING)
+
+
+def clobber_escaped(space: Workspace) -> None:
+    """Unknown code, or a store through a wild pointer, may have written any escaped block."""
+    names = listed(space, REWRITTEN)
+    if not names:
+        return
+    for name in names:
+        block = space.block(name)
+        if block is not None:
+            # On a joined path where it had not escaped, neither had what it points to.
+            kept = targets_of(block.contents)
+            if kept:
+                escape_blocks(space, kept, EXPOSED)
+    for name in listed(space, REWRITTEN):
+        block = space.block(name)
+        if block is not None:
+            space.put(name, block.with_contents(ANYTHING))
+    space.put(REWRITTEN, list_block(()))
+
+
+def maybe_free_escaped(space: Workspace) -> None:
+    """A wild pointer was freed."""
+    for name in listed(space, ESCAPED):
+        if kind_of(name) == HEAP:
+            block = space.block(name)
+            if block is not None and block.freed == LIVE:
+                changed = block.copy()
+                changed.freed = MAYBE_FREED
+                space.put(name, changed)

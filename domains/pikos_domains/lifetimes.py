@@ -1,0 +1,162 @@
+"""The birth, ageing and death of stack and heap blocks."""
+
+from __future__ import annotations
+
+from pikos_domains import lattice, pointers
+from pikos_domains.access import may_be_elsewhere
+from pikos_domains.blocks import FREED, LIVE, MAYBE_FREED, Block, join_blocks
+from pikos_domains.contents import UNINITIALISED
+from pikos_domains.escape import maybe_free_escaped, note_holder
+from pikos_domains.names import (
+    ESCAPED,
+    HEAP,
+    REWRITTEN,
+    dead_name,
+    kind_of,
+    may_be_renamed,
+    old_name,
+    recent_name,
+)
+from pikos_domains.state import NOW_DEAD, NOW_OLD, STILL_RECENT
+from pikos_domains.values import Aggregate, Interval, Pointer, Real
+from pikos_domains.workspace import Workspace
+
+
+def rename_in_memory(
+    space: Workspace, holders: tuple[int, ...], name: int, names: tuple[int, ...]
+) -> None:
+    """Make the pointers to `name` in these blocks point to `names` instead."""
+    for holder in holders:
+        _rename_in_block(space, holder, name, names)
+        if may_be_renamed(holder):
+            _rename_in_block(space, old_name(holder), name, names)
+
+
+def _rename_in_block(space: Workspace, holder: int, name: int, names: tuple[int, ...]) -> None:
+    block = space.block(holder)
+    if block is None or name not in lattice.targets_of(block.contents):
+        return
+    if holder == ESCAPED or holder == REWRITTEN:  # noqa: SIM109 (faster when compiled)
+        names = tuple([kept for kept in names if kept != dead_name(name)])
+    contents = lattice.retarget(block.contents, name, names)
+    assert isinstance(contents, Aggregate)
+    changed = block.copy()
+    changed.contents = contents
+    space.put(holder, changed)
+
+
+def rename_in_registers(space: Workspace, name: int, names: tuple[int, ...]) -> None:
+    registers = space.registers
+    for index in range(len(registers)):
+        value = registers[index]
+        if not isinstance(value, (Interval, Real)) and name in lattice.targets_of(value):
+            registers[index] = lattice.retarget(value, name, names)
+
+
+def names_after(name: int, fates: int) -> tuple[int, ...]:
+    names: list[int] = []
+    if fates & STILL_RECENT:
+        names.append(name)
+    if fates & NOW_OLD:
+        names.append(old_name(name))
+    if fates & NOW_DEAD:
+        names.append(dead_name(name))
+    return tuple(sorted(names))
+
+
+def record_ageing(space: Workspace, name: int, fates: int) -> None:
+    """Rename the registers, and leave word for the callers to rename theirs."""
+    rename_in_registers(space, name, names_after(name, fates))
+    before = space.aged.get(name, STILL_RECENT)
+    if before & STILL_RECENT:
+        after = (before & ~STILL_RECENT) | fates
+        if after != before:
+            aged = space.aged.copy()
+            aged[name] = after
+            space.aged = aged
+
+
+def make_room(space: Workspace, name: int) -> None:
+    """Move the site's recent block, if it has one, into the summary of its old blocks."""
+    block = space.block(name)
+    if block is None:
+        return
+    fates = NOW_OLD if block.freed == LIVE else NOW_DEAD
+    if block.freed == MAYBE_FREED:
+        fates |= NOW_OLD
+    rename_in_memory(space, block.holders, name, names_after(name, fates))
+    record_ageing(space, name, fates)
+    if fates & NOW_OLD:
+        move_to_old(space, name)
+    else:
+        space.drop(name)
+
+
+def move_to_old(space: Workspace, name: int) -> None:
+    block = space.block(name)
+    assert block is not None
+    moved = block.copy()
+    moved.freed = LIVE  # the pointers say whether it may be gone
+    earlier = space.block(old_name(name))
+    if earlier is not None and earlier.freed == FREED:
+        moved.freed = MAYBE_FREED
+    elif earlier is not None:
+        moved = join_blocks(earlier, moved).copy()
+        moved.many = True
+    if kind_of(name) == HEAP:
+        moved.holders = ()
+    space.drop(name)
+    space.put(old_name(name), moved)
+
+
+def allocate(space: Workspace, name: int, block: Block) -> None:
+    make_room(space, name)
+    space.put(name, block)
+    note_holder(space, name, lattice.targets_of(block.contents))
+
+
+def free(space: Workspace, pointer: Pointer) -> None:
+    """A pointer that may be null frees nothing on that path, so its block may live on."""
+    names: list[int] = []
+    for name in pointer.targets:
+        if kind_of(name) == HEAP:
+            block = space.block(name)
+            if block is not None and block.freed != FREED:
+                names.append(name)
+    for name in names:
+        block = space.block(name)
+        assert block is not None
+        if len(names) == 1 and pointer.number is None and not block.many:
+            changed = block.with_contents(UNINITIALISED)
+            changed.freed = FREED
+        else:
+            changed = block.copy()
+            changed.freed = MAYBE_FREED
+        space.put(name, changed)
+    if may_be_elsewhere(pointer):
+        maybe_free_escaped(space)
+
+
+def end_local(space: Workspace, name: int, alone: bool = True) -> None:
+    """The function returns. Unless `alone`, the name also stands for outer activations' blocks."""
+    block = space.block(name)
+    if block is None:
+        return
+    dead = (dead_name(name),)
+    names = dead if alone else pointers.union(dead, (name,))
+    rename_in_memory(space, block.holders, name, names)
+    rename_in_registers(space, name, names)
+    if alone:
+        space.drop(name)
+        if space.block(name ^ 1) is None:  # holders do not tell the two ages apart
+            _forget_holder(space, recent_name(name), lattice.targets_of(block.contents))
+
+
+def _forget_holder(space: Workspace, holder: int, targets: tuple[int, ...]) -> None:
+    for target in targets:
+        if may_be_renamed(target):
+            block = space.block(target)
+            if block is not None and holder in block.holders:
+                changed = block.copy()
+                changed.holders = tuple([kept for kept in block.holders if kept != holder])
+                space.put(target, changed)

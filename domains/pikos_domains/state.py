@@ -1,0 +1,88 @@
+"""The abstract state at a program point: live registers, memory, and how blocks have aged."""
+
+from __future__ import annotations
+
+from typing import Final, final
+
+from pikos_domains import lattice
+from pikos_domains.tree import JOIN, Tree, merge, narrow_trees, tree_includes
+from pikos_domains.values import Value
+
+# What may have become of the block that was a site's recent one when the function was entered.
+# The callers' registers are out of sight, so each caller renames its own by this record.
+STILL_RECENT: Final = 1
+NOW_OLD: Final = 2
+NOW_DEAD: Final = 4
+
+NOTHING_AGED: Final[dict[int, int]] = {}
+
+
+@final
+class State:
+    """Immutable, its list and dictionary too."""
+
+    def __init__(self, registers: list[Value], memory: Tree | None, aged: dict[int, int]) -> None:
+        self.registers = registers
+        self.memory = memory
+        self.aged = aged  # a missing name is STILL_RECENT
+
+
+def join_aged(left: dict[int, int], right: dict[int, int]) -> dict[int, int]:
+    if left is right or left == right:
+        return left
+    joined = {name: fates | right.get(name, STILL_RECENT) for name, fates in left.items()}
+    for name, fates in right.items():
+        if name not in left:
+            joined[name] = fates | STILL_RECENT
+    return left if joined == left else joined
+
+
+def join_states(left: State, right: State) -> State:
+    registers = left.registers
+    others = right.registers
+    for index in range(len(others)):
+        value = registers[index]
+        other = others[index]
+        if value is not other:
+            joined = lattice.join(value, other)
+            if joined is not value:
+                if registers is left.registers:
+                    registers = registers.copy()
+                registers[index] = joined
+    memory = merge(left.memory, right.memory, JOIN)
+    return State(registers, memory, join_aged(left.aged, right.aged))
+
+
+def state_includes(larger: State, smaller: State) -> bool:
+    registers = larger.registers
+    others = smaller.registers
+    for index in range(len(others)):
+        value = registers[index]
+        other = others[index]
+        if value is not other and not lattice.includes(value, other):
+            return False
+    return (
+        tree_includes(larger.memory, smaller.memory)
+        and join_aged(larger.aged, smaller.aged) is larger.aged
+    )
+
+
+def widen_states(old: State, new: State, thresholds: list[list[int]], how: int) -> State:
+    """Each register has its own thresholds; `how` is for `tree.merge`."""
+    registers = old.registers.copy()
+    for index in range(len(registers)):
+        value = registers[index]
+        other = new.registers[index]
+        if value is not other:
+            registers[index] = lattice.widen(value, other, thresholds[index])
+    return State(registers, merge(old.memory, new.memory, how), join_aged(old.aged, new.aged))
+
+
+def narrow_states(old: State, new: State) -> State:
+    registers = old.registers.copy()
+    for index in range(len(registers)):
+        value = registers[index]
+        other = new.registers[index]
+        if value is not other:
+            registers[index] = lattice.narrow(value, other)
+    return State(registers, narrow_trees(old.memory, new.memory), old.aged)

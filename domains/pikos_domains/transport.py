@@ -1,0 +1,64 @@
+"""States as flat data for `marshal`, each sent as its difference from a memory both sides have."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from pikos_domains.blocks import Block
+from pikos_domains.packing import pack, unpack
+from pikos_domains.state import NOTHING_AGED, State
+from pikos_domains.tree import Tree, differing_keys, find, update
+from pikos_domains.values import Aggregate
+
+
+def pack_block(block: Block | None) -> object:
+    if block is None:
+        return None
+    return (
+        pack(block.contents),
+        block.least,
+        block.most,
+        block.alignment,
+        block.many,
+        block.freed,
+        block.exposure,
+        block.holders,
+        block.zero_low,
+        block.zero_high,
+        block.hints,
+    )
+
+
+def unpack_block(data: Any) -> Block | None:
+    if data is None:
+        return None
+    contents = unpack(data[0])
+    assert isinstance(contents, Aggregate)
+    block = Block(contents, data[1], data[2], data[3])
+    block.many = data[4]
+    block.freed = data[5]
+    block.exposure = data[6]
+    block.holders = data[7]
+    block.zero_low = data[8]
+    block.zero_high = data[9]
+    block.hints = data[10]
+    return block
+
+
+def pack_state(state: State, base: Tree | None) -> object:
+    """Equal states give equal data."""
+    names = sorted(differing_keys(base, state.memory))
+    return (
+        [pack(value) for value in state.registers],
+        names,
+        [pack_block(find(state.memory, name)) for name in names],
+        sorted(state.aged.items()),
+    )
+
+
+def unpack_state(data: Any, base: Tree | None) -> State:
+    registers, names, blocks, aged = data
+    memory = base
+    for index in range(len(names)):
+        memory = update(memory, names[index], unpack_block(blocks[index]))
+    return State([unpack(value) for value in registers], memory, dict(aged) or NOTHING_AGED)

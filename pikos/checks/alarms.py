@@ -1,0 +1,91 @@
+"""A check that may fail, and the workspace that collects such alarms."""
+
+from __future__ import annotations
+
+from typing import Final, final
+
+from pikos.checks.kinds import CHECK_BITS
+from pikos_domains.state import State
+from pikos_domains.workspace import Constants, Footprint, Workspace
+
+NO_BLOCK: Final = -1
+
+
+@final
+class Alarm:
+    """Most alarms are dropped with their loop iteration, so the message is only made at the end.
+
+    `text` is a template for `messages.render`, and never holds the user's text.
+    """
+
+    def __init__(
+        self,
+        site: int,
+        check: int,
+        certain: bool,
+        text: str,
+        subject: str,
+        block: int,
+        facts: tuple[int, ...],
+    ) -> None:
+        self.site = site
+        self.check = check
+        self.certain = certain
+        self.text = text
+        self.subject = subject  # the source name of the operand, if it has one
+        self.block = block
+        self.facts = facts
+
+    def key(self) -> int:
+        """Names the row that it belongs to."""
+        return (self.site << CHECK_BITS) | self.check
+
+    def as_warning(self) -> Alarm:
+        return Alarm(self.site, self.check, False, self.text, self.subject, self.block, self.facts)
+
+
+class Settings(Constants):
+    """What the checks need to know of the program and the options."""
+
+    def __init__(
+        self, has_threads: bool, enabled: int, hardware: tuple[tuple[int, int], ...]
+    ) -> None:
+        super().__init__(has_threads)
+        self.enabled = enabled
+        self.hardware = hardware
+
+
+class Inspector(Workspace):
+    def __init__(self, state: State, footprint: Footprint, settings: Settings) -> None:
+        super().__init__(state.registers, state.memory, state.aged, footprint, settings)
+        self.settings = settings
+        self.enabled = settings.enabled
+        self.site = 0  # of the running instruction
+        self.alarms: list[Alarm] = []
+        self.path_start = 0  # the alarms before it belong to other paths through the block
+        self.tentative = False  # other callees may run instead, so no fault is certain
+
+    def alarm(
+        self,
+        check: int,
+        certain: bool,
+        text: str,
+        subject: str = "",
+        block: int = NO_BLOCK,
+        facts: tuple[int, ...] = (),
+    ) -> None:
+        """Keeps one alarm for each check of an instruction: the first error, else the first."""
+        if not self.enabled & check:
+            return
+        raised = Alarm(
+            self.site, check, certain and not self.tentative, text, subject, block, facts
+        )
+        alarms = self.alarms
+        index = len(alarms) - 1
+        while index >= self.path_start and alarms[index].site == self.site:
+            if alarms[index].check == check:
+                if raised.certain and not alarms[index].certain:
+                    alarms[index] = raised
+                return
+            index -= 1
+        alarms.append(raised)

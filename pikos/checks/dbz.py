@@ -1,0 +1,20 @@
+"""Integer division by zero."""
+
+from __future__ import annotations
+
+from pikos.checks.alarms import Inspector
+from pikos.checks.kinds import DBZ
+from pikos_domains import intervals
+from pikos_domains.values import Interval
+
+
+def check_divisor(inspector: Inspector, divisor: Interval, subject: str) -> Interval | None:
+    """The divisor on the runs that go on."""
+    if not intervals.contains(divisor, 0):
+        return divisor
+    if divisor.stride == 0:
+        inspector.alarm(DBZ, True, "division by zero: {subject} is 0", subject)
+        return None
+    facts = (intervals.signed_min(divisor), intervals.signed_max(divisor))
+    inspector.alarm(DBZ, False, "the divisor may be zero: {subject} is {range}", subject, -1, facts)
+    return intervals.exclude(divisor, 0)

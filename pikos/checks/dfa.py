@@ -1,0 +1,53 @@
+"""Double and invalid free, use after free and use after return."""
+
+from __future__ import annotations
+
+from typing import Final
+
+from pikos.checks.alarms import Inspector
+from pikos.checks.kinds import DFA
+from pikos_domains import intervals, pointers
+from pikos_domains.blocks import FREED, LIVE
+from pikos_domains.names import DEAD, HEAP, age_of, kind_of
+from pikos_domains.values import Pointer
+
+_AFTER_FREE: Final = "use of {block}, which {has} been freed"
+_AFTER_RETURN: Final = "use of {block}, whose lifetime {has} ended"
+
+
+def use_after_end(name: int) -> str:
+    return _AFTER_FREE if kind_of(name) == HEAP else _AFTER_RETURN
+
+
+def is_use_after_end(text: str) -> bool:
+    return text is _AFTER_FREE or text is _AFTER_RETURN
+
+
+def report_use(inspector: Inspector, certain: bool, text: str, subject: str, name: int) -> None:
+    inspector.alarm(DFA, certain, text, subject, name)
+
+
+def check_free(inspector: Inspector, pointer: Pointer, subject: str) -> None:
+    may_succeed = pointers.may_be_null(pointer)
+    text = ""
+    culprit = -1
+    at_start = intervals.contains(pointer.offset, 0)
+    for name in pointer.targets:
+        problem = ""
+        block = inspector.block(name)
+        if kind_of(name) != HEAP:
+            problem = "free of {block}, which is not on the heap"
+        elif age_of(name) == DEAD or (block is not None and block.freed != LIVE):
+            problem = "free of {block}, which {has} been freed already"
+        elif block is not None and (pointer.offset.stride != 0 or not at_start):
+            problem = "{subject} {is} inside {block}, not at its start"
+        if kind_of(name) == HEAP and block is not None and block.freed != FREED and at_start:
+            may_succeed = True
+        if problem and not text:
+            text, culprit = problem, name
+    number = pointer.number
+    if number is not None and (number.low != 0 or number.high != 0):
+        may_succeed = may_succeed or (pointer.wild and number.stride != 0)
+        text = text or "cannot tell that {subject} came from an allocation"
+    if text:
+        inspector.alarm(DFA, not may_succeed, text, subject, culprit)

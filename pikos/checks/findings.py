@@ -1,0 +1,177 @@
+"""What one call found, its callees included, and how that merges over calling contexts.
+
+A memoised callee's findings are shared by its callers, so recording a call costs one reference.
+"""
+
+from __future__ import annotations
+
+from typing import Any, Final, final
+
+from pikos.checks.alarms import Alarm
+from pikos.checks.kinds import DBG
+
+NO_SITE: Final = -1  # of a call that no instruction makes, such as that of `main`
+
+
+@final
+class Finding:
+    """An alarm and the call sites that lead to it, outermost first."""
+
+    def __init__(self, alarm: Alarm, chain: tuple[int, ...]) -> None:
+        self.alarm = alarm
+        self.chain = chain
+
+
+@final
+class Findings:
+    def __init__(
+        self,
+        reached: tuple[int, ...],
+        own: list[Finding],
+        sites: list[int],
+        callees: list[Findings],
+        digest: bytes,
+    ) -> None:
+        self.reached = reached  # for each run of a basic block, the last site that it got to
+        self.own = own
+        self.sites = sites  # ascending; several callees at one site are paths or iterations
+        self.callees = callees
+        self.digest = digest
+        self.has_errors = False
+        for finding in own:
+            self.has_errors |= finding.alarm.certain
+        for callee in callees:
+            self.has_errors |= callee.has_errors
+
+
+class Reach:
+    """Tells whether an instruction was reached."""
+
+    def covers(self, reached: set[int], site: int) -> bool:
+        raise NotImplementedError
+
+
+class _Flattener:
+    def __init__(self, reach: Reach) -> None:
+        self.reach = reach
+        self.reached: set[int] = set()
+        self.first: dict[int, Finding] = {}
+        self.printed: dict[tuple[int, str], Finding] = {}
+        self.seen: set[Findings] = set()
+        self.errors: dict[Findings, dict[int, Finding]] = {}
+        self.chain: list[int] = []
+
+    def visit(self, findings: Findings) -> None:
+        """Depth first, so the chain that a row names does not depend on what is shared."""
+        self.reached.update(findings.reached)
+        for finding in findings.own:
+            alarm = finding.alarm
+            if alarm.check == DBG:
+                if (alarm.site, alarm.subject) not in self.printed:
+                    self.printed[alarm.site, alarm.subject] = self._found(finding)
+            elif alarm.key() not in self.first:
+                self.first[alarm.key()] = self._found(finding)
+        for index in range(len(findings.callees)):
+            callee = findings.callees[index]
+            if callee not in self.seen:
+                self.seen.add(callee)
+                self.chain.append(findings.sites[index])
+                self.visit(callee)
+                self.chain.pop()
+
+    def _found(self, finding: Finding) -> Finding:
+        alarm = finding.alarm
+        chain = tuple(self.chain) + finding.chain
+        return Finding(alarm.as_warning() if alarm.certain else alarm, chain)
+
+    def errors_of(self, findings: Findings) -> dict[int, Finding]:
+        """The faults that happen whenever they are reached through some chain of calls."""
+        errors = self.errors.get(findings)
+        if errors is not None:
+            return errors
+        errors = {}
+        for finding in findings.own:
+            if finding.alarm.certain:
+                errors.setdefault(finding.alarm.key(), finding)
+        sites = findings.sites
+        start = 0
+        while start < len(sites):
+            end = start + 1
+            while end < len(sites) and sites[end] == sites[start]:
+                end += 1
+            self._add_errors(errors, sites[start], findings.callees[start:end])
+            start = end
+        self.errors[findings] = errors
+        return errors
+
+    def _add_errors(self, errors: dict[int, Finding], site: int, runs: list[Findings]) -> None:
+        reached: dict[Findings, set[int]] = {}
+        for run in runs:
+            if not run.has_errors:
+                continue
+            for key, finding in self.errors_of(run).items():
+                if key in errors:
+                    continue
+                agreed = True
+                for other in runs:
+                    if site == NO_SITE or (other.has_errors and key in self.errors_of(other)):
+                        continue
+                    if other not in reached:
+                        reached[other] = _all_reached(other)
+                    if self.reach.covers(reached[other], finding.alarm.site):
+                        agreed = False
+                        break
+                if agreed:
+                    errors[key] = Finding(finding.alarm, (site, *finding.chain))
+
+
+def _all_reached(findings: Findings) -> set[int]:
+    reached: set[int] = set()
+    seen = {findings}
+    pending = [findings]
+    while pending:
+        current = pending.pop()
+        reached.update(current.reached)
+        for callee in current.callees:
+            if callee not in seen:
+                seen.add(callee)
+                pending.append(callee)
+    return reached
+
+
+def flatten(findings: Findings, reach: Reach) -> Findings:
+    """Equivalent findings without callees: each row's first alarm as a warning, then the errors."""
+    if not findings.callees:
+        return findings
+    flattener = _Flattener(reach)
+    flattener.visit(findings)
+    own = [*flattener.first.values(), *flattener.printed.values()]
+    if findings.has_errors:
+        own.extend(flattener.errors_of(findings).values())
+    return Findings(tuple(flattener.reached), own, [], [], findings.digest)
+
+
+def pack_alarm(alarm: Alarm) -> object:
+    return (
+        alarm.site,
+        alarm.check,
+        alarm.certain,
+        alarm.text,
+        alarm.subject,
+        alarm.block,
+        alarm.facts,
+    )
+
+
+def unpack_alarm(data: Any) -> Alarm:
+    return Alarm(data[0], data[1], data[2], data[3], data[4], data[5], data[6])
+
+
+def pack_findings(findings: Findings, reach: Reach) -> object:
+    flat = flatten(findings, reach)
+    return flat.reached, [(pack_alarm(own.alarm), own.chain) for own in flat.own], flat.digest
+
+
+def unpack_findings(data: Any) -> Findings:
+    own = [Finding(unpack_alarm(alarm), chain) for alarm, chain in data[1]]
+    return Findings(data[0], own, [], [], data[2])

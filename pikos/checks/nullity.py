@@ -1,0 +1,29 @@
+"""Null pointer dereference."""
+
+from __future__ import annotations
+
+from pikos.checks.alarms import Inspector
+from pikos.checks.kinds import NULLITY
+from pikos_domains import intervals, pointers
+from pikos_domains.access import FIRST_ADDRESS
+from pikos_domains.values import Pointer
+
+
+def check_not_null(inspector: Inspector, pointer: Pointer, subject: str) -> Pointer | None:
+    """The pointer on the runs that go on. The address of a field of null counts as null."""
+    number = pointer.number
+    if number is None:
+        return pointer
+    if not pointer.wild:
+        inspector.alarm(NULLITY, not pointer.targets, "{subject} {is} null", subject)
+        if not pointer.targets:
+            return None
+        return Pointer(pointer.size, pointer.targets, pointer.offset, None, False, 0)
+    if not intervals.contains(number, 0):
+        return pointer
+    for first, _ in inspector.settings.hardware:
+        if first < FIRST_ADDRESS:
+            return pointer
+    rest = pointers.without_null(pointer)
+    inspector.alarm(NULLITY, rest is None, "{subject} {is} null", subject)
+    return rest

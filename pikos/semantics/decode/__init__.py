@@ -1,0 +1,1 @@
+"""Turns a function's IR into operations on flat frames, once."""

@@ -1,0 +1,1 @@
+"""Models of the functions that have no body: libc, the C++ runtime, intrinsics."""

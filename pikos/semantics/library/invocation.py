@@ -1,0 +1,79 @@
+"""One call of a modelled function, as its model sees it."""
+
+from __future__ import annotations
+
+from typing import final
+
+from pikos.checks.access import check_access
+from pikos.semantics.coercion import any_value, to_integer
+from pikos.semantics.machine import RETURN, Machine, Signature
+from pikos_domains import arithmetic, intervals
+from pikos_domains.blocks import LARGEST_SIZE
+from pikos_domains.values import Interval, Pointer, Real, Value
+from pikos_frontend.ir import INTEGER, POINTER, Function
+
+
+@final
+class Invocation:
+    """Old C declares functions wrongly, so arguments and results may have any type.
+
+    The accessors convert the arguments, and the caller converts the results.
+    """
+
+    def __init__(
+        self, machine: Machine, function: Function, arguments: list[Value], signature: Signature
+    ) -> None:
+        self.machine = machine
+        self.function = function
+        self.arguments = arguments
+        self.signature = signature
+        self.pointer_size = machine.program.pointer_size
+
+    def subject(self, position: int) -> str:
+        return self.signature.subjects[position]
+
+    def integer(self, position: int, bits: int = 0) -> Interval:
+        """An integer argument, sign-extended or truncated to `bits` if they are given."""
+        value = self.machine.integer(self.arguments[position], self.subject(position))
+        if bits == 0 or bits == value.bits:
+            return value
+        if bits < value.bits:
+            return arithmetic.truncate(value, bits)
+        return arithmetic.sign_extend(value, bits)
+
+    def size(self, position: int) -> tuple[int, int]:
+        """The bounds of an unsigned argument, capped at a size that no block exceeds."""
+        value = self.integer(position)
+        least = min(intervals.unsigned_min(value), LARGEST_SIZE)
+        return least, min(intervals.unsigned_max(value), LARGEST_SIZE)
+
+    def pointer(self, position: int) -> Pointer:
+        value = self.arguments[position]
+        if value.size != self.pointer_size:
+            number = to_integer(self.machine, value, 8 * value.size)
+            value = intervals.between(8 * self.pointer_size, number.low, number.high)
+        return self.machine.pointer(value, self.subject(position))
+
+    def real(self, position: int) -> Real:
+        return self.machine.real(self.arguments[position], self.subject(position))
+
+    def buffer(self, position: int, least: int, most: int, writing: bool) -> Pointer | None:
+        """A checked pointer to `least` to `most` bytes. None if every run traps on it."""
+        pointer = self.pointer(position)
+        if most == 0:
+            return pointer
+        usable = check_access(self.machine, pointer, least, most, writing, self.subject(position))
+        return pointer if least == 0 and usable is None else usable
+
+    def any_result(self) -> Value:
+        return any_value(self.signature.result)
+
+    def result_between(self, low: int, high: int) -> Value:
+        type = self.signature.result
+        if type.kind != INTEGER and type.kind != POINTER:
+            return self.any_result()
+        return intervals.between(type.bits, low, high)
+
+    def may_return(self, value: Value) -> None:
+        """Add an outcome in the present state, which a test of the result can tell apart."""
+        self.machine.leave(RETURN, value)

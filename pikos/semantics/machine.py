@@ -1,0 +1,164 @@
+"""The machine that runs one basic block on one abstract state, and what it leaves behind."""
+
+from __future__ import annotations
+
+from typing import Final, final
+
+from pikos.checks import uva
+from pikos.checks.alarms import Alarm, Inspector
+from pikos.checks.findings import Findings
+from pikos.semantics.coercion import to_integer
+from pikos.semantics.program import Program
+from pikos_domains import lattice
+from pikos_domains.lifetimes import record_ageing
+from pikos_domains.state import State, join_states
+from pikos_domains.values import Interval, Pointer, Real, Value
+from pikos_domains.workspace import Footprint
+from pikos_frontend.ir import Function, Type
+
+# The ways to leave a call.
+RETURN: Final = 0
+THROW: Final = 1  # with the address of the exception
+LONG_JUMP: Final = 2  # with 16 bytes: the site of the `setjmp`, then its second result
+
+
+@final
+class Signature:
+    """A call site's view of its callee."""
+
+    def __init__(self, result: Type, arguments: list[Type]) -> None:
+        self.result = result
+        self.arguments = arguments
+        self.subjects = [""] * len(arguments)  # their source names
+        self.by_value: dict[int, int] = {}
+        self.splits = False  # the caller keeps outcomes with different results apart
+        self.may_unwind = True
+
+
+@final
+class Outcome:
+    """One way in which a call or a function ends."""
+
+    def __init__(self, how: int, value: Value, state: State) -> None:
+        self.how = how
+        self.value = value
+        self.state = state
+
+
+@final
+class Request:
+    """A call of a function whose contexts are merged. The registers are its arguments."""
+
+    def __init__(self, function: Function, site: int, state: State) -> None:
+        self.function = function
+        self.site = site
+        self.state = state
+
+
+@final
+class Trace:
+    """What one run of a block found. It counts only if the block's input turns out to be final."""
+
+    def __init__(self, alarms: list[Alarm]) -> None:
+        self.alarms = alarms
+        self.spans: list[int] = []  # the first and the last site of each path
+        self.sites: list[int] = []
+        self.callees: list[Findings] = []
+        self.exits: list[Outcome] = []  # of the function
+        self.requests: list[Request] = []
+        self.cycle = 0  # the functions of a newly found recursion, as bits; it voids the result
+        self.pre: State | None = None  # for the digest
+
+
+class Frame:
+    """The activation that a machine runs in."""
+
+    def __init__(self, program: Program) -> None:
+        self.program = program
+        self.footprint = Footprint()
+        self.heap_context = 0  # for the names of the blocks that it allocates
+
+    def call(
+        self,
+        machine: Machine,
+        callees: list[Function],
+        arguments: list[Value],
+        signature: Signature,
+    ) -> Value | None:
+        """Call any one of these functions.
+
+        The machine is left in one returning outcome, whose value is returned. All the others go to
+        `machine.outcomes`. With None, the machine's own state is meaningless.
+        """
+        raise NotImplementedError
+
+
+@final
+class Machine(Inspector):
+    def __init__(self, frame: Frame, state: State) -> None:
+        program = frame.program
+        super().__init__(state, frame.footprint, program)
+        self.frame = frame
+        self.program = program
+        self.trace = Trace(self.alarms)
+        self.outcomes: list[Outcome] = []  # of the running call
+        self.forks: list[State] = []  # run the rest of the block on these too
+        self.outputs: list[State | None] = []
+
+    def integer(self, value: Value, subject: str) -> Interval:
+        """An operand that the instruction computes with."""
+        if isinstance(value, Interval) and not value.undefined:
+            return value
+        return to_integer(self, uva.check_initialised(self, value, subject), _bits(value))
+
+    def pointer(self, value: Value, subject: str) -> Pointer:
+        if isinstance(value, Pointer) and not value.undefined:
+            return value
+        return lattice.as_pointer(uva.check_initialised(self, value, subject))
+
+    def real(self, value: Value, subject: str) -> Real:
+        if isinstance(value, Real) and not value.undefined:
+            return value
+        return lattice.as_real(uva.check_initialised(self, value, subject))
+
+    def leave(self, how: int, value: Value) -> None:
+        """The running call may end like this, in the present state."""
+        self.outcomes.append(Outcome(how, value, self.snapshot()))
+
+    def merge_returns(self, value: Value | None, first: int) -> Value | None:
+        """Join the returning outcomes from `first` on into the machine and its result `value`."""
+        outcomes = self.outcomes
+        if len(outcomes) == first:
+            return value
+        state = None if value is None else State(self.registers, self.memory, self.aged)
+        others: list[Outcome] = []
+        for outcome in outcomes[first:]:
+            if outcome.how != RETURN:
+                others.append(outcome)
+            elif state is None or value is None:
+                state, value = outcome.state, outcome.value
+            else:
+                state = join_states(state, outcome.state)
+                value = lattice.join(value, outcome.value)
+        outcomes[first:] = others
+        if state is not None:
+            self.restore(state)
+        return value
+
+    def follow_ageing(self, aged: dict[int, int]) -> None:
+        """Catch up with what a callee did to the blocks that the registers point to."""
+        for name, fates in aged.items():
+            record_ageing(self, name, fates)
+
+
+def _bits(value: Value) -> int:
+    return value.bits if isinstance(value, Interval) else 8 * value.size
+
+
+class Operation:
+    def __init__(self, site: int) -> None:
+        self.site = site
+
+    def run(self, machine: Machine) -> bool:
+        """False if no run gets past it."""
+        raise NotImplementedError

@@ -1,0 +1,113 @@
+"""A module and the options, with the values of its constants and its initial memory."""
+
+from __future__ import annotations
+
+from pikos.checks.alarms import Settings
+from pikos.checks.kinds import UVA, mask_of
+from pikos.options import Options
+from pikos.semantics.coercion import NO_VALUE, any_value
+from pikos.semantics.library import table
+from pikos_domains import contents, intervals, lattice, pointers, reals
+from pikos_domains.blocks import LARGEST_SIZE, Block
+from pikos_domains.names import CONSTANT, FUNCTION, GLOBAL, index_of, make_name
+from pikos_domains.values import Aggregate, Pointer, Undefined, Value
+from pikos_frontend import ir
+from pikos_frontend.module import Module
+
+
+class Program(Settings):
+    def __init__(self, module: Module, options: Options) -> None:
+        has_threads = any(name in module.by_name for name in table.THREAD_STARTERS)
+        super().__init__(has_threads, mask_of(options.analyses), options.hardware_addresses)
+        contents.set_big_endian(module.big_endian)
+        self.module = module
+        self.options = options
+        self.pointer_size = module.pointer_size
+        # Going on as if data were initialised is only sound where the check reports that it is not.
+        self.tracks_initialisation = self.enabled & UVA != 0
+        self.fresh_contents: Aggregate = (
+            contents.UNINITIALISED if self.tracks_initialisation else contents.ANYTHING
+        )
+        self.has_long_jumps = any(name in module.by_name for name in table.JUMP_SETTERS)
+        self._constants: dict[int, Block] = {}
+        self._models: dict[int, table.Model | None] = {}
+
+    def name_of(self, symbol: ir.Symbol) -> int:
+        if isinstance(symbol, ir.Global):
+            return make_name(CONSTANT if symbol.constant else GLOBAL, symbol.index)
+        return make_name(FUNCTION, symbol.index)
+
+    def function_named(self, name: int) -> ir.Function:
+        function = self.module.symbols[index_of(name)]
+        assert isinstance(function, ir.Function)
+        return function
+
+    def model_of(self, function: ir.Function) -> table.Model | None:
+        if function.index not in self._models:
+            self._models[function.index] = table.find_model(function, self.options.libc)
+        return self._models[function.index]
+
+    def block(self, name: int) -> Block:
+        block = self._constants.get(name)
+        if block is None:
+            if index_of(name) >= table.FIRST_CONSTANT_INDEX:
+                block = table.make_block(name, self.module)
+            else:
+                symbol = self.module.symbols[index_of(name)]
+                assert isinstance(symbol, ir.Global)
+                block = self.initial_block(symbol)
+            self._constants[name] = block
+        return block
+
+    def initial_block(self, symbol: ir.Global) -> Block:
+        initialiser = self.module.initialiser(symbol)
+        if initialiser is None:
+            known = table.initial_value(symbol, self.module) if self.options.libc else None
+            held = contents.ANYTHING
+            if known is not None:
+                held = contents.write(held, 0, known)
+            least = max(symbol.size, 0)
+            return Block(held, least, least or LARGEST_SIZE, symbol.alignment)
+        held = contents.ZEROS
+        if symbol.size > 0 and not isinstance(initialiser, ir.Zeros):
+            value = self._value(initialiser, True)
+            held = contents.from_fields(held.size, [0], [value], NO_VALUE)
+        return Block(held, symbol.size, symbol.size, symbol.alignment)
+
+    def value_of(self, constant: ir.Operand) -> Value:
+        return self._value(constant, False)
+
+    def _value(self, constant: ir.Operand, static: bool) -> Value:
+        type = constant.type
+        if isinstance(constant, ir.IntegerConstant):
+            number = intervals.constant(type.bits, constant.value)
+            return pointers.from_number(number) if type.kind == ir.POINTER else number
+        if isinstance(constant, ir.Address):
+            return self._address(constant)
+        if isinstance(constant, ir.FloatConstant):
+            return reals.real_constant(type.size, constant.value)
+        if type.size == 0:
+            return NO_VALUE
+        if isinstance(constant, ir.Uninitialised):
+            if static:  # the padding of a global is zero in the object file
+                return contents.filled(type.size, NO_VALUE)
+            return Undefined(type.size) if self.tracks_initialisation else any_value(type)
+        if isinstance(constant, ir.Zeros):
+            return contents.filled(type.size, NO_VALUE)
+        if isinstance(constant, ir.Bytes):
+            return contents.from_bytes(constant.data)
+        if isinstance(constant, ir.Composite):
+            kept = [at for at, field in enumerate(constant.fields) if field.type.size]
+            fields = [self._value(constant.fields[at], static) for at in kept]
+            offsets = [constant.offsets[at] for at in kept]
+            return contents.from_fields(type.size, offsets, fields, NO_VALUE)
+        if isinstance(constant, ir.Unknown) and constant.symbols:
+            names = {self.name_of(self.module.symbols[index]) for index in constant.symbols}
+            return pointers.scrambled(type.size, tuple(sorted(names)))
+        return any_value(type)
+
+    def _address(self, constant: ir.Address) -> Value:
+        symbol = self.module.symbols[constant.symbol]
+        size = constant.type.size
+        pointer: Pointer = pointers.to_block(size, self.name_of(symbol), constant.offset)
+        return lattice.join(pointer, pointers.null(size)) if symbol.may_be_null else pointer
