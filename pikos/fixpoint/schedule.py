@@ -79,6 +79,7 @@ class ConcurrentPlan:
         self.roots = [node for node in wto.order if self.predecessor_counts[node] == 0]
         self.roots.reverse()
         memory = WpoMemory(nesting, wto)
+        self.check_at = memory.check_at
         self.free_on_read = memory.free_on_read
         self.free_on_read.append(True)  # the start edge
         self.free_when_stable = memory.free_when_stable

@@ -35,7 +35,7 @@ class SequentialEngine(Engine):
         position = 0
         while loops or position < len(wto.order):
             if loops and position == wto.end[loops[-1].head]:
-                if self._repeat(store, loops[-1]):
+                if store.begin_round(loops[-1]):
                     position = wto.position[loops[-1].head] + 1
                 else:
                     self._leave(store, loops.pop().head)
@@ -62,18 +62,6 @@ class SequentialEngine(Engine):
         entry = store.join(None, store.schedule.forward_edges[head])
         store.run(head, entry)
         return Iteration(self.policy, head, entry)
-
-    def _repeat(self, store: Store[V, H], loop: Iteration[V, H]) -> bool:
-        """Start another round, unless the component is stable."""
-        back_edges = store.schedule.back_edges[loop.head]
-        if loop.is_exhausted():
-            return False
-        if not loop.advance(store.equations, store.join(loop.entry, back_edges)):
-            return False
-        if not self.keep:
-            store.forget_round(loop.head)
-        store.run(loop.head, loop.pre)
-        return True
 
     def _leave(self, store: Store[V, H], head: int) -> None:
         if not self.keep:

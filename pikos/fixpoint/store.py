@@ -6,6 +6,7 @@ from typing import Generic, TypeVar
 
 from pikos.fixpoint.deep_stack import checkpoint
 from pikos.fixpoint.equations import Equations
+from pikos.fixpoint.policy import Iteration
 from pikos.fixpoint.schedule import Schedule
 
 V = TypeVar("V")
@@ -53,6 +54,18 @@ class Store(Generic[V, H]):
             edge += 1
         self.held[node] = step.held
 
+    def begin_round(self, loop: Iteration[V, H]) -> bool:
+        """After a pass over a component, run its head again. False if it is stable instead."""
+        back_edges = self.schedule.back_edges[loop.head]
+        if loop.is_exhausted():
+            return False
+        if not loop.advance(self.equations, self.join(loop.entry, back_edges)):
+            return False
+        if not self.keep:
+            self._forget_round(loop.head)
+        self.run(loop.head, loop.pre)
+        return True
+
     def forget(self, node: int) -> None:
         """Drop all that the node's last run left."""
         first_edge = self.schedule.nesting.first_edge
@@ -62,7 +75,7 @@ class Store(Generic[V, H]):
         if self.keep:
             self.kept_inputs[node] = None
 
-    def forget_round(self, head: int) -> None:
+    def _forget_round(self, head: int) -> None:
         """Apply DPOST-loop and DPRE-loop before a component repeats.
 
         A member that those maps omit has been freed inside the round already, so all can go.

@@ -34,7 +34,7 @@ class Wpo:
         for edge in range(len(nesting.targets)):
             self._constrain(edge, lift)
 
-        # Listed from the last to finish to the first, so that a stack runs them in WTO order.
+        # Listed against the WTO, so that a stack of ready elements runs them along it.
         self.successors: list[list[int]] = [[] for _ in range(size)]
         latest_target = [NONE] * size
         for element in range(nesting.size, size):
@@ -71,6 +71,8 @@ class Wpo:
 
         A table of these could be quadratic in the depth of nesting.
         """
+        if not self.wto.holds(head, self.head_of[element]):
+            return 0
         count = 0
         for source in self.predecessors[element]:
             if not self.wto.holds(head, self.head_of[source]):

@@ -1,0 +1,206 @@
+"""Solving your own equations: a networkx graph, a lattice and a transfer function."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Hashable
+from typing import TYPE_CHECKING, Any, Generic, Literal, TypeVar, cast, overload
+
+from pikos.fixpoint.engine import Engine
+from pikos.fixpoint.equations import Equations, Step
+from pikos.fixpoint.host import Host
+from pikos.fixpoint.parallel import ParallelEngine
+from pikos.fixpoint.policy import Policy
+from pikos.fixpoint.schedule import Schedule
+from pikos.fixpoint.sequential import SequentialEngine
+from pikos.order.numbering import number_nodes
+
+if TYPE_CHECKING:
+    from networkx import DiGraph
+
+N = TypeVar("N", bound=Hashable)
+V = TypeVar("V")
+R = TypeVar("R")
+
+
+class Lattice(Generic[V]):
+    """Subclass this for your values. They must be immutable. Bottom is `None`, and never passed."""
+
+    def join(self, left: V, right: V) -> V:
+        """An upper bound of both."""
+        raise NotImplementedError
+
+    def includes(self, larger: V, smaller: V) -> bool:
+        raise NotImplementedError
+
+    def widen(self, old: V, new: V) -> V:
+        """An upper bound of both that ends every ascent. The default suits finite heights."""
+        return self.join(old, new)
+
+    def narrow(self, old: V, new: V) -> V:
+        """A value that includes whatever both include. The default does not narrow."""
+        return old
+
+
+@overload
+def solve(
+    graph: DiGraph[N],
+    lattice: Lattice[V],
+    transfer: Callable[[N, V], V | None],
+    *,
+    entry: N,
+    start: V,
+    check: None = None,
+    edge_transfer: Callable[[N, N, V], V | None] | None = None,
+    solver: Literal["wpo", "wto"] = "wpo",
+    jobs: int = 1,
+    memory: Literal["optimal", "keep"] = "optimal",
+    widening_delay: int = 1,
+    widening_period: int = 1,
+    narrowing_iterations: int = 2,
+) -> dict[N, V]: ...
+
+
+@overload
+def solve(
+    graph: DiGraph[N],
+    lattice: Lattice[V],
+    transfer: Callable[[N, V], V | None],
+    *,
+    entry: N,
+    start: V,
+    check: Callable[[N, V], R],
+    edge_transfer: Callable[[N, N, V], V | None] | None = None,
+    solver: Literal["wpo", "wto"] = "wpo",
+    jobs: int = 1,
+    memory: Literal["optimal", "keep"] = "optimal",
+    widening_delay: int = 1,
+    widening_period: int = 1,
+    narrowing_iterations: int = 2,
+) -> dict[N, R]: ...
+
+
+def solve(
+    graph: DiGraph[N],
+    lattice: Lattice[V],
+    transfer: Callable[[N, V], V | None],
+    *,
+    entry: N,
+    start: V,
+    check: Callable[[N, V], Any] | None = None,
+    edge_transfer: Callable[[N, N, V], V | None] | None = None,
+    solver: Literal["wpo", "wto"] = "wpo",
+    jobs: int = 1,
+    memory: Literal["optimal", "keep"] = "optimal",
+    widening_delay: int = 1,
+    widening_period: int = 1,
+    narrowing_iterations: int = 2,
+) -> dict[N, Any]:
+    """The value on entry to each reached node, when `start` flows into `entry`.
+
+    `transfer(node, value)` gives the value after a node, and `edge_transfer(source, target, value)`
+    refines that for one edge. Both must be pure, and may give `None` for bottom.
+
+    With `check`, the result holds `check(node, value)` instead. It is called once for each reached
+    node, in this process, and with `memory="optimal"` the value is freed right after.
+
+    The result does not depend on `solver`, `jobs` or `memory`. With more than one job, values must
+    be picklable.
+    """
+    if solver not in ("wpo", "wto"):
+        raise ValueError(f"solver must be 'wpo' or 'wto', not {solver!r}")
+    if memory not in ("optimal", "keep"):
+        raise ValueError(f"memory must be 'optimal' or 'keep', not {memory!r}")
+    if jobs < 1:
+        raise ValueError(f"jobs must be at least 1, not {jobs}")
+    if entry is None:
+        raise ValueError("the entry must be a node of the graph, not None")
+    policy = Policy(widening_delay, widening_period, narrowing_iterations)
+    nodes, successors = number_nodes(graph, entry)
+    problem = (nodes, successors, lattice, transfer, edge_transfer)
+    equations = _UserEquations(*problem, check)
+    keep = memory == "keep"
+    engine: Engine = (
+        SequentialEngine(policy, keep)
+        if solver == "wto"
+        else ParallelEngine(policy, keep, jobs, _UserHost(*problem))
+    )
+    try:
+        engine.solve(Schedule(successors), equations, start)
+    finally:
+        engine.close()
+    return {nodes[node]: equations.results[node] for node in sorted(equations.results)}
+
+
+class _UserEquations(Equations[V, V]):
+    def __init__(
+        self,
+        nodes: list[Any],
+        successors: list[list[int]],
+        lattice: Lattice[V],
+        transfer: Callable[[Any, V], V | None],
+        edge_transfer: Callable[[Any, Any, V], V | None] | None,
+        check: Callable[[Any, V], Any] | None = None,
+    ) -> None:
+        self.results: dict[int, Any] = {}
+        self._nodes = nodes
+        self._successors = successors
+        self._lattice = lattice
+        self._transfer = transfer
+        self._edge_transfer = edge_transfer
+        self._check = check
+
+    def transfer(self, node: int, pre: V) -> Step[V, V]:
+        source = self._nodes[node]
+        targets = self._successors[node]
+        post = self._transfer(source, pre)
+        if post is None or self._edge_transfer is None:
+            return Step([post] * len(targets), pre)
+        return Step([self._edge_transfer(source, self._nodes[to], post) for to in targets], pre)
+
+    def join(self, left: V, right: V) -> V:
+        return self._lattice.join(left, right)
+
+    def includes(self, larger: V, smaller: V) -> bool:
+        return bool(self._lattice.includes(larger, smaller))
+
+    def widen(self, head: int, old: V, new: V, count: int) -> V:
+        return self._lattice.widen(old, new)
+
+    def narrow(self, head: int, old: V, new: V) -> V:
+        return self._lattice.narrow(old, new)
+
+    def check(self, node: int, held: V) -> None:
+        self.results[node] = held if self._check is None else self._check(self._nodes[node], held)
+
+    def pack_task(self, inputs: list[V], peer: int) -> object:
+        return _pickle(inputs)
+
+    def pack_result(self, inputs: list[V], outputs: list[V], held: list[V]) -> object:
+        return _pickle((outputs, held))
+
+    def unpack_result(self, inputs: list[V], data: object) -> tuple[list[V], list[V]]:
+        outputs, held = _unpickle(data)
+        return outputs, held
+
+
+class _UserHost(Host):
+    def __init__(self, *problem: Any) -> None:
+        self._problem = problem
+
+    def unpack_task(self, data: object, peer: int) -> tuple[Equations[Any, Any], list[Any]]:
+        return _UserEquations(*self._problem), _unpickle(data)
+
+    def recipe(self) -> tuple[Callable[..., Host], tuple[Any, ...]]:
+        return _UserHost, self._problem
+
+
+def _pickle(value: object) -> bytes:
+    import pickle
+
+    return pickle.dumps(value, pickle.HIGHEST_PROTOCOL)
+
+
+def _unpickle(data: object) -> Any:
+    import pickle
+
+    return pickle.loads(cast(bytes, data))

@@ -1,0 +1,99 @@
+"""The counter algorithm on the WPO, for one solve, with the WPO's memory configuration.
+
+Kim, Venet and Thakur, "Deterministic Parallel Fixpoint Computation" (POPL 2020), Figure 3. An
+element is ready when all its scheduling predecessors have run. Ready elements may run in any order,
+or anywhere, and the fixpoint is always that of the WTO.
+
+Counters here count down, and are refilled the moment they reach zero. So a component that repeats
+has nothing to reset: its exit runs the head again and releases the head's successors.
+"""
+
+from __future__ import annotations
+
+from typing import Generic, TypeVar
+
+from pikos.fixpoint.equations import Equations
+from pikos.fixpoint.policy import Iteration, Policy
+from pikos.fixpoint.schedule import Schedule
+from pikos.fixpoint.store import Store
+
+V = TypeVar("V")
+H = TypeVar("H")
+
+
+class CounterSolve(Generic[V, H]):
+    """Begin it, then pass elements taken from `ready` to `execute` until none is left."""
+
+    def __init__(
+        self, schedule: Schedule, equations: Equations[V, H], policy: Policy, keep: bool
+    ) -> None:
+        self.schedule = schedule
+        self.plan = schedule.concurrent()
+        self.policy = policy
+        self.store = Store(schedule, equations, keep)
+        self.checks_early = not keep
+        self.waiting = self.plan.predecessor_counts.copy()
+        self.ready: list[int] = []
+        self.loops: dict[int, Iteration[V, H]] = {}
+
+    def begin(self, start: V) -> None:
+        self.store.edges[self.schedule.start_edge] = start
+        self.ready.extend(self.plan.roots)
+
+    def begin_part(self, starts: list[int], elements: list[int]) -> None:
+        """Run only these elements, for the process that owns the solve and makes its checks."""
+        self.checks_early = False
+        self.waiting = [-1] * len(self.waiting)  # never counts down to zero
+        for element in elements:
+            self.waiting[element] = self.plan.predecessor_counts[element]
+        self.ready.extend(starts)
+
+    def execute(self, element: int) -> bool:
+        """Run a ready element. True if it was a node and its input was not bottom."""
+        schedule = self.schedule
+        if element >= schedule.nesting.size:
+            self._exit(element)
+            return False
+        store = self.store
+        edges = schedule.forward_edges[element]
+        pre = store.join(None, edges)
+        if not store.keep:
+            for edge in edges:
+                if self.plan.free_on_read[edge]:
+                    store.edges[edge] = None
+        store.run(element, pre)
+        if schedule.heads[element]:
+            self.loops[element] = Iteration(self.policy, element, pre)
+        elif self.checks_early and schedule.depth[element] == 0:
+            store.check(element)
+        self._release(element)
+        return pre is not None
+
+    def count_down(self, element: int) -> None:
+        """Note that one of the element's predecessors has run."""
+        left = self.waiting[element] - 1
+        if left == 0:
+            left = self.plan.predecessor_counts[element]
+            self.ready.append(element)
+        self.waiting[element] = left
+
+    def _release(self, element: int) -> None:
+        for successor in self.plan.successors[element]:
+            self.count_down(successor)
+
+    def _exit(self, element: int) -> None:
+        store = self.store
+        head = self.plan.head_of[element]
+        loop = self.loops[head]
+        if store.begin_round(loop):
+            self._release(head)
+            return
+        del self.loops[head]
+        if not store.keep:
+            store.free(self.schedule.back_edges[head])
+            side_entries = self.plan.free_when_stable.get(head)
+            if side_entries is not None:
+                store.free(side_entries)
+        if self.checks_early and self.schedule.depth[head] == 1:
+            store.check_component(head)
+        self._release(element)
