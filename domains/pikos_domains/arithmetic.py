@@ -137,6 +137,14 @@ def _without_overflow(operator: int, a: Interval, b: Interval) -> Interval | Non
     if is_top(a) and contains(b, 1 if operator == MULTIPLY else 0):
         return defined(a)
     width = width_of(a.bits)
+    if is_top(a) and b.stride == 0:
+        if operator != MULTIPLY:
+            step = b.low if operator == ADD else -b.low
+            if step > 0:
+                return between(a.bits, width.smallest + step, width.largest)
+            return between(a.bits, width.smallest, width.largest + step)
+        if b.low > 0 and b.low & (b.low - 1) == 0:
+            return congruent(a.bits, 0, b.low)
     if not crosses_pole(a) and not crosses_pole(b):
         whole = _unwrapped(operator, _arc(a), _arc(b))
         if width.holds(whole[0], whole[1]):
@@ -178,8 +186,14 @@ def remainder_unsigned(a: Interval, b: Interval) -> Interval | None:
 def _divide(a: Interval, b: Interval, signed: bool, remainder: bool) -> Interval | None:
     if not remainder and (_is_constant(b, 1) or (is_top(a) and contains(b, 1))):
         return defined(a)
-    if is_non_negative(a) and b.low > 0 and is_non_negative(b):
-        return wrapped(a.bits, _divide_magnitudes(_arc(a), _arc(b), remainder))
+    if b.low > 0 and is_non_negative(b):
+        if is_non_negative(a):
+            return wrapped(a.bits, _divide_magnitudes(_arc(a), _arc(b), remainder))
+        if is_top(a) and not remainder:
+            width = width_of(a.bits)
+            if signed:
+                return between(a.bits, -(width.half // b.low), width.largest // b.low)
+            return between(a.bits, 0, width.mask // b.low)
     result: Interval | None = None
     dividends = same_sign_pieces(a) if signed else unsigned_pieces(a)
     for low, high, stride in same_sign_pieces(b) if signed else unsigned_pieces(b):
@@ -223,6 +237,10 @@ def overflows(operator: int, signed: bool, a: Interval, b: Interval) -> int:
         return ALWAYS if a.stride == 0 and b.stride == 0 else SOMETIMES
     if operator == SHIFT_LEFT:
         return _shift_overflows(signed, a, b)
+    if is_top(a) and operator != MULTIPLY:
+        return NEVER if _is_constant(b, 0) else SOMETIMES
+    if is_top(a) and signed:
+        return NEVER if b.low >= 0 and b.high <= 1 and is_non_negative(b) else SOMETIMES
     if not signed:
         low, high = _bounds(
             operator, unsigned_min(a), unsigned_max(a), unsigned_min(b), unsigned_max(b)

@@ -135,6 +135,9 @@ def bit_or(a: Interval, b: Interval) -> Interval:
         return constant(a.bits, a.low | b.low)
     if (b.stride == 0 and b.low == 0) or (is_top(a) and contains(b, 0)):
         return defined(a)
+    if is_top(a) and b.stride == 0:  # as unsigned, from the constant up to all ones
+        high = -1 if b.low < 0 else width_of(a.bits).mask
+        return between(a.bits, b.low, high, _lowest_bit(~b.low))
     if is_top(b) and contains(a, 0):
         return defined(b)
     if is_non_negative(a) and is_non_negative(b):

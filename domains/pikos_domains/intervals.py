@@ -72,6 +72,9 @@ def between(bits: int, low: int, high: int, stride: int = 1) -> Interval:
     if low == high:
         return constant(bits, low)
     width = width_of(bits)
+    if stride == 1 and width.holds(low, high):
+        whole = low == width.smallest and high == width.largest
+        return width.top if whole else Interval(bits, low, high, 1, 0)
     span = high - low
     if low >= width.quick_low and high <= width.quick_high and span <= width.quick_high:
         return Interval(bits, low, high, stride, 0)
@@ -372,10 +375,10 @@ def narrow(old: Interval, new: Interval) -> Interval:
 
 def clamp_signed(a: Interval, low: int, high: int) -> Interval | None:
     """The members whose signed value is in `low..high`. The bounds may be any integers."""
-    if low <= signed_min(a) and signed_max(a) <= high:
-        return a
     if crosses_pole(a):
         return _clamp_pieces(a, signed_pieces(a), low, high)
+    if low <= a.low and a.high <= high:
+        return a
     part = clip((a.low, a.high, a.stride), low, high)
     if part is None:
         return None
@@ -386,14 +389,15 @@ def clamp_unsigned(a: Interval, low: int, high: int) -> Interval | None:
     """The members whose unsigned value is in `low..high`. The bounds may be any integers."""
     if is_non_negative(a):
         return clamp_signed(a, low, high)
-    if low <= unsigned_min(a) and unsigned_max(a) <= high:
-        return a
-    if is_top(a) and 0 <= low <= high <= width_of(a.bits).quick_high:
-        return with_undefined(between(a.bits, low, high), a.undefined)
+    if is_top(a):
+        low, high = max(low, 0), min(high, width_of(a.bits).mask)
+        return None if low > high else refined(a, between(a.bits, low, high))
     return _clamp_pieces(a, unsigned_pieces(a), low, high)
 
 
 def _clamp_pieces(a: Interval, pieces: list[Progression], low: int, high: int) -> Interval | None:
+    if low <= pieces[0][0] and pieces[-1][1] <= high:
+        return a
     part = _common_with_pieces(a.bits, (low, high, 1), pieces)
     return None if part is None else refined(a, part)
 

@@ -82,6 +82,7 @@ def test_masks():
     assert shape(bitwise.bit_and(tagged, i32(7))) == (3, 3, 0)
     assert bitwise.known_bits(tagged) == (4, 3)
     assert shape(bitwise.bit_and(ANY, i32(0, 99))) == (0, 99, 1)
+    assert shape(bitwise.bit_or(ANY, i32(4))) == (4, UMAX, 1)
     assert shape(bitwise.bit_xor(i32(0, 9), i32(-1))) == (-10, -1, 1)
     assert shape(bitwise.bit_or(i32(16, 200), i32(0, 15))) == (16, 215, 1)
     assert shape(bitwise.bit_xor(i32(0, 255), i32(0, 255))) == (0, 255, 1)
