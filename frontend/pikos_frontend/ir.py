@@ -112,7 +112,10 @@ class Instruction:
 
 
 class Phi(Instruction):
-    """One value for each of `sources`, which are distinct blocks."""
+    """One value for each of `sources`, which are distinct blocks.
+
+    The phis of a promoted local all have the site of its `alloca`.
+    """
 
     def __init__(self, result: Register, operands: list[Operand], sources: list[int]) -> None:
         super().__init__(result, operands)
@@ -183,6 +186,8 @@ class Allocate(Instruction):
         self.element_size = element_size
         self.alignment = alignment
         self.variable = ""
+        self.array_element_size = 0  # of the outermost array type, else 0
+        self.scalar_type: Type | None = None  # the allocated type, unless it is an aggregate
 
 
 class Access(Instruction):

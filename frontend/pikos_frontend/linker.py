@@ -1,0 +1,132 @@
+"""The child process of `reader`, and the only user of llvmlite: it reads, verifies and links."""
+
+from __future__ import annotations
+
+import gc
+import os
+import re
+import signal
+import sys
+from typing import Any, NoReturn
+
+from pikos_frontend import reader
+from pikos_frontend.data_layout import DataLayout
+from pikos_frontend.errors import InputError
+from pikos_frontend.formats import bitcode_or_text, read_file, source_language
+
+_DETAIL_LINES = 4
+_DETAIL_WIDTH = 200
+_STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM)
+
+
+def serve(paths: list[str], compiler_flags: list[str]) -> NoReturn:
+    """Reports on standard output, and exits without the cost of freeing anything."""
+    gc.disable()
+    _die_quietly()
+    try:
+        _report(reader.PROGRAM, _print_program(paths, compiler_flags))
+    except InputError as error:
+        _report(reader.REFUSAL, str(error))
+    except Exception as error:
+        _report(reader.REFUSAL, f"cannot read the input: {type(error).__name__}: {error}")
+    _report(reader.DONE, "")
+    os._exit(0)
+
+
+def _report(kind: bytes, text: str) -> None:
+    with open(1, "wb", closefd=False) as output:
+        output.write(reader.MARK + kind)
+        output.write(text.encode("utf-8", "backslashreplace"))
+
+
+def _die_quietly() -> None:
+    """Drops the handlers that a fork inherits. A crash here is expected, and leaves no core."""
+    for number in _STOP_SIGNALS:
+        signal.signal(number, signal.SIG_DFL)
+    if "faulthandler" in sys.modules:
+        sys.modules["faulthandler"].disable()
+    if sys.platform != "win32":
+        import resource
+
+        resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
+
+
+def _print_program(paths: list[str], compiler_flags: list[str]) -> str:
+    contents = [read_file(path) for path in paths]
+    from llvmlite import binding  # type: ignore[import-untyped, unused-ignore]
+
+    llvm: Any = binding
+    sources = [index for index, path in enumerate(paths) if source_language(path)]
+    if sources:
+        compiled = _compile([paths[index] for index in sources], compiler_flags, llvm)
+        for index, bitcode in zip(sources, compiled, strict=True):
+            contents[index] = bitcode
+    program = _parse(llvm, paths[0], contents[0])
+    for path, data in zip(paths[1:], contents[1:], strict=True):
+        _link(program, _parse(llvm, path, data), path)
+    _report(reader.ABOUT_TO, "LLVM cannot print the program, so an input is corrupt; rebuild it\n")
+    try:
+        return str(program)
+    except UnicodeDecodeError as error:
+        return error.object.decode("utf-8", "replace")
+    finally:
+        program.detach()
+
+
+def _compile(paths: list[str], flags: list[str], llvm: Any) -> list[bytes]:
+    from pikos_frontend.compiler import compile_sources, find_compiler
+
+    _report(reader.ABOUT_TO, "compiling was interrupted; try again\n")
+    for number in _STOP_SIGNALS:  # unwind, so that the compilers and their files go too
+        signal.signal(number, signal.default_int_handler)
+    results = compile_sources(find_compiler(llvm.llvm_version_info[0]), paths, flags)
+    _die_quietly()
+    _report(reader.WARNINGS, "".join(warnings for _, warnings in results))
+    return [bitcode for bitcode, _ in results]
+
+
+def _parse(llvm: Any, path: str, data: bytes) -> Any:
+    content = bitcode_or_text(path, data)
+    invalid = f"'{path}' is not valid LLVM IR; fix it, or pass bitcode from clang 14 or later"
+    corrupt = f"'{path}' is corrupt bitcode; build or copy it again"
+    message = invalid if isinstance(content, str) else corrupt
+    _report(reader.ABOUT_TO, message + "\n")
+    try:
+        parse = llvm.parse_assembly if isinstance(content, str) else llvm.parse_bitcode
+        module = parse(content)
+        module.verify()
+    except (RuntimeError, UnicodeDecodeError) as error:
+        detail = _detail(error).replace("<string>", path)
+        producer = re.search(r"Producer: 'LLVM ?(\d+)", detail)
+        readable = llvm.llvm_version_info[0]
+        if producer is not None and int(producer.group(1)) > readable:
+            raise InputError(
+                f"'{path}' is bitcode of LLVM {producer.group(1)}, which is too new; "
+                f"rebuild it with clang {readable} or older"
+            ) from None
+        raise InputError(message + detail) from None
+    return module
+
+
+def _link(program: Any, module: Any, path: str) -> None:
+    if program.data_layout and module.data_layout:
+        ours, theirs = DataLayout(program.data_layout), DataLayout(module.data_layout)
+        if (ours.pointer_bits(0), ours.big_endian) != (theirs.pointer_bits(0), theirs.big_endian):
+            raise InputError(
+                f"cannot link '{path}', built for {module.triple}, with inputs built for "
+                f"{program.triple}; build them all for one target"
+            )
+    message = f"cannot link '{path}' with the inputs before it; pass only the files of one program"
+    _report(reader.ABOUT_TO, message + "\n")
+    try:
+        program.link_in(module)
+    except (RuntimeError, UnicodeDecodeError) as error:
+        raise InputError(message + _detail(error)) from None
+
+
+def _detail(error: Exception) -> str:
+    """The start of LLVM's complaint, indented. llvmlite fails to decode one that is not UTF-8."""
+    is_undecoded = isinstance(error, UnicodeDecodeError)
+    text = error.args[1].decode("utf-8", "backslashreplace") if is_undecoded else str(error)
+    lines = [line for line in text.splitlines() if line and not line.endswith("parsing error")]
+    return "".join("\n  " + line[:_DETAIL_WIDTH] for line in lines[:_DETAIL_LINES])

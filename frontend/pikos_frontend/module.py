@@ -1,0 +1,161 @@
+"""A whole program: its printed IR, indexed cheaply and lifted piece by piece on demand."""
+
+from __future__ import annotations
+
+import re
+from bisect import bisect_right
+from typing import Final
+
+from pikos_frontend.constants import symbols_in
+from pikos_frontend.data_layout import DataLayout
+from pikos_frontend.ir import (
+    Address,
+    Body,
+    Composite,
+    Function,
+    Global,
+    IntegerConstant,
+    Location,
+    Operand,
+    Symbol,
+)
+from pikos_frontend.lifter import lift
+from pikos_frontend.metadata import Metadata
+from pikos_frontend.symbol_table import SymbolTable
+from pikos_frontend.tokens import protect_strings
+
+_DEFAULT_PRIORITY: Final = 65535
+_PREAMBLE: Final = re.compile(r"(?:(?:;|source_filename|target ).*\n|\n)*")
+_MENTION: Final = re.compile(r'(@(?:"[^"]*"|[-\w$.]+))(\(?)')
+_DEBUG_RECORD: Final = re.compile(r"\n    #dbg_.*")
+_THROWERS: Final = (
+    "__cxa_throw",
+    "__cxa_rethrow",
+    "_Unwind_RaiseException",
+    "_CxxThrowException",
+)
+
+
+def _target_property(text: str, key: str) -> str:
+    preamble = _PREAMBLE.match(text)
+    assert preamble is not None
+    match = re.search(f'^target {key} = "(.*)"', preamble.group(), re.MULTILINE)
+    return match.group(1) if match else ""
+
+
+def _scalars(constant: Operand | None) -> list[Operand]:
+    """The leaves of a constant, in order."""
+    leaves: list[Operand] = []
+    stack = [] if constant is None else [constant]
+    while stack:
+        operand = stack.pop()
+        if isinstance(operand, Composite):
+            stack.extend(reversed(operand.fields))
+        else:
+            leaves.append(operand)
+    return leaves
+
+
+class Module:
+    """`text` must come from `read_program`: only the dialect that it prints is understood."""
+
+    def __init__(self, text: str) -> None:
+        layout = DataLayout(_target_property(text, "datalayout"))
+        table = SymbolTable(text, layout)
+        self._table = table
+        self._metadata = Metadata(text, table.metadata_start)
+        self.text = text
+        self.symbols: list[Symbol] = table.symbols
+        self.functions = [symbol for symbol in table.symbols if isinstance(symbol, Function)]
+        self.globals = [symbol for symbol in table.symbols if isinstance(symbol, Global)]
+        self.by_name: dict[str, Symbol] = table.by_name
+        self.pointer_size: int = table.shapes.pointer.type.size
+        self.big_endian: bool = layout.big_endian
+        self.triple = _target_property(text, "triple")
+        self.wchar_size = self._metadata.wchar_size() or (2 if "windows" in self.triple else 4)
+        self.site_count: int = table.site_count
+        self.uses_exceptions = table.has_personality or any(
+            name in table.by_name for name in _THROWERS
+        )
+        self.constructors = _in_run_order(table, "llvm.global_ctors", ".init_array")
+        self.destructors = _in_run_order(table, "llvm.global_dtors", ".fini_array")[::-1]
+        self._first_sites = [function.first_site for function in self.functions]
+
+    def source_text(self) -> str:
+        """The text from which another process can build an identical module."""
+        return self.text
+
+    def body(self, function: Function) -> Body:
+        """Lifts a defined function afresh."""
+        if not function.defined:
+            raise ValueError(f"'{function.name}' has no body")
+        return lift(function, self._table, self._metadata)
+
+    def initialiser(self, variable: Global) -> Operand | None:
+        return self._table.initialiser(self._table.entries[variable.index])
+
+    def element_size(self, variable: Global) -> int:
+        """Of the outermost array, else 0."""
+        shape = self._table.entries[variable.index].shape
+        return 0 if shape is None else shape.array_element_size()
+
+    def location(self, debug: int) -> Location | None:
+        """None for line 0. In inlined code, the innermost location."""
+        return self._metadata.location(debug)
+
+    def function_location(self, function: Function) -> Location | None:
+        """Its column is 0, because debug information records only the line."""
+        return self._metadata.declared_at(self._table.entries[function.index].debug)
+
+    def function_at(self, site: int) -> Function:
+        return self.functions[bisect_right(self._first_sites, site) - 1]
+
+    def source_name(self, symbol: Symbol) -> str:
+        return self._metadata.name(self._table.entries[symbol.index].debug) or symbol.name
+
+    def references(self, symbol: Symbol) -> tuple[list[int], list[int]]:
+        """The functions that it calls directly, and the symbols that it mentions otherwise."""
+        entry = self._table.entries[symbol.index]
+        text = protect_strings(_DEBUG_RECORD.sub("", self.text[entry.start : entry.end]))
+        called: set[int] = set()
+        mentioned: set[int] = set()
+        for token, parenthesis in set(_MENTION.findall(text)):
+            target = self._table.constants.addresses.get(token)
+            if target is not None:
+                is_call = parenthesis and _function_named(self._table, target) is not None
+                (called if is_call else mentioned).update(symbols_in(target))
+        return sorted(called), sorted(mentioned)
+
+
+def _function_named(table: SymbolTable, operand: Operand) -> Function | None:
+    if isinstance(operand, Address) and operand.offset == 0:
+        symbol = table.symbols[operand.symbol]
+        if isinstance(symbol, Function):
+            return symbol
+    return None
+
+
+def _in_run_order(table: SymbolTable, list_name: str, array_section: str) -> list[Function]:
+    """The functions of LLVM's list and of the section, by ascending priority."""
+    listed: list[tuple[int, Operand]] = []
+    for section, index in table.sections:
+        if section == ".preinit_array" and array_section == ".init_array":
+            priority = -1
+        elif section == array_section or section.startswith(array_section + "."):
+            suffix = section[len(array_section) + 1 :]
+            priority = int(suffix) if suffix.isdigit() else _DEFAULT_PRIORITY
+        else:
+            continue
+        listed.extend(
+            (priority, leaf) for leaf in _scalars(table.initialiser(table.entries[index]))
+        )
+    rows = table.initialiser(table.reserved[list_name]) if list_name in table.reserved else None
+    if isinstance(rows, Composite):
+        for row in rows.fields:
+            if isinstance(row, Composite):
+                rank = row.fields[0]
+                if isinstance(rank, IntegerConstant):
+                    listed.append((rank.value & 0xFFFF_FFFF, row.fields[1]))
+    listed.sort(key=lambda pair: pair[0])
+    functions = [_function_named(table, operand) for _, operand in listed]
+    return [function for function in functions if function is not None]
