@@ -31,7 +31,11 @@ INTERPRETED = [
     "pikos_frontend/linker.py",
     "pikos_frontend/reader.py",
     "fixpoint/__init__.py",
+    "fixpoint/api.py",
+    "fixpoint/workers.py",
     "order/__init__.py",
+    "order/api.py",
+    "order/numbering.py",
     "order/reference.py",
     "order/render.py",
 ]
