@@ -121,7 +121,7 @@ def common_element(contents: Aggregate, start: int, end: int) -> Value:
 def write(contents: Aggregate, offset: int, value: Value) -> Aggregate:
     """A strong update."""
     size = value.size
-    if offset < 0 or offset + size > contents.size or isinstance(value, Aggregate | Undefined):
+    if offset < 0 or offset + size > contents.size or isinstance(value, (Aggregate, Undefined)):
         return fill(contents, offset, size, value)
     if isinstance(value, Interval) and value.bits & 7 != 0:
         value = scalars.to_integer(value)

@@ -25,7 +25,7 @@ def update_cells(
 
     The cells lie within `contents` and do not overlap.
     """
-    return _Update(contents, max(stride, size), size, value).apply(low, high, _FEW_CELLS)
+    return _Update(contents, high, max(stride, size), size, value).apply(low, _FEW_CELLS)
 
 
 def without_masks(contents: Aggregate) -> Aggregate:
@@ -42,19 +42,22 @@ def without_masks(contents: Aggregate) -> Aggregate:
 class _Update:
     """One sweep over `contents`. What lies between the changed stretches is copied lazily."""
 
-    def __init__(self, contents: Aggregate, stride: int, size: int, value: Value | None) -> None:
+    def __init__(
+        self, contents: Aggregate, high: int, stride: int, size: int, value: Value | None
+    ) -> None:
         self.contents = contents
+        self.high = high
         self.stride = stride
         self.size = size
         self.value = value
         self.runs = Runs()
 
-    def apply(self, low: int, high: int, few: int) -> Aggregate:
-        """Change the cells from `low` to `high`, one by one where a run holds only `few`."""
+    def apply(self, low: int, few: int) -> Aggregate:
+        """Change the cells from `low` on, one by one where a run holds only `few`."""
         contents = self.contents
-        while low <= high:
+        while low <= self.high:
             index = run_at(contents, low)
-            room = min(high, contents.ends[index] - self.size) - low
+            room = min(self.high, contents.ends[index] - self.size) - low
             count = max(room // self.stride + 1, 1)
             part = contents.parts[index]
             if room >= 0 and self._is_plain_array(index, low):
@@ -84,21 +87,25 @@ class _Update:
         self.runs.add_slice(self.contents, self.runs.size, start)
         self.runs.add(length, part)
 
+    def _is_unchanged(self, piece: Aggregate, changed: Aggregate, start: int) -> bool:
+        """Whether the slice `piece`, which became `changed`, need not be put back."""
+        # A cut scalar yields more than it held, so it proves nothing that it includes the value.
+        return changed is piece and (
+            self.value is None
+            or (
+                is_boundary(self.contents, start) and is_boundary(self.contents, start + piece.size)
+            )
+        )
+
     def _change_cell(self, offset: int) -> int:
         """Like the other changes, this returns how many cells it has dealt with."""
-        contents = self.contents
-        cell = copy(contents, offset, self.size)
+        cell = copy(self.contents, offset, self.size)
         if self.value is None:
             changed = without_masks(cell)
-            if changed is cell:
-                return 1
         else:
             changed = merging.join_aggregates(cell, as_aggregate(self.value))
-            # A cut scalar yields more than it held, so including the value proves nothing then.
-            exact = is_boundary(contents, offset) and is_boundary(contents, offset + self.size)
-            if changed is cell and exact:
-                return 1
-        self._replace(offset, self.size, changed)
+        if not self._is_unchanged(cell, changed, offset):
+            self._replace(offset, self.size, changed)
         return 1
 
     def _change_in_run(self, index: int, offset: int, count: int) -> int:
@@ -135,17 +142,21 @@ class _Update:
         return repeats * cells
 
     def _change_within(self, element: Aggregate, offset: int, count: int) -> Aggregate:
-        update = _Update(element, self.stride, self.size, self.value)
-        return update.apply(offset, offset + (count - 1) * self.stride, _MOST_CELLS_IN_ELEMENT)
+        high = offset + (count - 1) * self.stride
+        update = _Update(element, high, self.stride, self.size, self.value)
+        return update.apply(offset, _MOST_CELLS_IN_ELEMENT)
 
     def _change_stretch(self, start: int, end: int, offset: int, count: int) -> int:
         """Deal with the cells in `start..end`, which is at most one element."""
         count = min(count, (end - self.size - offset) // self.stride + 1)
-        if count <= 1 or not is_boundary(self.contents, start):
+        if count <= 1:
             return self._change_cell(offset)
+        following = offset + count * self.stride
+        if following <= self.high:
+            end = min(end, following)
         stretch = copy(self.contents, start, end - start)
         changed = self._change_within(stretch, offset - start, count)
-        if changed is not stretch:
+        if not self._is_unchanged(stretch, changed, start):
             self._replace(start, end - start, changed)
         return count
 
