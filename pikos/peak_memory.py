@@ -11,6 +11,7 @@ from __future__ import annotations
 import os
 import sys
 import time
+from functools import cache
 from typing import TYPE_CHECKING, Final
 
 if TYPE_CHECKING:
@@ -50,6 +51,7 @@ class PeakMemory:
 
     def expect_workers(self) -> None:
         if sys.platform == "linux":
+            _watch_forks()
             _awaiting_workers.append(self)
         else:
             self.start_sampler()  # workers may be spawned there, which no hook reports
@@ -65,21 +67,23 @@ class PeakMemory:
             self._sampler = None  # the high-water marks remain
 
     def finish(self) -> int:
-        if self._sampler is not None:
+        had_workers = self._sampler is not None
+        samples = self._stop_sampler()
+        self._peak = max([self._peak, *samples])
+        if had_workers and not samples:
             self.count_finished_child()
-        self._stop_sampler()
         resident, mark = _own_bytes()
         # A mark that has not risen belongs to something that the caller did earlier.
         return max(self._peak, mark if mark > self._own_mark_at_start else resident)
 
-    def _stop_sampler(self) -> None:
+    def _stop_sampler(self) -> list[int]:
         if self in _awaiting_workers:
             _awaiting_workers.remove(self)
         sampler, self._sampler = self._sampler, None
-        if sampler is not None:
-            sampler.kill()
-            records = sampler.communicate()[0].split()
-            self._peak = max([self._peak, *map(int, records)])
+        if sampler is None:
+            return []
+        sampler.kill()
+        return [int(record) for record in sampler.communicate()[0].split()]
 
 
 def tree_bytes(root: Process, excluded_pid: int = -1) -> int:
@@ -142,6 +146,12 @@ def _largest_resident_bytes(who: str) -> int:
     return size if sys.platform == "darwin" else size * 1024
 
 
+@cache
+def _watch_forks() -> None:
+    """Not on import: a Ctrl-C that arrived in the hook, as the reader forks, would be lost."""
+    os.register_at_fork(after_in_parent=_start_samplers, after_in_child=_awaiting_workers.clear)
+
+
 def _start_samplers() -> None:
     while _awaiting_workers:
         _awaiting_workers.pop().start_sampler()
@@ -165,5 +175,3 @@ def _print_records(pid: int) -> None:
 
 if __name__ == "__main__":
     _print_records(int(sys.argv[1]))
-elif sys.platform == "linux":
-    os.register_at_fork(after_in_parent=_start_samplers, after_in_child=_awaiting_workers.clear)
