@@ -17,9 +17,9 @@ def main(arguments: list[str]) -> int:
     parsed = _parser().parse_args(arguments)
     try:
         if parsed.command == "orders":
-            from bench import orders
+            from bench.orders import main as time_orders
 
-            orders.main()
+            time_orders()
         else:
             _measure(parsed)
     except (BenchError, InputError, OSError) as error:
