@@ -10,8 +10,8 @@ from typing import Final
 from pikos_domains import intervals, lattice
 from pikos_domains.blocks import FREED, PRIVATE, SHARED, Block, add_hints
 from pikos_domains.contents import copy_range, read, read_range, write, write_range
-from pikos_domains.escape import add_to_list, clobber_escaped, escape_blocks, note_holder
-from pikos_domains.names import CONSTANT, REWRITTEN, kind_of
+from pikos_domains.escape import add_to_list, clobber_escaped, escape_blocks, list_block, note_holder
+from pikos_domains.names import ARGUMENTS, ARGUMENTS_WRITTEN, CONSTANT, REWRITTEN, kind_of
 from pikos_domains.values import Aggregate, Interval, Pointer, Value
 from pikos_domains.workspace import Workspace
 
@@ -63,13 +63,16 @@ def load(space: Workspace, pointer: Pointer, size: int, scalar: bool = True) -> 
     return result
 
 
+def writable_block(space: Workspace, name: int) -> Block | None:
+    return None if kind_of(name) == CONSTANT else space.block(name)
+
+
 def writable_targets(space: Workspace, pointer: Pointer, size: int) -> list[int]:
     names: list[int] = []
     for name in pointer.targets:
-        if kind_of(name) != CONSTANT:
-            block = space.block(name)
-            if block is not None and valid_offsets(pointer.offset, block, size) is not None:
-                names.append(name)
+        block = writable_block(space, name)
+        if block is not None and valid_offsets(pointer.offset, block, size) is not None:
+            names.append(name)
     return names
 
 
@@ -119,6 +122,12 @@ def _store_in_block(
 
 def commit(space: Workspace, name: int, changed: Block, stored: tuple[int, ...]) -> None:
     """Put back a block whose contents were written, with pointers to `stored` among the new."""
+    if name == ARGUMENTS and space.block(ARGUMENTS_WRITTEN) is None:
+        space.put(ARGUMENTS_WRITTEN, list_block(()))
+    _put_back(space, name, changed, stored)
+
+
+def _put_back(space: Workspace, name: int, changed: Block, stored: tuple[int, ...]) -> None:
     exposure = changed.exposure
     if exposure != SHARED:
         space.put(name, changed)
@@ -146,17 +155,16 @@ def refine_cell(space: Workspace, pointer: Pointer, value: Value) -> None:
         return
     changed = block.copy()
     changed.contents = write(block.contents, offset.low, value)
-    commit(space, name, changed, lattice.targets_of(value))
+    _put_back(space, name, changed, lattice.targets_of(value))
 
 
 def hint(space: Workspace, pointer: Pointer, constants: tuple[int, ...]) -> None:
     """Suggest thresholds for widening the cells that `pointer` may address."""
     for name in pointer.targets:
-        if kind_of(name) != CONSTANT:
-            block = space.block(name)
-            if block is not None:
-                hints = add_hints(block.hints, constants)
-                if len(hints) != len(block.hints):
-                    changed = block.copy()
-                    changed.hints = hints
-                    space.put(name, changed)
+        block = writable_block(space, name)
+        if block is not None:
+            hints = add_hints(block.hints, constants)
+            if len(hints) != len(block.hints):
+                changed = block.copy()
+                changed.hints = hints
+                space.put(name, changed)

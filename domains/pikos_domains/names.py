@@ -61,4 +61,6 @@ def may_be_renamed(name: int) -> bool:
 ESCAPED: Final = make_name(LIBRARY, 0)  # lists every block that unknown code can reach
 REWRITTEN: Final = make_name(LIBRARY, 1)  # lists those whose contents say more than "anything"
 WATCHED: Final = make_name(LIBRARY, 2)  # points to the bytes that the user watches
-FIRST_LIBRARY_INDEX: Final = 3
+ARGUMENTS: Final = make_name(LIBRARY, 3)  # `argv`
+ARGUMENTS_WRITTEN: Final = make_name(LIBRARY, 4)  # exists once the program may have changed it
+FIRST_LIBRARY_INDEX: Final = 5

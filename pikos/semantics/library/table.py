@@ -83,12 +83,15 @@ def find_model(function: Function, libc: bool) -> Model | None:
     return model if libc or not model.standard or name.startswith("llvm.") else None
 
 
-def define_block(label: str, make: Callable[[Module], Block], constant: bool = False) -> int:
+def define_block(
+    label: str, make: Callable[[Module], Block], constant: bool = False, name: int = -1
+) -> int:
     """The name of a new block of the library's. Messages call it `label`."""
     index = FIRST_LIBRARY_INDEX + len(_blocks)
-    name = (
-        make_name(CONSTANT, FIRST_CONSTANT_INDEX + index) if constant else make_name(LIBRARY, index)
-    )
+    if constant:
+        name = make_name(CONSTANT, FIRST_CONSTANT_INDEX + index)
+    elif name < 0:  # else the domain has reserved one
+        name = make_name(LIBRARY, index)
     _blocks[name] = (label, make)
     return name
 
