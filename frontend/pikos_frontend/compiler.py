@@ -24,13 +24,14 @@ _FLAGS = [
     "-g",
     "-D__IKOS__",
     "-U_FORTIFY_SOURCE",
-    "-fno-sanitize=undefined",  # zig turns it on at -O0
     "-fno-stack-protector",
     "-fno-color-diagnostics",
     "-fno-crash-diagnostics",
     "-Qunused-arguments",
     "-Wno-unknown-warning-option",
 ]
+# Unlike clang, zig sanitizes at -O0, drops assertions at -O2 and targets the host's processor.
+_ZIG_FLAGS = ["-fno-sanitize=undefined", "-UNDEBUG", "-mcpu=baseline"]
 _OLD_C_FLAGS = [
     "-fcommon",
     "-Wno-error=implicit-function-declaration",
@@ -149,7 +150,7 @@ class _Batch:
         is_cpp = language.startswith("c++")
         command = [self.compiler.program]
         if self.compiler.is_zig:
-            command.append("c++" if is_cpp else "cc")
+            command += ["c++" if is_cpp else "cc", *_ZIG_FLAGS]
         command += [*_FLAGS, "-isystem", INCLUDE_DIRECTORY]
         if not is_cpp:
             command += _OLD_C_FLAGS

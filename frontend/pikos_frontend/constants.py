@@ -139,7 +139,8 @@ class ConstantReader:
         if token in _EXPRESSIONS:
             return self._expression(token, cursor, shape, depth + 1)
         constant = _literal(token, shape)
-        if len(shape.constants) < _CACHED_PER_TYPE:
+        # Only identity compares an `Unknown`, and that must not depend on how full the cache is.
+        if len(shape.constants) < _CACHED_PER_TYPE and not isinstance(constant, Unknown):
             shape.constants[token] = constant
         return constant
 

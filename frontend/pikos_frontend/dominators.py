@@ -28,6 +28,9 @@ class Dominators:
         self._number_tree(order)
         self._find_frontiers(order)
 
+    def strictly_dominates(self, above: int, below: int) -> bool:
+        return self.enter[above] < self.enter[below] < self.leave[above]
+
     def _find_immediate(self, successors: list[list[int]]) -> list[int]:
         """Returns the reachable blocks in depth-first preorder, which numbers the vertices."""
         number = [-1] * len(successors)

@@ -51,6 +51,13 @@ def _die_quietly() -> None:
         resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
 
 
+def _unwind(number: int, frame: object) -> NoReturn:
+    """Exits by way of the code that stops the compilers and removes their files, undisturbed."""
+    for each in _STOP_SIGNALS:
+        signal.signal(each, signal.SIG_IGN)
+    raise SystemExit(1)
+
+
 def _print_program(paths: list[str], compiler_flags: list[str]) -> str:
     contents = [read_file(path) for path in paths]
     from llvmlite import binding  # type: ignore[import-untyped, unused-ignore]
@@ -77,8 +84,8 @@ def _compile(paths: list[str], flags: list[str], llvm: Any) -> list[bytes]:
     from pikos_frontend.compiler import compile_sources, find_compiler
 
     _report(reader.ABOUT_TO, "compiling was interrupted; try again\n")
-    for number in _STOP_SIGNALS:  # unwind, so that the compilers and their files go too
-        signal.signal(number, signal.default_int_handler)
+    for number in _STOP_SIGNALS:
+        signal.signal(number, _unwind)
     results = compile_sources(find_compiler(llvm.llvm_version_info[0]), paths, flags)
     _die_quietly()
     _report(reader.WARNINGS, "".join(warnings for _, warnings in results))

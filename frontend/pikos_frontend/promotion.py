@@ -2,10 +2,12 @@
 
 Phis may go at the iterated dominance frontier of a local's stores (Cytron et al., TOPLAS 1991), but
 one is made only when a load needs it. The definition that reaches a block is found by bisection
-in the dominator tree's preorder. So the form is pruned, and no step costs locals times blocks.
+in the dominator tree's preorder. So the form is pruned, without a liveness analysis.
 """
 
 from __future__ import annotations
+
+import struct
 
 from pikos_frontend import ir
 from pikos_frontend.dominators import Dominators
@@ -83,6 +85,8 @@ def _same_value(left: ir.Operand, right: ir.Operand) -> bool:
         return isinstance(right, ir.IntegerConstant) and left.value == right.value
     if isinstance(left, ir.Address) and isinstance(right, ir.Address):
         return left.symbol == right.symbol and left.offset == right.offset
+    if isinstance(left, ir.FloatConstant) and isinstance(right, ir.FloatConstant):
+        return struct.pack("d", left.value) == struct.pack("d", right.value)  # zeros have signs
     return isinstance(left, ir.Uninitialised) and isinstance(right, ir.Uninitialised)
 
 
@@ -187,6 +191,8 @@ class _Promotion:
     def _value_on_entry(self, local: _Local, block: int) -> ir.Operand:
         if block == 0:
             return local.uninitialised
+        if len(local.stored) == 1 and self.tree.strictly_dominates(local.last_block, block):
+            return local.stored[local.last_block]
         if not local.bounds:
             self._index_definitions(local)
         if block in local.joins:
