@@ -16,7 +16,7 @@ from pikos_domains.folding import MOST_RUNS
 from pikos_domains.values import UNBOUNDED, Aggregate, Interval, Pointer, Real, Undefined
 
 WORLDS = 3  # concrete runs that one abstract value stands for
-STRIDES = [1, 2, 3, 4, 4, 8, 8, 12, 16, 16, 24, 40]
+STRIDES = [1, 2, 3, 4, 4, 8, 8, 12, 16, 16, 24, 40, 68]
 
 
 class Fragment(NamedTuple):
