@@ -151,6 +151,7 @@ class _Batch:
         command = [self.compiler.program]
         if self.compiler.is_zig:
             command += ["c++" if is_cpp else "cc", *_ZIG_FLAGS]
+            language = "c++" if is_cpp else "c"  # zig has no name for preprocessed source
         command += [*_FLAGS, "-isystem", INCLUDE_DIRECTORY]
         if not is_cpp:
             command += _OLD_C_FLAGS
