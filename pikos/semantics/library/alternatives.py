@@ -61,3 +61,19 @@ def call_pointer(machine: Machine, callee: Pointer, arguments: list[Value]) -> V
         ways.keep()
     machine.tentative = tentative
     return ways.finish()
+
+
+class Held:
+    """A pointer that stays valid while callbacks allocate, by waiting in a register."""
+
+    def __init__(self, machine: Machine, pointer: Pointer) -> None:
+        self.machine = machine
+        self.first = len(machine.outcomes)
+        machine.registers = [*machine.registers, pointer]
+
+    def release(self) -> Pointer:
+        machine = self.machine
+        for outcome in machine.outcomes[self.first :]:
+            state = outcome.state
+            outcome.state = State(state.registers[:-1], state.memory, state.aged)
+        return lattice.as_pointer(machine.registers.pop())

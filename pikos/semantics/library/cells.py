@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+from pikos.checks.access import check_access
 from pikos.semantics.coercion import to_integer
+from pikos.semantics.library.invocation import Invocation
 from pikos.semantics.machine import Machine
 from pikos_domains import access, intervals, lattice, pointers
 from pikos_domains.values import Interval, Pointer, Value
@@ -28,3 +30,16 @@ def write(machine: Machine, record: Pointer, offset: int, value: Value) -> None:
 
 def start_of(machine: Machine, name: int) -> Pointer:
     return pointers.to_block(machine.program.pointer_size, name)
+
+
+def optional_buffer(call: Invocation, position: int, size: int, writing: bool) -> Pointer | None:
+    """A checked argument that may be null, on the runs where it is not."""
+    pointer = pointers.without_null(call.pointer(position))
+    if pointer is None:
+        return None
+    return check_access(call.machine, pointer, size, size, writing, call.subject(position))
+
+
+def not_null(size: int) -> Pointer:
+    """An address that unknown code or the library made."""
+    return pointers.from_number(intervals.between(8 * size, 1, (1 << (8 * size)) - 1))

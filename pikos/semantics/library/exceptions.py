@@ -10,7 +10,7 @@ from typing import Final
 
 from pikos.semantics.coercion import NO_VALUE
 from pikos.semantics.library import cells, table
-from pikos.semantics.library.alternatives import Alternatives, call_pointer
+from pikos.semantics.library.alternatives import Alternatives, Held, call_pointer
 from pikos.semantics.library.invocation import Invocation
 from pikos.semantics.library.standard_types import THROWN, THROWN_OBJECT, TYPE_OF_BLOCK
 from pikos.semantics.library.type_info import (
@@ -25,7 +25,6 @@ from pikos_domains import access, arithmetic, contents, intervals, lattice, life
 from pikos_domains.blocks import FREED, Block
 from pikos_domains.escape import escape
 from pikos_domains.names import CONTEXT_LIMIT, HEAP, index_of, kind_of, make_name
-from pikos_domains.state import State
 from pikos_domains.values import Interval, Pointer, Value
 from pikos_frontend.module import Module
 
@@ -226,13 +225,9 @@ def _begin_catch(call: Invocation) -> Value | None:
         ways.keep(_enter_handler(machine, _new_header(machine, thrown, type, pointers.null(size))))
     if exception.wild or ways.value is None:
         wild = pointers.any_pointer(size)
-        header = _new_header(machine, _not_null(size), wild, pointers.null(size))
-        ways.keep(pointers.join(_enter_handler(machine, header), _not_null(size)))
+        header = _new_header(machine, cells.not_null(size), wild, pointers.null(size))
+        ways.keep(_enter_handler(machine, header))
     return ways.finish()
-
-
-def _not_null(size: int) -> Pointer:
-    return pointers.from_number(intervals.between(8 * size, 1, (1 << (8 * size)) - 1))
 
 
 def _exception_pointer(call: Invocation) -> Value | None:
@@ -244,7 +239,7 @@ def _exception_pointer(call: Invocation) -> Value | None:
     if any(name in TYPE_OF_BLOCK for name in exception.targets):
         ways.keep(cells.start_of(machine, THROWN_OBJECT))
     if exception.wild or ways.value is None:
-        ways.keep(_not_null(call.pointer_size))
+        ways.keep(cells.not_null(call.pointer_size))
     return ways.finish()
 
 
@@ -252,13 +247,9 @@ def _destroy(machine: Machine, header: Pointer) -> Value | None:
     thrown = cells.read_pointer(machine, header, _OBJECT)
     destructor = cells.read_pointer(machine, header, _DESTRUCTOR)
     lifetimes.free(machine, header)
-    first = len(machine.outcomes)
-    machine.registers = [*machine.registers, thrown]  # the destructor may allocate
+    held = Held(machine, thrown)
     result = call_pointer(machine, destructor, [thrown])
-    thrown = lattice.as_pointer(machine.registers.pop())
-    for outcome in machine.outcomes[first:]:
-        state = outcome.state
-        outcome.state = State(state.registers[:-1], state.memory, state.aged)
+    thrown = held.release()
     if result is not None and thrown.targets:
         lifetimes.free(machine, thrown)
     return result

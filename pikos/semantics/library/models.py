@@ -3,9 +3,14 @@
 from __future__ import annotations
 
 from pikos.semantics.library import buffers as buffers
+from pikos.semantics.library import dynamic_cast as dynamic_cast
 from pikos.semantics.library import exceptions as exceptions
 from pikos.semantics.library import heap as heap
 from pikos.semantics.library import intrinsics as intrinsics
 from pikos.semantics.library import jumps as jumps
+from pikos.semantics.library import numeric_intrinsics as numeric_intrinsics
 from pikos.semantics.library import process as process
+from pikos.semantics.library import signals as signals
+from pikos.semantics.library import threads as threads
 from pikos.semantics.library import varargs as varargs
+from pikos.semantics.library import vector_intrinsics as vector_intrinsics

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Final
 
-from pikos.semantics.library import table
+from pikos.semantics.library import cells, table
 from pikos_domains import contents, intervals, pointers
 from pikos_domains.blocks import Block
 from pikos_domains.names import FUNCTION, make_name
@@ -60,7 +60,7 @@ def _method(module: Module, symbol_name: str) -> Pointer:
     symbol = module.by_name.get(symbol_name)
     if symbol is not None:
         return pointers.to_block(size, make_name(FUNCTION, symbol.index))
-    return pointers.from_number(intervals.between(8 * size, 1, (1 << (8 * size)) - 1))
+    return cells.not_null(size)
 
 
 def _record(size: int, fields: list[Value], count: int) -> Block:

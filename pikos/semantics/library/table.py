@@ -18,7 +18,13 @@ from pikos_frontend.module import Module
 FIRST_CONSTANT_INDEX: Final = 1 << 26  # above every symbol
 ACCESS: Final = BOA | NULLITY
 
-THREAD_STARTERS: Final = ("pthread_create", "thrd_create", "__kmpc_fork_call", "GOMP_parallel")
+STANDARD_THREAD_STARTER: Final = (
+    "_ZNSt6thread15_M_start_threadESt10unique_ptrINS_6_StateESt14default_deleteIS1_EEPFvvE"
+)
+THREAD_STARTERS: Final = (
+    "pthread_create", "thrd_create", "__kmpc_fork_call", "__kmpc_fork_teams", "GOMP_parallel",
+    STANDARD_THREAD_STARTER,
+)  # fmt: skip
 JUMP_SETTERS: Final = (
     "setjmp", "_setjmp", "sigsetjmp", "__sigsetjmp", "_setjmp3", "llvm.eh.sjlj.setjmp",
 )  # fmt: skip
