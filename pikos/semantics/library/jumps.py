@@ -6,7 +6,7 @@ from typing import Final
 
 from pikos.checks import uva
 from pikos.semantics.coercion import NO_VALUE, to_integer
-from pikos.semantics.library import table
+from pikos.semantics.library import signals, table
 from pikos.semantics.library.invocation import Invocation
 from pikos.semantics.machine import LONG_JUMP, Machine
 from pikos_domains import access, contents, intervals
@@ -23,7 +23,14 @@ def _set_jump(call: Invocation) -> Value | None:
     buffer = call.buffer(0, _SITE_SIZE, _SITE_SIZE, True)
     if buffer is None:
         return None
-    access.store(call.machine, buffer, intervals.constant(64, call.machine.site))
+    machine = call.machine
+    site = intervals.constant(64, machine.site)
+    access.store(machine, buffer, site)
+    if signals.has_jumping_handler(machine):
+        present = machine.snapshot()
+        signals.let_time_pass(machine)
+        jump(machine, site, intervals.top(64))
+        machine.restore(present)
     return call.result_between(0, 0)
 
 

@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 from pikos.semantics.library import buffers as buffers
+from pikos.semantics.library import cxx as cxx
+from pikos.semantics.library import cxx_streams as cxx_streams
 from pikos.semantics.library import dynamic_cast as dynamic_cast
 from pikos.semantics.library import exceptions as exceptions
 from pikos.semantics.library import heap as heap
@@ -14,3 +16,4 @@ from pikos.semantics.library import signals as signals
 from pikos.semantics.library import threads as threads
 from pikos.semantics.library import varargs as varargs
 from pikos.semantics.library import vector_intrinsics as vector_intrinsics
+from pikos.semantics.library import verification as verification

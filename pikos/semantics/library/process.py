@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from pikos.semantics.library import table
+from pikos.semantics.library import cells, table, text
 from pikos.semantics.library.arguments import ARGV as ARGV
 from pikos.semantics.library.arguments import main_arguments as main_arguments
 from pikos.semantics.library.arguments import refine_argc as refine_argc
 from pikos.semantics.library.exit_handlers import AT_QUICK_EXIT
 from pikos.semantics.library.exit_handlers import run_exit_handlers as run_exit_handlers
 from pikos.semantics.library.invocation import Invocation
+from pikos_domains import intervals, pointers
 from pikos_domains.values import Value
 
 
@@ -26,6 +27,50 @@ def _stop(call: Invocation) -> Value | None:
     return None
 
 
+def _check_message(call: Invocation, position: int) -> bool:
+    """False if every run traps. The format may be null."""
+    if pointers.is_null(call.pointer(position)):
+        return True
+    return text.read_string(call, position) is not None
+
+
+def _exit_with_message(call: Invocation) -> Value | None:
+    return _exit(call) if _check_message(call, 1) else None
+
+
+def _report_error(call: Invocation) -> Value | None:
+    """glibc's `error` exits unless its status is zero."""
+    machine = call.machine
+    status = call.integer(0)
+    if not _check_message(call, 2 if call.function.name == "error" else 4):
+        return None
+    if intervals.exclude(status, 0) is not None:
+        present = machine.snapshot()
+        run_exit_handlers(machine)
+        machine.restore(present)
+    return call.any_result() if intervals.contains(status, 0) else None
+
+
+def _fork(call: Invocation) -> Value | None:
+    """The child goes on from the same state as the parent."""
+    return call.result_between(-1, 2**31 - 1)
+
+
+def _execute(call: Invocation) -> Value | None:
+    """It returns only if it fails."""
+    if text.read_string(call, 0) is None:
+        return None
+    if call.function.name.startswith("execv"):
+        size = call.pointer_size
+        cells.optional_buffer(call, 1, size, False)
+    return call.result_between(-1, -1)
+
+
+table.define("err errx verr verrx", _exit_with_message, 2, table.ACCESS)
+table.define("error", _report_error, 3, table.ACCESS)
+table.define("error_at_line", _report_error, 5, table.ACCESS)
+table.define("fork vfork _Fork", _fork, 0, writes_memory=False)
+table.define("execl execlp execle execv execvp execve execvpe", _execute, 2, table.ACCESS)
 table.define("exit", _exit, 0)
 table.define("quick_exit", _quick_exit, 0)
 table.define("_exit _Exit abort __stack_chk_fail __chk_fail", _stop, 0, writes_memory=False)

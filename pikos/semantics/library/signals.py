@@ -7,10 +7,17 @@ from typing import Final
 from pikos.semantics.library import callbacks, cells, table
 from pikos.semantics.library.alternatives import fitted
 from pikos.semantics.library.invocation import Invocation
-from pikos.semantics.machine import Machine
+from pikos.semantics.machine import LONG_JUMP, Machine
 from pikos_domains import access, contents, intervals, lattice, pointers
-from pikos_domains.blocks import Block
-from pikos_domains.escape import add_to_list, list_block, listed
+from pikos_domains.blocks import EXPOSED, Block
+from pikos_domains.escape import (
+    add_to_list,
+    clobber_escaped,
+    escape,
+    escape_blocks,
+    list_block,
+    listed,
+)
 from pikos_domains.values import Interval, Pointer, Value
 from pikos_frontend.ir import Function
 
@@ -21,6 +28,7 @@ _INFORMATION_SIZE: Final = 128
 _CONTEXT_SIZE: Final = 8192
 
 _HANDLERS: Final = table.define_block("the signal handlers", lambda module: list_block(()))
+_JUMPING_HANDLERS: Final = table.define_block("the signal handlers", lambda module: list_block(()))
 _INFORMATION: Final = table.define_block(
     "the signal's information",
     lambda module: Block(contents.ANYTHING, _INFORMATION_SIZE, _INFORMATION_SIZE, 16),
@@ -48,7 +56,38 @@ def _install(machine: Machine, signal: Interval, handler: Pointer) -> None:
     for function in functions:
         add_to_list(machine, _HANDLERS, (machine.program.name_of(function),))
         arguments = _arguments(machine, function, valid)
+        first = len(machine.outcomes)
         callbacks.run_concurrently(machine, [function], arguments, False)
+        if machine.program.has_long_jumps:
+            _delay_jumps(machine, function, first)
+
+
+def _delay_jumps(machine: Machine, handler: Function, first: int) -> None:
+    """The handler's long jumps may happen at any later time, to any later `setjmp` too."""
+    jumps = [outcome for outcome in machine.outcomes[first:] if outcome.how == LONG_JUMP]
+    if not jumps:
+        return
+    add_to_list(machine, _JUMPING_HANDLERS, (machine.program.name_of(handler),))
+    present = machine.snapshot()
+    for outcome in jumps:
+        machine.restore(outcome.state)
+        let_time_pass(machine)
+        outcome.state = machine.snapshot()
+    machine.restore(present)
+
+
+def has_jumping_handler(machine: Machine) -> bool:
+    return bool(listed(machine, _JUMPING_HANDLERS))
+
+
+def let_time_pass(machine: Machine) -> None:
+    """The program may have written all that the globals and this function's registers reach."""
+    program = machine.program
+    names = [program.name_of(symbol) for symbol in program.module.globals if not symbol.constant]
+    escape_blocks(machine, tuple(names), EXPOSED)
+    for value in machine.registers:
+        escape(machine, value)
+    clobber_escaped(machine)
 
 
 def _previous_handler(machine: Machine) -> Pointer:
