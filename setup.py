@@ -32,6 +32,7 @@ INTERPRETED = [
     "pikos_frontend/reader.py",
     "fixpoint/__init__.py",
     "fixpoint/api.py",
+    "fixpoint/deep_stack.py",
     "fixpoint/workers.py",
     "order/__init__.py",
     "order/api.py",

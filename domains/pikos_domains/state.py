@@ -67,14 +67,18 @@ def state_includes(larger: State, smaller: State) -> bool:
     )
 
 
-def widen_states(old: State, new: State, thresholds: list[list[int]], how: int) -> State:
-    """Each register has its own thresholds; `how` is for `tree.merge`."""
+def widen_states(old: State, new: State, thresholds: list[list[int] | None], how: int) -> State:
+    """Each register has its own thresholds, or None to be joined. `how` is for `tree.merge`."""
     registers = old.registers.copy()
     for index in range(len(registers)):
         value = registers[index]
         other = new.registers[index]
         if value is not other:
-            registers[index] = lattice.widen(value, other, thresholds[index])
+            stops = thresholds[index]
+            if stops is None:
+                registers[index] = lattice.join(value, other)
+            else:
+                registers[index] = lattice.widen(value, other, stops)
     return State(registers, merge(old.memory, new.memory, how), join_aged(old.aged, new.aged))
 
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Final, final
 
-from pikos.checks.kinds import CHECK_BITS
+from pikos.checks.kinds import CHECK_BITS, DBG
 from pikos_domains.state import State
 from pikos_domains.workspace import Constants, Footprint, Workspace
 
@@ -39,6 +39,10 @@ class Alarm:
     def key(self) -> int:
         """Names the row that it belongs to."""
         return (self.site << CHECK_BITS) | self.check
+
+    def is_printout(self) -> bool:
+        """Every context's text is shown, not only the first."""
+        return self.check == DBG
 
     def as_warning(self) -> Alarm:
         return Alarm(self.site, self.check, False, self.text, self.subject, self.block, self.facts)

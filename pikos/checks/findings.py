@@ -8,7 +8,6 @@ from __future__ import annotations
 from typing import Any, Final, final
 
 from pikos.checks.alarms import Alarm
-from pikos.checks.kinds import DBG
 
 NO_SITE: Final = -1  # of a call that no instruction makes, such as that of `main`
 
@@ -66,7 +65,7 @@ class _Flattener:
         self.reached.update(findings.reached)
         for finding in findings.own:
             alarm = finding.alarm
-            if alarm.check == DBG:
+            if alarm.is_printout():
                 if (alarm.site, alarm.subject) not in self.printed:
                     self.printed[alarm.site, alarm.subject] = self._found(finding)
             elif alarm.key() not in self.first:

@@ -29,6 +29,7 @@ class Program(Settings):
             contents.UNINITIALISED if self.tracks_initialisation else contents.ANYTHING
         )
         self.has_long_jumps = any(name in module.by_name for name in table.JUMP_SETTERS)
+        self.frees = any(name.startswith(table.DEALLOCATORS) for name in module.by_name)
         self._constants: dict[int, Block] = {}
         self._models: dict[int, table.Model | None] = {}
 

@@ -56,7 +56,7 @@ def repeat(machine: Machine, actions: list[Callable[[], Value | None]]) -> None:
     trace = machine.trace
     marks = (len(trace.alarms), len(trace.callees), len(trace.requests), len(machine.outcomes))
     state = machine.snapshot()
-    no_thresholds: list[list[int]] = [[]] * len(state.registers)
+    no_thresholds: list[list[int] | None] = [[]] * len(state.registers)
     rounds = 0
     while True:
         after = state
@@ -142,9 +142,8 @@ def run_concurrently(
     first = len(machine.outcomes)
     used: set[int] = set()
     written: set[int] = set()
-    frame = machine.frame
-    outer = frame.footprint
-    frame.footprint = machine.footprint = inner = Footprint()
+    outer = machine.footprint
+    machine.footprint = inner = Footprint()
 
     def run_once() -> Value:
         start = after = machine.snapshot()
@@ -164,7 +163,7 @@ def run_concurrently(
         return NO_VALUE
 
     repeat(machine, [run_once])
-    frame.footprint = machine.footprint = outer
+    machine.footprint = outer
     outer.touched.update(inner.touched)
     outer.written.update(inner.written)
     if is_thread:

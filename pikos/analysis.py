@@ -1,0 +1,124 @@
+"""Runs the analysis of one module: sets up the engine, solves, and collects the rows."""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+from pikos.fixpoint.deep_stack import run_with_deep_stack
+from pikos.fixpoint.engine import Engine
+from pikos.fixpoint.equations import Equations
+from pikos.fixpoint.host import Host
+from pikos.fixpoint.parallel import ParallelEngine
+from pikos.fixpoint.policy import Policy
+from pikos.fixpoint.sequential import SequentialEngine
+from pikos.options import Options
+from pikos.result import Row, Summary
+from pikos.semantics.courier import Packer
+from pikos.semantics.inliner import Inliner
+from pikos.semantics.library import models  # noqa: F401 (fills the table)
+from pikos.semantics.program import Program
+from pikos.semantics.startup import analyse_entry_points
+from pikos.semantics.survey import Outlines
+from pikos.semantics.verdicts import Verdicts
+from pikos_frontend.errors import InputError
+from pikos_frontend.ir import Function
+from pikos_frontend.module import Module
+
+_MOST_SUGGESTIONS = 5
+
+
+class Outcome(NamedTuple):
+    summary: Summary
+    checks: tuple[Row, ...]
+    digest: str | None
+    notes: tuple[str, ...]
+    fixpoint_seconds: float
+    delegated_tasks: int
+
+
+class Analysis(Host):
+    """One process's part in the analysis."""
+
+    def __init__(self, module: Module, options: Options) -> None:
+        self.program = Program(module, options)
+        self.outlines = Outlines(self.program)
+        self.packer = Packer(self.outlines)
+        self.inliner = Inliner(self.program, Engine(), self.packer)
+
+    def unpack_task(self, data: object, peer: int) -> tuple[Equations[Any, Any], list[Any]]:
+        return self.packer.unpack_task(self.inliner, data, peer)
+
+    def attach(self, engine: Engine) -> None:
+        self.inliner.engine = engine
+
+    def recipe(self) -> tuple[Callable[..., Host], tuple[Any, ...]]:
+        return _rebuild, (self.program.module.source_text(), self.program.options)
+
+    def forget_peers(self) -> None:
+        self.packer.forget_peers()
+
+
+def _rebuild(text: str, options: Options) -> Host:
+    return Analysis(Module(text), options)
+
+
+def make_engine(options: Options, host: Host, **scheduling: Any) -> Engine:
+    # The default delay is part of the first widening, which treats loop counters apart.
+    delay = 0 if options.widening_delay == 1 else options.widening_delay
+    policy = Policy(delay, options.widening_period, options.narrowing_iterations)
+    keep = options.memory == "keep"
+    if options.solver == "wto":
+        return SequentialEngine(policy, keep)
+    return ParallelEngine(policy, keep, options.jobs, host, **scheduling)
+
+
+def entry_points(analysis: Analysis) -> list[Function]:
+    graph = analysis.inliner.graph
+    module = analysis.program.module
+    if analysis.program.options.proc == "intra":
+        return graph.functions
+    found: list[Function] = []
+    for name in analysis.program.options.entry_points:
+        matches = [function for function in graph.functions if function.name == name] or [
+            function for function in graph.functions if module.source_name(function) == name
+        ]
+        if not matches:
+            names = [module.source_name(function) for function in graph.functions]
+            known = ", ".join(names[:_MOST_SUGGESTIONS]) + ", ..." * (
+                len(names) > _MOST_SUGGESTIONS
+            )
+            advice = f"Choose one with --entry-points; it defines {known}"
+            advice = advice if names else "It defines no function: add the file that does"
+            raise InputError(f"the program does not define the entry point '{name}'. {advice}")
+        found.extend(matches)
+    return found
+
+
+def analyse_module(
+    module: Module, options: Options, statuses: frozenset[str], **scheduling: Any
+) -> Outcome:
+    """`scheduling` goes to the parallel engine, and cannot change the result."""
+    return run_with_deep_stack(lambda: _analyse(module, options, statuses, scheduling))
+
+
+def _analyse(
+    module: Module, options: Options, statuses: frozenset[str], scheduling: dict[str, Any]
+) -> Outcome:
+    analysis = Analysis(module, options)
+    functions = entry_points(analysis)
+    engine = make_engine(options, analysis, **scheduling)
+    analysis.attach(engine)
+    started = time.perf_counter()
+    try:
+        findings = analyse_entry_points(analysis.inliner, functions)
+        seconds = time.perf_counter() - started
+    finally:
+        engine.close()
+    program, outlines = analysis.program, analysis.outlines
+    analysis.inliner.release()
+    verdicts = Verdicts(program, outlines, findings, statuses)
+    digest = findings.digest.hex() if options.digest else None
+    summary = Summary(**verdicts.counts)
+    return Outcome(summary, tuple(verdicts.rows), digest, (), seconds, engine.delegated_tasks)

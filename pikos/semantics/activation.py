@@ -1,0 +1,167 @@
+"""Analyses one function's body on one input."""
+
+from __future__ import annotations
+
+from hashlib import blake2b
+from typing import Final, final
+
+from pikos.checks.alarms import Alarm
+from pikos.checks.findings import Finding, Findings
+from pikos.fixpoint.engine import Engine
+from pikos.semantics import binding
+from pikos.semantics.code import Code
+from pikos.semantics.machine import RETURN, Outcome, Request, Trace
+from pikos.semantics.problems import DIGEST_SIZE, Body, Courier
+from pikos.semantics.scope import Scope
+from pikos_domains import intervals
+from pikos_domains.state import NOTHING_AGED, State, join_states
+from pikos_domains.tree import Tree, find
+from pikos_domains.values import Interval, Pointer, Value
+from pikos_domains.workspace import Workspace
+
+_PARTITIONS: Final = 16  # of each way to exit
+
+
+@final
+class Activation:
+    def __init__(self, scope: Scope, code: Code) -> None:
+        self.scope = scope
+        self.code = code
+        self.exits: dict[int, State] = {}  # by `exit_key`; the register is the result
+        self.requests: list[Request] = []
+        self.cycle = 0
+        self.reached: list[int] = []
+        self.own: list[Finding] = []
+        self.calls: list[tuple[int, Findings]] = []
+        self.digest = b""
+
+    def findings(self, more_calls: list[tuple[int, Findings]]) -> Findings:
+        calls = self.calls + more_calls
+        sites: list[int] = []
+        callees: list[Findings] = []
+        for index in _order_by_site(calls):
+            site, callee = calls[index]
+            if not callees or callees[-1] is not callee or sites[-1] != site:
+                sites.append(site)
+                callees.append(callee)
+        digest = self.digest
+        if digest:
+            digest += b"".join([callee.digest for _, callee in calls])
+            digest = blake2b(digest, digest_size=DIGEST_SIZE).digest()
+        return Findings(tuple(self.reached), self.own, sites, callees, digest)
+
+
+def _order_by_site(calls: list[tuple[int, Findings]]) -> list[int]:
+    count = len(calls)
+    keys = [calls[index][0] * count + index for index in range(count)]
+    keys.sort()
+    return [key % count for key in keys]
+
+
+def how_of(key: int) -> int:
+    return key // _PARTITIONS
+
+
+def exit_key(outcome: Outcome, splits: bool) -> int:
+    """Keeps apart the results that programs use as codes: small constants, signs, null."""
+    partition = 0
+    value = outcome.value
+    if splits and outcome.how == RETURN:
+        if isinstance(value, Interval):
+            if value.stride == 0 and -1 <= value.low <= 2:
+                partition = value.low + 2
+            elif intervals.signed_max(value) < 0:
+                partition = 5
+            elif not intervals.contains(value, 0):
+                partition = 6
+        elif isinstance(value, Pointer):
+            partition = 1 if value.number is None else 0 if value.targets or value.wild else 2
+    return outcome.how * _PARTITIONS + partition
+
+
+def analyse_body(
+    engine: Engine,
+    courier: Courier,
+    scope: Scope,
+    code: Code,
+    arguments: list[Value],
+    memory: Tree | None,
+    splits: bool,
+) -> Activation:
+    program = scope.program
+    space = Workspace([], memory, NOTHING_AGED, scope.footprint, program)
+    binding.enter(space, code, arguments, program.pointer_size)
+    body = Body(scope, courier, code, memory)
+    engine.solve(code.schedule, body, State(space.registers, space.memory, NOTHING_AGED))
+    activation = Activation(scope, code)
+    traces = body.final_traces()
+    joined: dict[int, State] = {}
+    alarms: list[Alarm] = []
+    for trace in traces:
+        for index in range(1, len(trace.spans), 2):
+            activation.reached.append(trace.spans[index])
+        for index in range(len(trace.sites)):
+            activation.calls.append((trace.sites[index], trace.callees[index]))
+        alarms.extend(trace.alarms)
+        activation.requests.extend(trace.requests)
+        activation.cycle |= trace.cycle
+        for outcome in trace.exits:
+            key = exit_key(outcome, splits)
+            state = State([outcome.value], outcome.state.memory, outcome.state.aged)
+            joined[key] = join_states(joined[key], state) if key in joined else state
+    for key in sorted(joined):
+        space.restore(joined[key])
+        binding.leave(space, code, memory)
+        activation.exits[key] = State(space.registers, space.memory, _visible(space.aged, memory))
+    if alarms:
+        activation.own = _settle(alarms, traces, code, activation.reached)
+    if body.wants_digest:
+        digests = [body.digests[node] for node in sorted(body.digests)]
+        activation.digest = code.function.name.encode("utf-8", "replace") + b"".join(digests)
+    return activation
+
+
+def _visible(aged: dict[int, int], at_entry: Tree | None) -> dict[int, int]:
+    """The callers can only point to blocks that existed before the call."""
+    if not aged:
+        return NOTHING_AGED
+    kept = {name: aged[name] for name in sorted(aged) if find(at_entry, name) is not None}
+    return kept or NOTHING_AGED
+
+
+def _settle(
+    alarms: list[Alarm], traces: list[Trace], code: Code, reached: list[int]
+) -> list[Finding]:
+    """A fault is certain only if it is on every path and unrolled iteration that gets there."""
+    certain: dict[int, int] = {}
+    for alarm in alarms:
+        if alarm.certain:
+            certain[alarm.key()] = certain.get(alarm.key(), 0) + 1
+    findings: list[Finding] = []
+    seen: set[int] = set()
+    for alarm in alarms:
+        key = alarm.key()
+        if key in seen and not alarm.is_printout():
+            continue
+        seen.add(key)
+        if alarm.certain and (
+            certain[key] < _paths_through(traces, alarm.site)
+            or _any_reached(code.alternatives.get(alarm.site, []), reached)
+        ):
+            alarm = alarm.as_warning()
+        findings.append(Finding(alarm, ()))
+    return findings
+
+
+def _paths_through(traces: list[Trace], site: int) -> int:
+    count = 0
+    for trace in traces:
+        spans = trace.spans
+        for index in range(0, len(spans), 2):
+            if spans[index] <= site <= spans[index + 1]:
+                count += 1
+    return count
+
+
+def _any_reached(ranges: list[tuple[int, int]], reached: list[int]) -> bool:
+    return any(first <= site <= last for first, last in ranges for site in reached)

@@ -1,0 +1,148 @@
+"""What a quick scan of the direct calls tells about each function, before it is decoded."""
+
+from __future__ import annotations
+
+from typing import Final, final
+
+from pikos.order.nesting import Nesting
+from pikos.order.wto import Wto
+from pikos.semantics.program import Program
+from pikos_frontend import ir
+
+_MODEL_WEIGHT: Final = 10
+_LARGEST_WEIGHT: Final = 1 << 40
+_LARGEST_ALLOCATOR: Final = 200  # lines, if it does not return the block
+_LARGEST_GUARD: Final = 30
+
+
+@final
+class CallGraph:
+    """Sets of functions are integers, with bit `numbers[function.index]` for each."""
+
+    def __init__(self, program: Program) -> None:
+        module = program.module
+        self.program = program
+        self.functions = [
+            function
+            for function in module.functions
+            if function.defined and program.model_of(function) is None
+        ]
+        self.numbers = {function.index: number for number, function in enumerate(self.functions)}
+        self.callees: list[list[int]] = []
+        self.address_taken: set[int] = set()
+        self._called: set[int] = set()
+        self._allocates: list[bool] = []
+        for function in self.functions:
+            self._scan(function)
+        for variable in module.globals:
+            self._note_addresses(module.references(variable)[1])
+        self.cycles = [0] * len(self.functions)  # the recursion that each is part of
+        self.recursive = 0
+        self.ranks = [0] * len(self.functions)  # callees before callers
+        self._weights = [0] * len(self.functions)
+        self._assumes: dict[int, bool] = {}
+        self._summarise()
+        taken = [self._weights[number] for number in self.address_taken]
+        self._indirect_weight = _MODEL_WEIGHT + sum(taken) // max(1, len(taken))
+
+    def _scan(self, function: ir.Function) -> None:
+        module = self.program.module
+        called, mentioned = module.references(function)
+        self._called.update(called)
+        self._note_addresses(mentioned)
+        self.callees.append(sorted({self.numbers[at] for at in called if at in self.numbers}))
+        allocates = False
+        for index in called:
+            callee = module.symbols[index]
+            model = self.program.model_of(callee) if isinstance(callee, ir.Function) else None
+            allocates |= model is not None and model.allocates
+        self._allocates.append(allocates)
+
+    def _note_addresses(self, symbols: list[int]) -> None:
+        self._called.update(symbols)
+        self.address_taken.update([self.numbers[at] for at in symbols if at in self.numbers])
+
+    def _summarise(self) -> None:
+        for rank, component in enumerate(strong_components(self.callees)):
+            is_cycle = len(component) > 1 or component[0] in self.callees[component[0]]
+            cycle = sum([1 << number for number in component]) if is_cycle else 0
+            self.recursive |= cycle
+            for number in component:
+                self.cycles[number] = cycle
+                self.ranks[number] = rank
+                weight = self.functions[number].line_count // 2
+                for callee in self.callees[number]:
+                    weight += self._weights[callee]
+                    self._allocates[number] |= self._returns_block(callee)
+                self._weights[number] = min(weight * (8 if is_cycle else 1), _LARGEST_WEIGHT)
+
+    def _returns_block(self, number: int) -> bool:
+        return self._allocates[number] and self.functions[number].type.kind == ir.POINTER
+
+    def names_blocks_by_caller(self, number: int) -> bool:
+        """Whether it wraps an allocation, so that each of its callers should get its own block."""
+        is_small = self.functions[number].line_count <= _LARGEST_ALLOCATOR
+        return self._returns_block(number) or (self._allocates[number] and is_small)
+
+    def is_called(self, function: ir.Function) -> bool:
+        return function.index in self._called
+
+    def weight(self, function: ir.Function) -> int:
+        """A guess at the number of operations in a call."""
+        number = self.numbers.get(function.index)
+        return _MODEL_WEIGHT if number is None else _MODEL_WEIGHT + self._weights[number]
+
+    def indirect_weight(self) -> int:
+        return self._indirect_weight
+
+    def assumes(self, function: ir.Function) -> bool:
+        """Whether it returns only if its argument is not zero, as a user's own `assert` does."""
+        if function.index not in self.numbers or function.line_count > _LARGEST_GUARD:
+            return False
+        if not function.parameters or function.parameters[0].kind != ir.INTEGER:
+            return False
+        if function.index not in self._assumes:
+            self._assumes[function.index] = _stops_on_zero(self.program.module.body(function))
+        return self._assumes[function.index]
+
+
+def _stops_on_zero(body: ir.Body) -> bool:
+    entry = body.blocks[0]
+    branch = entry.terminator
+    if not isinstance(branch, ir.Branch):
+        return False
+    for compare in entry.instructions:
+        if isinstance(compare, ir.Compare) and compare.result is branch.operands[0]:
+            tested, zero = compare.operands
+            is_zero = isinstance(zero, ir.IntegerConstant) and zero.value == 0
+            if tested is body.parameters[0] and is_zero and compare.predicate in ("eq", "ne"):
+                return not _may_return(body, branch.targets[0 if compare.predicate == "eq" else 1])
+    return False
+
+
+def _may_return(body: ir.Body, start: int) -> bool:
+    seen = {start}
+    pending = [start]
+    while pending:
+        block = body.blocks[pending.pop()]
+        if isinstance(block.terminator, ir.Return):
+            return True
+        for target in block.successors():
+            if target not in seen:
+                seen.add(target)
+                pending.append(target)
+    return False
+
+
+def strong_components(successors: list[list[int]]) -> list[list[int]]:
+    """Successors before their predecessors. They are the outermost components of the WTO."""
+    if not successors:
+        return []
+    nesting = Nesting(successors)
+    components: list[list[int]] = []
+    for node in Wto(nesting).order:
+        if nesting.parent[node] < 0:
+            components.append([])
+        components[-1].append(node)
+    components.reverse()
+    return components

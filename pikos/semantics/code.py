@@ -1,0 +1,83 @@
+"""A decoded function: a graph of nodes, each a list of operations on a flat frame."""
+
+from __future__ import annotations
+
+from typing import final
+
+from pikos.fixpoint.schedule import Schedule
+from pikos.semantics.machine import Machine, Operation
+from pikos_domains.state import State
+from pikos_domains.values import Value
+from pikos_frontend.ir import Function
+
+
+@final
+class Bound:
+    """A loop compares the register in `slot` with the one in `partner`, plus an offset."""
+
+    def __init__(self, slot: int, partner: int, offsets: list[int], direction: int) -> None:
+        self.slot = slot
+        self.partner = partner
+        self.offsets = offsets
+        self.direction = direction  # the sign of the register's steps; 0 if it has none
+
+
+@final
+class Node:
+    """The frame is the live registers followed by `template`, whose slots count from the end."""
+
+    def __init__(self, first_site: int) -> None:
+        self.first_site = first_site
+        self.operations: list[Operation] = []
+        self.template: list[Value] = []  # constants, and room for the node's own registers
+        self.output_count = 0
+        self.weight = 1
+        # For a loop head, by slot:
+        self.thresholds: dict[int, list[int]] = {}
+        self.bounds: list[Bound] = []
+        self.counters: list[int] = []  # stepped by a constant, so worth widening at once
+
+    def run(self, machine: Machine, pre: State) -> None:
+        machine.registers = pre.registers + self.template
+        machine.outputs = [None] * self.output_count
+        self._run_from(machine, 0, self.first_site)
+
+    def _run_from(self, machine: Machine, start: int, first_site: int) -> None:
+        operations = self.operations
+        waiting: list[tuple[int, list[State]]] | None = None
+        last_site = first_site
+        for index in range(start, len(operations)):
+            operation = operations[index]
+            machine.site = last_site = operation.site
+            goes_on = operation.run(machine)
+            if machine.forks:
+                waiting = waiting or []
+                waiting.append((index, machine.forks))
+                machine.forks = []
+            if not goes_on:
+                break
+        spans = machine.trace.spans
+        spans.append(first_site)
+        spans.append(last_site)
+        if waiting is not None:
+            for index, states in waiting:
+                for state in states:
+                    machine.restore(state)
+                    machine.path_start = len(machine.alarms)
+                    self._run_from(machine, index + 1, operations[index].site + 1)
+
+
+@final
+class Code:
+    def __init__(self, function: Function, nodes: list[Node], schedule: Schedule) -> None:
+        self.function = function
+        self.nodes = nodes  # the copies of an unrolled loop are the same objects
+        self.schedule = schedule
+        self.entry: list[int] = []  # the parameter in each live slot of node 0, or -1
+        self.entry_values: list[Value] = []  # for the slots without a parameter
+        self.locals: list[int] = []  # the names of its stack blocks
+        self.repeated_locals: list[int] = []  # those that it may allocate more than once
+        self.reads_varargs = False
+        self.landmarks: list[int] = []  # thresholds for its arguments and results in a recursion
+        # For each call that a failed assertion makes, the site ranges of the code run instead.
+        self.alternatives: dict[int, list[tuple[int, int]]] = {}

@@ -1,0 +1,97 @@
+"""Remembers recent calls. A hit gives exactly what analysing the call again would."""
+
+from __future__ import annotations
+
+from typing import Final, final
+
+from pikos.semantics.summary import Summary
+from pikos_domains import lattice
+from pikos_domains.packing import fingerprint
+from pikos_domains.tree import Tree
+from pikos_domains.values import Value
+
+_CAPACITY: Final = 400_000  # blocks mentioned by one generation
+_ENTRY_SIZE: Final = 12
+_MOST_VARIANTS: Final = 8  # of one call, on different memories
+
+
+def key_of(context: int, arguments: list[Value]) -> int:
+    """`context` stays whole in the high bits; the arguments are only hashed."""
+    hashed = 0
+    for argument in arguments:
+        hashed = (hashed * 31 + (fingerprint(argument) & 0xFFFFFFFFFF)) % 0x3FFFFFFB
+    return (context << 30) | hashed
+
+
+@final
+class Memo:
+    """Two generations bound its size: what goes unused while the young one fills is dropped."""
+
+    def __init__(self) -> None:
+        self.young: dict[int, list[Summary]] = {}
+        self.old: dict[int, list[Summary]] = {}
+        self.size = 0
+
+    def find(
+        self,
+        key: int,
+        arguments: list[Value],
+        sites: tuple[int, ...],
+        memory: Tree | None,
+        blocked: int,
+    ) -> Summary | None:
+        """Not a call that would now run into one of the `blocked` functions."""
+        found = _search(self.young.get(key), arguments, sites, memory, blocked)
+        if found is None and self.old:
+            found = _search(self.old.get(key), arguments, sites, memory, blocked)
+            if found is not None:
+                self.add(key, found)
+        return found
+
+    def add(self, key: int, summary: Summary) -> None:
+        if self.size > _CAPACITY:
+            self.old = self.young
+            self.young = {}
+            self.size = 0
+        self.size += _size(summary)
+        variants = self.young.get(key)
+        if variants is None:
+            self.young[key] = [summary]
+            return
+        variants.insert(0, summary)
+        if len(variants) > _MOST_VARIANTS:
+            self.size -= _size(variants.pop())
+
+
+def _size(summary: Summary) -> int:
+    return _ENTRY_SIZE + len(summary.touched) + 4 * len(summary.written)
+
+
+def _search(
+    variants: list[Summary] | None,
+    arguments: list[Value],
+    sites: tuple[int, ...],
+    memory: Tree | None,
+    blocked: int,
+) -> Summary | None:
+    if variants is None:
+        return None
+    for index in range(len(variants)):
+        summary = variants[index]
+        if (
+            summary.holds_for(memory)
+            and _equal_arguments(summary.arguments, arguments)
+            and summary.sites == sites
+            and not summary.called & blocked
+        ):
+            if index:
+                variants.insert(0, variants.pop(index))
+            return summary
+    return None
+
+
+def _equal_arguments(left: list[Value], right: list[Value]) -> bool:
+    for index in range(len(left)):
+        if left[index].size != right[index].size or not lattice.equal(left[index], right[index]):
+            return False
+    return True

@@ -1,0 +1,209 @@
+"""Call instructions: finding the callees, and routing each way in which the call may end."""
+
+from __future__ import annotations
+
+from typing import final
+
+from pikos.checks import fca, nullity, sound, uva
+from pikos.semantics.coercion import adapt, any_value
+from pikos.semantics.library.callbacks import callees_of, run_unknown_code
+from pikos.semantics.library.exceptions import select_handler
+from pikos.semantics.machine import (
+    LONG_JUMP,
+    RETURN,
+    THROW,
+    Machine,
+    Operation,
+    Outcome,
+    Signature,
+)
+from pikos.semantics.operations.control import Edge, exit_function
+from pikos_domains import contents, intervals, lattice, pointers
+from pikos_domains.access import may_be_elsewhere
+from pikos_domains.names import FUNCTION, kind_of
+from pikos_domains.state import State
+from pikos_domains.values import Interval, Pointer, Undefined, Value
+from pikos_frontend.ir import Function, Type
+
+
+@final
+class Landing:
+    """Where a `longjmp` may arrive: the second return of the `setjmp` at `site`."""
+
+    def __init__(self, site: int, edge: Edge) -> None:
+        self.site = site
+        self.edge = edge
+
+
+@final
+class Call(Operation):
+    def __init__(self, site: int, arguments: list[int], signature: Signature) -> None:
+        super().__init__(site)
+        self.arguments = arguments
+        self.signature = signature
+        self.callees: list[Function] = []  # of a direct call
+        self.mismatched = False
+        self.address = 0  # the slot of the callee of an indirect call
+        self.name = ""
+        self.opcode = ""  # of an instruction that acts like a call of an unknown function
+        self.checks_arguments = True
+        self.must_be_defined = 0
+        self.result = 0
+        self.carried = 0  # the slot in which a handler or landing receives its value
+        self.handler: Edge | None = None
+        self.landings: list[Landing] = []
+
+    def run(self, machine: Machine) -> bool:
+        registers = machine.registers
+        arguments = [registers[slot] for slot in self.arguments]
+        for position in range(len(arguments)):
+            if arguments[position].undefined and self.checks_arguments:
+                arguments[position] = self._checked(machine, arguments[position], position)
+        value: Value | None
+        if self.callees:
+            if self.mismatched:
+                fca.report_mismatch(machine, False, machine.program.name_of(self.callees[0]))
+            value = machine.frame.call(machine, self.callees, arguments, self.signature)
+        elif self.opcode:
+            sound.report_unmodelled(machine, self.opcode, True)
+            run_unknown_code(machine, arguments, False)
+            value = any_value(self.signature.result)
+        else:
+            value = self._call_through_pointer(machine, arguments)
+        machine.site = self.site
+        if machine.outcomes:
+            value = self._route(machine, value)
+        if value is None:
+            return False
+        machine.registers[self.result] = value
+        return True
+
+    def _checked(self, machine: Machine, value: Value, position: int) -> Value:
+        subject = self.signature.subjects[position]
+        if self.must_be_defined >> position & 1:
+            known = uva.check_initialised(machine, value, subject)
+        else:
+            known = uva.check_copied(machine, value, subject)
+        return adapt(
+            machine, known, self.signature.arguments[position], machine.program.pointer_size
+        )
+
+    def _call_through_pointer(self, machine: Machine, arguments: list[Value]) -> Value | None:
+        given = machine.pointer(machine.registers[self.address], self.name)
+        pointer = nullity.check_not_null(machine, given, self.name)
+        if pointer is None:
+            return None
+        callees = self._plausible_callees(machine, pointer)
+        signature = self.signature
+        if not pointer.wild:
+            return machine.frame.call(machine, callees, arguments, signature) if callees else None
+        fca.report_unknown(machine, self.name)
+        sound.report_unknown_callee(machine, self.name)
+        before = machine.snapshot()
+        run_unknown_code(machine, arguments, signature.may_unwind)
+        value = any_value(signature.result)
+        if not callees:
+            return value
+        machine.leave(RETURN, value)
+        machine.restore(before)
+        machine.tentative = True
+        returned = machine.frame.call(machine, callees, arguments, signature)
+        machine.tentative = False
+        return returned
+
+    def _plausible_callees(self, machine: Machine, pointer: Pointer) -> list[Function]:
+        """Of the callees of the wrong type, only those are followed that would work in practice."""
+        signature = self.signature
+        callees = callees_of(machine, pointer)
+        matching = [
+            callee
+            for callee in callees
+            if fca.matches(callee, signature.result, signature.arguments)
+        ]
+        certain = not matching and not may_be_elsewhere(pointer)
+        for callee in callees:
+            if callee not in matching:
+                fca.report_mismatch(machine, certain, machine.program.name_of(callee))
+        for target in pointer.targets:
+            if kind_of(target) != FUNCTION:
+                fca.report_not_function(machine, certain, self.name, target)
+        if not matching:
+            return callees
+        return [callee for callee in callees if len(callee.parameters) <= len(signature.arguments)]
+
+    def _route(self, machine: Machine, value: Value | None) -> Value | None:
+        if not self.signature.splits:
+            value = machine.merge_returns(value, 0)
+        outcomes = machine.outcomes
+        machine.outcomes = []
+        returning = State(machine.registers, machine.memory, machine.aged)
+        for outcome in outcomes:
+            machine.restore(outcome.state)
+            if outcome.how == RETURN:
+                machine.registers[self.result] = outcome.value
+                machine.forks.append(State(machine.registers, machine.memory, machine.aged))
+            elif outcome.how == LONG_JUMP:
+                self._jump(machine, outcome)
+            elif self.handler is not None:
+                machine.registers[self.carried] = lattice.as_pointer(outcome.value)
+                self.handler.follow(machine)
+            elif self.signature.may_unwind:
+                exit_function(machine, THROW, lattice.as_pointer(outcome.value))
+        machine.registers = returning.registers
+        machine.memory = returning.memory
+        machine.aged = returning.aged
+        return value
+
+    def _jump(self, machine: Machine, outcome: Outcome) -> None:
+        """It also goes on upwards, where another activation may have called that `setjmp`."""
+        jump = contents.as_aggregate(outcome.value)
+        exit_function(machine, LONG_JUMP, jump)
+        site = lattice.as_integer(lattice.defined(contents.read(jump, 0, 8)), 64)
+        result = lattice.as_integer(lattice.defined(contents.read(jump, 8, 8)), 64)
+        for landing in self.landings:
+            if intervals.contains(site, landing.site):
+                machine.restore(outcome.state)
+                machine.registers[self.carried] = result
+                landing.edge.follow(machine)
+
+
+@final
+class SecondReturn(Operation):
+    """Stands in for the `setjmp` call at the start of a landing."""
+
+    def __init__(self, site: int, carried: int, type: Type) -> None:
+        super().__init__(site)
+        self.carried = carried
+        self.type = type
+        self.result = 0
+
+    def run(self, machine: Machine) -> bool:
+        value = machine.registers[self.carried]
+        value = adapt(machine, value, self.type, machine.program.pointer_size)
+        if isinstance(value, Interval):
+            value = intervals.exclude(value, 0) or value
+        machine.registers[self.result] = value
+        return True
+
+
+@final
+class LandingPad(Operation):
+    def __init__(self, site: int, carried: int, clauses: list[int], type: Type) -> None:
+        super().__init__(site)
+        self.carried = carried
+        self.clauses = clauses
+        self.type = type
+        self.result = 0
+
+    def run(self, machine: Machine) -> bool:
+        registers = machine.registers
+        size = machine.program.pointer_size
+        carried = registers[self.carried]
+        exception = carried if isinstance(carried, Pointer) else pointers.any_pointer(size)
+        value = any_value(self.type)
+        if self.type.size >= size + 4:
+            selector = select_handler(machine, exception, [registers[at] for at in self.clauses])
+            fields: list[Value] = [exception, selector]
+            value = contents.from_fields(self.type.size, [0, size], fields, Undefined(1))
+        machine.registers[self.result] = value
+        return True

@@ -1,0 +1,297 @@
+"""Address arithmetic, stack allocation, loads, stores and atomics."""
+
+from __future__ import annotations
+
+from typing import Final, final
+
+from pikos.checks import poa, uva
+from pikos.checks.access import check_access
+from pikos.checks.kinds import POA, UPA, WATCH
+from pikos.semantics.coercion import any_value, reinterpret
+from pikos.semantics.library.varargs import next_argument
+from pikos.semantics.machine import Machine, Operation
+from pikos_domains import access, arithmetic, contents, intervals, lattice, pointers
+from pikos_domains.blocks import LARGEST_SIZE, LIVE, Block
+from pikos_domains.escape import escape
+from pikos_domains.lifetimes import allocate
+from pikos_domains.values import Interval, Pointer, Undefined, Value
+from pikos_frontend.ir import AGGREGATE, INTEGER, Type
+
+NO_BASE: Final = 1 << 40
+
+
+@final
+class Displace(Operation):
+    def __init__(
+        self, site: int, base: int, constant: int, indices: list[int], scales: list[int]
+    ) -> None:
+        super().__init__(site)
+        self.base = base
+        self.constant = intervals.constant(64, constant)
+        self.indices = indices
+        self.scales = scales
+        self.result = 0
+        self.base_name = ""
+        self.index_name = ""
+        self.in_bounds = False
+
+    def run(self, machine: Machine) -> bool:
+        registers = machine.registers
+        base = machine.pointer(registers[self.base], self.base_name)
+        delta = self.constant
+        for position in range(len(self.indices)):
+            index = machine.integer(registers[self.indices[position]], self.index_name)
+            delta = arithmetic.scale_and_add(delta, index, self.scales[position])
+        if machine.enabled & POA:
+            self._check_overflow(machine, base)
+        if base.number is None:
+            offset = arithmetic.add(base.offset, delta)
+            registers[self.result] = Pointer(base.size, base.targets, offset, None, False, 0)
+        elif self.indices and not self.in_bounds and pointers.is_null(base):
+            # The optimiser's way to turn an integer into an address.
+            registers[self.result] = pointers.from_number(lattice.as_integer(delta, 8 * base.size))
+        else:
+            registers[self.result] = pointers.shift(base, delta)
+        return True
+
+    def _check_overflow(self, machine: Machine, base: Pointer) -> None:
+        least = most = self.constant.low
+        for position in range(len(self.indices)):
+            index = machine.integer(machine.registers[self.indices[position]], self.index_name)
+            first = intervals.signed_min(index) * self.scales[position]
+            second = intervals.signed_max(index) * self.scales[position]
+            least += min(first, second)
+            most += max(first, second)
+        poa.check_step(machine, base, least, most, self.base_name)
+
+
+@final
+class Reserve(Operation):
+    """A local of fixed size at the function's entry. Its address is a constant of the frame."""
+
+    def __init__(self, site: int, name: int, block: Block) -> None:
+        super().__init__(site)
+        self.name = name
+        self.block = block
+
+    def run(self, machine: Machine) -> bool:
+        machine.footprint.touched.add(self.name)
+        machine.put(self.name, self.block)
+        return True
+
+
+@final
+class AllocateOnStack(Operation):
+    def __init__(self, site: int, name: int, count: int, element_size: int, alignment: int) -> None:
+        super().__init__(site)
+        self.name = name
+        self.count = count
+        self.element_size = element_size
+        self.alignment = alignment
+        self.result = 0
+
+    def run(self, machine: Machine) -> bool:
+        count = machine.integer(machine.registers[self.count], "")
+        least = min(intervals.unsigned_min(count) * self.element_size, LARGEST_SIZE)
+        most = min(intervals.unsigned_max(count) * self.element_size, LARGEST_SIZE)
+        program = machine.program
+        allocate(machine, self.name, Block(program.fresh_contents, least, most, self.alignment))
+        machine.registers[self.result] = pointers.to_block(program.pointer_size, self.name)
+        return True
+
+
+class Access(Operation):
+    def __init__(self, site: int, address: int, type: Type, alignment: int) -> None:
+        super().__init__(site)
+        self.address = address
+        self.type = type
+        self.alignment = alignment
+        self.result = 0
+        self.name = ""  # of the pointer
+        self.base = NO_BASE  # the slot of the pointer that the address was computed from
+
+    def checked(self, machine: Machine, writing: bool) -> Pointer | None:
+        registers = machine.registers
+        given = registers[self.address]
+        pointer = machine.pointer(given, self.name)
+        size = self.type.size
+        usable = check_access(machine, pointer, size, size, writing, self.name, self.alignment)
+        if usable is not None and usable is not pointer and not given.undefined:
+            # The runs that go on had no null here, so later accesses raise no second alarm.
+            registers[self.address] = usable
+            base = registers[self.base] if self.base != NO_BASE else usable
+            if self.base != NO_BASE and isinstance(base, Pointer) and not base.undefined:
+                registers[self.base] = pointers.without_null(base) or base
+        return usable
+
+
+@final
+class Load(Access):
+    def __init__(self, site: int, address: int, type: Type, alignment: int) -> None:
+        super().__init__(site, address, type, alignment)
+        self.volatile = False
+        self.is_known = False  # a register holds the value already, so only check the access
+
+    def run(self, machine: Machine) -> bool:
+        registers = machine.registers
+        pointer = registers[self.address]
+        type = self.type
+        size = type.size
+        value: Value | None = None
+        if isinstance(pointer, Pointer) and pointer.number is None and len(pointer.targets) == 1:
+            block = machine.block(pointer.targets[0])
+            at = pointer.offset
+            if (
+                block is not None
+                and at.low >= 0
+                and at.high + size <= block.least
+                and block.freed == LIVE
+                and not pointer.undefined
+                and not machine.enabled & UPA
+                and type.kind != AGGREGATE
+            ):
+                if self.is_known:
+                    return True
+                if at.stride == 0:
+                    value = contents.read(block.contents, at.low, size)
+                else:
+                    value = contents.read_range(block.contents, at.low, at.high, at.stride, size)
+        if value is None:
+            usable = self.checked(machine, False)
+            if usable is None:
+                return False
+            if self.is_known:
+                return True
+            value = any_value(type)
+            if size:
+                value = access.load(machine, usable, size, type.kind != AGGREGATE)
+        if self.volatile:
+            escape(machine, value)
+            value = any_value(type)
+        elif not (type.kind == INTEGER and isinstance(value, Interval) and value.bits == type.bits):
+            value = reinterpret(machine, value, type, machine.program.pointer_size)
+        registers[self.result] = value
+        return True
+
+
+@final
+class Store(Access):
+    def __init__(self, site: int, address: int, type: Type, alignment: int, value: int) -> None:
+        super().__init__(site, address, type, alignment)
+        self.value = value
+        self.value_name = ""
+        self.checks_value = True
+        self.hints: tuple[int, ...] = ()
+
+    def run(self, machine: Machine) -> bool:
+        pointer = machine.registers[self.address]
+        value = machine.registers[self.value]
+        if value.undefined and self.checks_value:
+            value = uva.check_copied(machine, value, self.value_name)
+        if not isinstance(pointer, Pointer) or not self._is_plain(machine, pointer):
+            usable = self.checked(machine, True)
+            if usable is None:
+                return False
+            pointer = usable
+        if self.type.size:
+            access.store(machine, pointer, value)
+        if self.hints:
+            access.hint(machine, pointer, self.hints)
+        return True
+
+    def _is_plain(self, machine: Machine, pointer: Pointer) -> bool:
+        """Whether no check can have anything to say."""
+        if pointer.number is not None or pointer.undefined or len(pointer.targets) != 1:
+            return False
+        block = access.writable_block(machine, pointer.targets[0])
+        return (
+            block is not None
+            and pointer.offset.low >= 0
+            and pointer.offset.high + self.type.size <= block.least
+            and block.freed == LIVE
+            and not machine.enabled & (UPA | WATCH)
+        )
+
+
+@final
+class Hint(Operation):
+    """A branch compares this cell with constants, so they are good thresholds for widening it."""
+
+    def __init__(self, site: int, address: int, constants: tuple[int, ...]) -> None:
+        super().__init__(site)
+        self.address = address
+        self.constants = constants
+
+    def run(self, machine: Machine) -> bool:
+        pointer = machine.registers[self.address]
+        if isinstance(pointer, Pointer):
+            access.hint(machine, pointer, self.constants)
+        return True
+
+
+@final
+class Modify(Access):
+    def __init__(self, site: int, address: int, type: Type, alignment: int, value: int) -> None:
+        super().__init__(site, address, type, alignment)
+        self.value = value
+        self.operator = ""
+
+    def run(self, machine: Machine) -> bool:
+        pointer = self.checked(machine, True)
+        if pointer is None:
+            return False
+        type = self.type
+        old = access.load(machine, pointer, type.size)
+        old = reinterpret(machine, old, type, machine.program.pointer_size)
+        new = uva.check_initialised(machine, machine.registers[self.value], "")
+        if self.operator != "xchg":
+            new = self._combined(machine, uva.check_initialised(machine, old, ""), new)
+        access.store(machine, pointer, new)
+        machine.registers[self.result] = old
+        return True
+
+    def _combined(self, machine: Machine, old: Value, operand: Value) -> Value:
+        if isinstance(old, Interval) and isinstance(operand, Interval):
+            if self.operator == "add":
+                return arithmetic.add(old, operand)
+            if self.operator == "sub":
+                return arithmetic.subtract(old, operand)
+        escape(machine, old)
+        escape(machine, operand)
+        return any_value(self.type)
+
+
+@final
+class CompareExchange(Access):
+    """It may always fail, as the weak form does."""
+
+    def __init__(self, site: int, address: int, type: Type, alignment: int, value: int) -> None:
+        super().__init__(site, address, type, alignment)
+        self.value = value
+        self.result_size = 0
+
+    def run(self, machine: Machine) -> bool:
+        pointer = self.checked(machine, True)
+        if pointer is None:
+            return False
+        size = self.type.size
+        old = access.load(machine, pointer, size)
+        access.store(machine, pointer, machine.registers[self.value], False)
+        fields: list[Value] = [old, intervals.between(8, 0, 1)]
+        machine.registers[self.result] = contents.from_fields(
+            self.result_size, [0, size], fields, Undefined(1)
+        )
+        return True
+
+
+@final
+class NextArgument(Access):
+    def run(self, machine: Machine) -> bool:
+        arguments = machine.pointer(machine.registers[self.address], self.name)
+        value = next_argument(machine, arguments, self.type)
+        if value is None:
+            return False
+        machine.registers[self.result] = reinterpret(
+            machine, value, self.type, machine.program.pointer_size
+        )
+        return True

@@ -1,0 +1,145 @@
+"""The context in which a function is analysed, and the dispatch of the calls that it makes."""
+
+from __future__ import annotations
+
+from typing import final
+
+from pikos.checks import sound
+from pikos.semantics.code import Code
+from pikos.semantics.coercion import adapt, any_value
+from pikos.semantics.library.callbacks import run_unknown_code
+from pikos.semantics.library.invocation import Invocation
+from pikos.semantics.library.table import Model
+from pikos.semantics.machine import RETURN, Frame, Machine, Signature
+from pikos.semantics.program import Program
+from pikos_domains.escape import escape, maybe_free_escaped
+from pikos_domains.names import CONTEXT_LIMIT
+from pikos_domains.state import State
+from pikos_domains.values import Value
+from pikos_frontend.ir import Function
+
+
+@final
+class Merged:
+    """What is known so far of a function whose calling contexts are merged. Immutable."""
+
+    def __init__(
+        self, exits: dict[int, State], touched: frozenset[int], written: frozenset[int]
+    ) -> None:
+        self.exits = exits  # each has the result as its register, and only the written blocks
+        self.touched = touched
+        self.written = written
+
+
+@final
+class Group:
+    """Functions that are solved together, with one input and one result for each."""
+
+    def __init__(self, members: int, recursive: int, results: dict[int, Merged]) -> None:
+        self.members = members
+        self.recursive = recursive  # those that may be active more than once
+        self.results = results
+
+
+class Linker:
+    """Calls the functions that have a body."""
+
+    def call_defined(
+        self,
+        scope: Scope,
+        machine: Machine,
+        function: Function,
+        arguments: list[Value],
+        signature: Signature,
+    ) -> Value | None:
+        raise NotImplementedError
+
+    def call_any(
+        self,
+        scope: Scope,
+        machine: Machine,
+        callees: list[Function],
+        arguments: list[Value],
+        signature: Signature,
+    ) -> Value | None:
+        raise NotImplementedError
+
+
+@final
+class Scope(Frame):
+    def __init__(
+        self,
+        linker: Linker,
+        program: Program,
+        code: Code | None,
+        sites: tuple[int, ...],
+        depth: int,
+        blocked: int,
+    ) -> None:
+        super().__init__(program)
+        self.linker = linker
+        self.code = code  # None above the entry point
+        self.sites = sites  # the latest calls, if they tell its allocations apart
+        self.heap_context = hash_sites(sites)
+        self.depth = depth
+        self.blocked = blocked  # functions that are active, or belong to a group being solved
+        self.group: Group | None = None  # if its function is a member
+        self.called = 0  # the functions that it has called or tried to, at any depth
+
+    def call(
+        self,
+        machine: Machine,
+        callees: list[Function],
+        arguments: list[Value],
+        signature: Signature,
+    ) -> Value | None:
+        if len(callees) > 1:
+            return self.linker.call_any(self, machine, callees, arguments, signature)
+        function = callees[0]
+        program = self.program
+        model = program.model_of(function)
+        if model is not None and len(arguments) >= model.arity:
+            return _call_model(machine, model, function, arguments, signature)
+        if function.defined and model is None and program.options.proc == "inter":
+            return self.linker.call_defined(self, machine, function, arguments, signature)
+        return _call_unknown(machine, function, arguments, signature)
+
+
+def hash_sites(sites: tuple[int, ...]) -> int:
+    hashed = 0
+    for site in sites:
+        hashed = (hashed * 1000003 + site + 1) % (CONTEXT_LIMIT - 57)
+    return hashed
+
+
+def _call_model(
+    machine: Machine, model: Model, function: Function, arguments: list[Value], signature: Signature
+) -> Value | None:
+    outcomes = machine.outcomes
+    first = len(outcomes)
+    value = model.behaviour(Invocation(machine, function, arguments, signature))
+    pointer_size = machine.program.pointer_size
+    for index in range(first, len(outcomes)):
+        outcome = outcomes[index]
+        if outcome.how == RETURN:
+            now = State(machine.registers, machine.memory, machine.aged)
+            machine.memory = outcome.state.memory
+            outcome.value = adapt(machine, outcome.value, signature.result, pointer_size)
+            outcome.state = State(outcome.state.registers, machine.memory, outcome.state.aged)
+            machine.memory = now.memory
+    return None if value is None else adapt(machine, value, signature.result, pointer_size)
+
+
+def _call_unknown(
+    machine: Machine, function: Function, arguments: list[Value], signature: Signature
+) -> Value | None:
+    if function.writes_memory or function.defined:
+        if not function.defined:
+            sound.report_unknown_function(machine, machine.program.name_of(function))
+        run_unknown_code(machine, arguments, signature.may_unwind)
+        if function.defined and machine.program.frees:
+            maybe_free_escaped(machine)
+    elif signature.result.size >= machine.program.pointer_size:
+        for argument in arguments:  # the result may point wherever they do
+            escape(machine, argument)
+    return None if function.never_returns else any_value(signature.result)

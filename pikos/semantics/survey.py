@@ -1,0 +1,149 @@
+"""What the report needs to know of a function's IR: which checks apply where, and names."""
+
+from __future__ import annotations
+
+from bisect import bisect_left
+from typing import Final, final
+
+from pikos.checks import kinds
+from pikos.checks.findings import Reach
+from pikos.checks.messages import Namer
+from pikos.semantics.decode.forwarding import direct_callee
+from pikos.semantics.library import table
+from pikos.semantics.program import Program
+from pikos_domains import names
+from pikos_frontend import ir
+
+_ACCESS: Final = kinds.BOA | kinds.NULLITY | kinds.UPA
+_WRITE: Final = _ACCESS | kinds.WATCH
+_BY_OPERATOR: Final = {
+    "sdiv": kinds.DBZ | kinds.SIO,
+    "srem": kinds.DBZ | kinds.SIO,
+    "udiv": kinds.DBZ,
+    "urem": kinds.DBZ,
+    "shl": kinds.SHC,
+    "lshr": kinds.SHC,
+    "ashr": kinds.SHC,
+}
+
+
+def checks_of(program: Program, instruction: ir.Instruction) -> int:
+    checks = 0
+    if isinstance(instruction, ir.Access):
+        checks = _ACCESS if isinstance(instruction, ir.Load) else _WRITE
+    elif isinstance(instruction, ir.Binary):
+        checks = _BY_OPERATOR.get(instruction.operator, 0)
+        if instruction.no_signed_wrap:
+            checks |= kinds.SIO
+        elif instruction.operator in ("add", "sub", "mul"):
+            checks |= kinds.UIO
+    elif isinstance(instruction, ir.Offset):
+        checks = kinds.POA
+    elif isinstance(instruction, ir.Compare):
+        is_ordering = instruction.predicate not in ("eq", "ne")
+        checks = (
+            kinds.PCMP if is_ordering and instruction.operands[0].type.kind == ir.POINTER else 0
+        )
+    elif isinstance(instruction, ir.Call):
+        checks = _call_checks(program, instruction)
+    elif isinstance(instruction, ir.ReadLocal):
+        return kinds.UVA
+    elif isinstance(instruction, ir.Opaque):
+        return kinds.SOUND
+    elif not isinstance(instruction, ir.Terminator):
+        return 0
+    for operand in instruction.operands:
+        if isinstance(operand, ir.Register):
+            return checks | kinds.UVA
+    return checks
+
+
+def _call_checks(program: Program, call: ir.Call) -> int:
+    callee = direct_callee(program, call)
+    if callee is None:
+        return kinds.FCA | kinds.NULLITY | kinds.SOUND
+    model = program.model_of(callee)
+    if model is not None:
+        return model.checks
+    return kinds.FCA if callee.defined else kinds.SOUND
+
+
+@final
+class _Outline:
+    def __init__(self, body: ir.Body) -> None:
+        self.block_ends = sorted([block.terminator.site for block in body.blocks])
+        self.calls: dict[int, int] = {}  # site -> debug location
+        self.locals: dict[int, tuple[str, int]] = {}  # site -> variable, element size
+        for block in body.blocks:
+            for instruction in block.instructions:
+                if isinstance(instruction, ir.Allocate):
+                    size = instruction.array_element_size
+                    if not isinstance(instruction.operands[0], ir.IntegerConstant):
+                        size = instruction.element_size
+                    self.locals[instruction.site] = (instruction.variable, size)
+                elif isinstance(instruction, (ir.Call, ir.Opaque)):
+                    self.calls[instruction.site] = instruction.debug
+
+
+@final
+class Outlines(Reach):
+    """Lifts a function again when asked, which is cheaper than keeping its IR."""
+
+    def __init__(self, program: Program) -> None:
+        self.module = program.module
+        self._outlines: dict[int, _Outline] = {}
+
+    def at(self, site: int) -> _Outline:
+        function = self.module.function_at(site)
+        if function.index not in self._outlines:
+            self.note(function, self.module.body(function))
+        return self._outlines[function.index]
+
+    def note(self, function: ir.Function, body: ir.Body) -> None:
+        if function.index not in self._outlines:
+            self._outlines[function.index] = _Outline(body)
+
+    def covers(self, reached: set[int], site: int) -> bool:
+        ends = self.at(site).block_ends
+        return not reached.isdisjoint(range(site, ends[bisect_left(ends, site)] + 1))
+
+    def call_location(self, site: int) -> ir.Location | None:
+        debug = self.at(site).calls.get(site, -1)
+        return None if debug < 0 else self.module.location(debug)
+
+
+@final
+class BlockNamer(Namer):
+    def __init__(self, outlines: Outlines) -> None:
+        self.outlines = outlines
+        self.module = outlines.module
+
+    def describe(self, name: int) -> tuple[str, int]:
+        module = self.module
+        kind, index = names.kind_of(name), names.index_of(name)
+        if kind == names.LIBRARY or index >= table.FIRST_CONSTANT_INDEX:
+            return table.block_label(name), 0
+        if kind == names.HEAP:
+            return self._heap_block(index), 0
+        if kind == names.STACK:
+            owner = module.source_name(module.function_at(index))
+            variable, size = self.outlines.at(index).locals.get(index, ("", 0))
+            if index == module.function_at(index).first_site:
+                return f"the arguments of '{owner}'", 0
+            return f"'{variable}'" if variable else f"a local of '{owner}'", size
+        symbol = module.symbols[index]
+        if not isinstance(symbol, ir.Global):
+            return f"function '{module.source_name(symbol)}'", 0
+        is_literal = symbol.name.startswith(".str")
+        label = "a string literal" if is_literal else f"'{module.source_name(symbol)}'"
+        return label, module.element_size(symbol)
+
+    def _heap_block(self, site: int) -> str:
+        if site >= self.module.site_count:
+            return "a block allocated at start-up"
+        location = self.outlines.call_location(site)
+        if location is None:
+            return (
+                f"the block allocated in '{self.module.source_name(self.module.function_at(site))}'"
+            )
+        return f"the block allocated at {location.file.rpartition('/')[2]}:{location.line}"

@@ -1,0 +1,151 @@
+"""Turns the findings of a whole run into one row for each instruction and check."""
+
+from __future__ import annotations
+
+from typing import Final, final
+
+from pikos.checks import kinds
+from pikos.checks.findings import NO_SITE, Finding, Findings, flatten
+from pikos.checks.messages import render
+from pikos.fixpoint.deep_stack import checkpoint
+from pikos.result import CallSite, Row
+from pikos.semantics.decode.assertions import Assertions
+from pikos.semantics.program import Program
+from pikos.semantics.survey import BlockNamer, Outlines, checks_of
+from pikos_frontend import ir
+
+_UNREACHABLE: Final = "no run gets here"
+
+
+@final
+class Verdicts:
+    def __init__(
+        self, program: Program, outlines: Outlines, findings: Findings, statuses: frozenset[str]
+    ) -> None:
+        self.program = program
+        self.module = program.module
+        self.outlines = outlines
+        self.namer = BlockNamer(outlines)
+        self.statuses = statuses
+        self.counts = {"safe": 0, "warning": 0, "error": 0, "unreachable": 0}
+        self.rows: list[Row] = []
+        flat = flatten(findings, outlines)
+        self.reached = set(flat.reached)
+        self.alarms: dict[int, dict[int, list[Finding]]] = {}  # by site and check
+        for finding in flat.own:
+            alarm = finding.alarm
+            self.alarms.setdefault(alarm.site, {}).setdefault(alarm.check, []).append(finding)
+        self._calls: dict[int, CallSite] = {}
+        self._function = ""
+        self._fallback: ir.Location | None = None
+        for function in self.module.functions:
+            if function.defined and program.model_of(function) is None:
+                checkpoint()
+                self._add_function(function)
+        self.rows.sort(key=_position)
+
+    def _add_function(self, function: ir.Function) -> None:
+        body = self.module.body(function)
+        self._function = self.module.source_name(function)
+        self._fallback = self.module.function_location(function)
+        guards = Assertions(self.program, body).guards
+        for block in body.blocks:
+            instructions = [*block.instructions, block.terminator]
+            farthest = -1
+            for instruction in instructions:
+                if instruction.site in self.reached:
+                    farthest = instruction.site
+            if farthest >= 0:
+                self.outlines.note(function, body)
+            starts_stretch = True
+            for instruction in instructions:
+                checks = checks_of(self.program, instruction)
+                if starts_stretch and self._is_statement(instruction):
+                    checks |= kinds.DCA
+                    starts_stretch = False
+                starts_stretch |= isinstance(instruction, ir.Call)
+                is_reached = instruction.site <= farthest
+                if not is_reached and not self.reached.isdisjoint(guards.get(instruction.site, ())):
+                    self._add_rows(instruction, checks & kinds.PROVER, True)
+                    checks &= ~kinds.PROVER
+                self._add_rows(instruction, checks, is_reached)
+
+    def _is_statement(self, instruction: ir.Instruction) -> bool:
+        """The compiler's own instructions are not the user's dead code."""
+        if isinstance(instruction, (ir.Unreachable, ir.Allocate, ir.Jump)):
+            return False
+        return self._fallback is None or instruction.debug >= 0
+
+    def _add_rows(self, instruction: ir.Instruction, checks: int, is_reached: bool) -> None:
+        checks &= self.program.enabled
+        alarms = self.alarms.get(instruction.site)
+        if alarms is not None:
+            for check in sorted(alarms):
+                checks &= ~check
+                self._add_alarm(instruction, check, alarms[check])
+        status = "safe" if is_reached else "unreachable"
+        is_wanted = status in self.statuses
+        count = 0
+        while checks:
+            check = checks & -checks
+            checks ^= check
+            count += 1
+            if is_wanted:
+                message = kinds.CHECKS[check][1] if is_reached else _UNREACHABLE
+                self._add_row(self._location(instruction), check, status, message, ())
+        self.counts[status] += count
+
+    def _location(self, instruction: ir.Instruction) -> ir.Location | None:
+        return None if instruction.debug < 0 else self.module.location(instruction.debug)
+
+    def _add_alarm(self, instruction: ir.Instruction, check: int, findings: list[Finding]) -> None:
+        errors = [finding for finding in findings if finding.alarm.certain]
+        finding = (errors or findings)[0]
+        status = "error" if errors else "warning"
+        self.counts[status] += 1
+        if status not in self.statuses:
+            return
+        shown = findings if finding.alarm.is_printout() else [finding]
+        message = "; ".join([render(each.alarm, self.namer) for each in shown])
+        chain = tuple([self._call_site(site) for site in finding.chain if site != NO_SITE])
+        self._add_row(self._location(instruction) or self._fallback, check, status, message, chain)
+
+    def _call_site(self, site: int) -> CallSite:
+        if site not in self._calls:
+            function = self.module.source_name(self.module.function_at(site))
+            at = self.outlines.call_location(site)
+            self._calls[site] = CallSite(function, None, None, None)
+            if at is not None:
+                self._calls[site] = CallSite(function, at.file, at.line, at.column)
+        return self._calls[site]
+
+    def _add_row(
+        self,
+        at: ir.Location | None,
+        check: int,
+        status: str,
+        message: str,
+        chain: tuple[CallSite, ...],
+    ) -> None:
+        name = kinds.CHECKS[check][0]
+        function = self._function
+        if at is None:
+            self.rows.append(Row(name, status, None, None, None, function, message, chain))
+        else:
+            self.rows.append(
+                Row(
+                    name,
+                    status,
+                    at.file,
+                    at.line,
+                    at.column,
+                    function,
+                    message,
+                    chain,
+                    at.directory,
+                )
+            )
+
+
+def _position(row: Row) -> tuple[str, int, int, str, str]:
+    return row.file or "", row.line or 0, row.column or 0, row.function, row.check
