@@ -77,10 +77,18 @@ def define(
         _models[name] = model
 
 
+def _plain_name(name: str) -> str:
+    """Without the marks of a version: glibc's `__isoc99_scanf`, Darwin's `_stat$INODE64`."""
+    for prefix in ("__isoc99_", "__isoc23_", "_IO_", "_"):
+        if name.startswith(prefix):
+            return name[len(prefix) :].partition("$")[0]
+    return name
+
+
 def find_model(function: Function, libc: bool) -> Model | None:
     """A body in the program overrides a model, so users can link their own stubs."""
     name = function.name.removeprefix("\x01")
-    model = _models.get(name)
+    model = _models.get(name) or _models.get(_plain_name(name))
     end = len(name)
     while model is None and end > 0:
         model = _models.get(name[:end] + "*")

@@ -1,0 +1,173 @@
+"""Models declared in one line: what each argument is for, and what the result may be.
+
+Arguments, with `?` after a pointer that may be null:
+
+    i      a number                     r:N  N bytes that it reads
+    _      anything, unused             x:N  N bytes that it sends out of the program
+    s      a string that it reads       w:N  N bytes that it may write
+    S      a wide string                o:N  a struct that it may write: N bytes on x86-64 Linux
+    f      a stream or other handle     t:N  a string that it writes, in at most N bytes
+    k      a pointer that it keeps
+    K      a buffer that it keeps, and may write at any time
+
+A size is a product of numbers, `l` (the size of a long), `#n` (argument n) and `@n` (the 32-bit
+length that argument n points to). A result is `any`, `low..high` (numbers, `max` or `#n`), `=n`
+(argument n) or `&B` (a block of `storage`), with `?` if it may be null instead.
+"""
+
+from __future__ import annotations
+
+from typing import Final, final
+
+from pikos.checks.access import check_access
+from pikos.semantics.coercion import to_integer
+from pikos.semantics.library import storage, table, text
+from pikos.semantics.library.buffers import export_bytes, forget_bytes, wide
+from pikos.semantics.library.invocation import Invocation
+from pikos_domains import access, intervals, pointers
+from pikos_domains.blocks import LARGEST_SIZE, SHARED
+from pikos_domains.escape import escape
+from pikos_domains.values import Pointer, Value
+from pikos_frontend.ir import INTEGER
+
+_WRITING: Final = "wot"
+
+
+@final
+class Parameter:
+    def __init__(self, word: str) -> None:
+        self.nullable = word.endswith("?")
+        self.role = word[0]
+        self.detail = word.removesuffix("?")[2:]
+
+
+@final
+class Spec:
+    def __init__(self, arguments: str, result: str) -> None:
+        self.arguments = arguments
+        self.result = result
+        self._parameters: list[Parameter] | None = None  # parsed on first use
+
+    def run(self, call: Invocation) -> Value | None:
+        parameters = self._parameters
+        if parameters is None:
+            parameters = self._parameters = [Parameter(word) for word in self.arguments.split()]
+        # All is checked before anything is written, since sizes may be read from memory.
+        writes: list[tuple[Parameter, Pointer, int]] = []
+        for position, parameter in enumerate(parameters):
+            if not _check(call, position, parameter, writes):
+                return None
+        for parameter, pointer, size in writes:
+            _write(call, parameter, pointer, size)
+        return _result(call, self.result)
+
+
+def declare(names: str, arguments: str, result: str) -> None:
+    arity = arguments.count(" ") + 1 if arguments else 0
+    checks = table.ACCESS if arguments.strip("i_kK ") else 0
+    writes = ":" in arguments or "K" in arguments or "&" in result
+    table.define(names, Spec(arguments, result).run, arity, checks, writes_memory=writes)
+
+
+def _check(
+    call: Invocation,
+    position: int,
+    parameter: Parameter,
+    writes: list[tuple[Parameter, Pointer, int]],
+) -> bool:
+    machine = call.machine
+    role = parameter.role
+    if role == "_":
+        return True
+    if role == "i":
+        if call.arguments[position].undefined:
+            call.integer(position)
+        return True
+    if role == "k" or role == "K":
+        escape(machine, call.pointer(position), SHARED if role == "K" else machine.wild_exposure())
+        return True
+    given = call.pointer(position)
+    pointer = pointers.without_null(given) if parameter.nullable else given
+    if pointer is None:
+        return True
+    subject = call.subject(position)
+    if role == "s" or role == "S":
+        width = 1 if role == "s" else wide(call)
+        return text.measure(machine, pointer, subject, width) is not None or parameter.nullable
+    least, most = _size(call, parameter)
+    written = most
+    if role == "o" and not _is_reference_target(call):
+        least, most, written = 1, 1, 2 * most
+    elif role in "wt" and "#" in parameter.detail:
+        least = min(least, 1)  # it may have less to write
+    if most == 0:
+        return True
+    usable = check_access(machine, pointer, least, most, role in _WRITING, subject)
+    if usable is None:
+        return least == 0 or parameter.nullable
+    if role == "x":
+        export_bytes(machine, usable, most)
+    elif role in _WRITING:
+        writes.append((parameter, given if parameter.nullable else usable, written))
+    return True
+
+
+def _is_reference_target(call: Invocation) -> bool:
+    triple = call.machine.program.module.triple
+    return call.pointer_size == 8 and triple.startswith("x86_64") and "linux" in triple
+
+
+def _size(call: Invocation, parameter: Parameter) -> tuple[int, int]:
+    if parameter.role == "f":
+        return 1, 1
+    least = most = 1
+    for factor in parameter.detail.split("*"):
+        if factor == "l":
+            low = high = call.pointer_size
+        elif factor[0] == "#":
+            low, high = call.size(int(factor[1:]))
+        elif factor[0] == "@":
+            low, high = 0, _length_at(call, int(factor[1:]))
+        else:
+            low = high = int(factor)
+        least, most = least * low, most * high
+    return min(least, LARGEST_SIZE), min(most, LARGEST_SIZE)
+
+
+def _length_at(call: Invocation, position: int) -> int:
+    machine = call.machine
+    pointer = pointers.without_null(call.pointer(position))
+    if pointer is None:
+        return 0
+    length = machine.integer(access.load(machine, pointer, 4), "")
+    return intervals.unsigned_max(to_integer(machine, length, 32))
+
+
+def _write(call: Invocation, parameter: Parameter, pointer: Pointer, size: int) -> None:
+    machine = call.machine
+    if parameter.role == "t":
+        text.write_any_string(machine, pointer, size - 1)
+    else:
+        forget_bytes(machine, pointer, size)
+
+
+def _result(call: Invocation, result: str) -> Value:
+    if result == "any":
+        return call.any_result()
+    if result[0] == "&" or result[0] == "=":
+        key = result[1:].removesuffix("?")
+        if result[0] == "&":
+            pointer = storage.pointer_to(key, call.pointer_size)
+        else:
+            pointer = call.pointer(int(key))
+        return storage.or_null(pointer) if result.endswith("?") else pointer
+    type = call.signature.result
+    if type.kind != INTEGER:
+        return call.any_result()
+    low, _, high = result.partition("..")
+    largest = intervals.largest_signed(type.bits)
+    if high[0] == "#":
+        largest = min(largest, call.size(int(high[1:]))[1])
+    elif high != "max":
+        largest = int(high)
+    return intervals.between(type.bits, int(low), largest)

@@ -1,0 +1,201 @@
+"""C strings in memory: measuring and checking one that is read, and writing one.
+
+Lengths count characters of `width` bytes, without the terminator.
+"""
+
+from __future__ import annotations
+
+from typing import Final, final
+
+from pikos.checks.access import check_access
+from pikos.checks.kinds import BOA, UVA
+from pikos.semantics.library.buffers import NO_BYTES, Data, write_data
+from pikos.semantics.library.invocation import Invocation
+from pikos.semantics.machine import Machine
+from pikos_domains import access, contents, intervals, lattice
+from pikos_domains.blocks import LARGEST_SIZE, Block
+from pikos_domains.names import CONSTANT, kind_of
+from pikos_domains.pieces import ANY_BYTE, ZERO_BYTE
+from pikos_domains.runs import Runs
+from pikos_domains.values import Aggregate, Interval, Pointer, Undefined
+
+NO_LIMIT: Final = LARGEST_SIZE
+_MOST_ROWS: Final = 32  # of an array of strings, to be measured one by one
+_LONGEST_CONSTANT: Final = 1 << 14
+_UNTERMINATED: Final = "the string in {block} {is} unterminated"
+_UNINITIALISED: Final = "the string in {block} {is} uninitialised"
+
+
+@final
+class Text:
+    def __init__(self, pointer: Pointer, width: int, shortest: int, longest: int) -> None:
+        self.pointer = pointer
+        self.width = width
+        self.shortest = shortest
+        self.longest = longest
+
+
+def longest_string(machine: Machine, width: int = 1) -> int:
+    """No object is larger than half the address space."""
+    return min(LARGEST_SIZE, (1 << (8 * machine.program.pointer_size - 1)) - 1) // width - 1
+
+
+def read_string(
+    call: Invocation, position: int, width: int = 1, limit: int = NO_LIMIT
+) -> Text | None:
+    """A string argument, of which at most `limit` characters are read. None if every run traps."""
+    return measure(call.machine, call.pointer(position), call.subject(position), width, limit)
+
+
+def measure(
+    machine: Machine, pointer: Pointer, subject: str, width: int = 1, limit: int = NO_LIMIT
+) -> Text | None:
+    if limit == 0:
+        return Text(pointer, width, 0, 0)
+    usable = check_access(machine, pointer, width, width, False, subject)
+    if usable is None:
+        return None
+    cap = min(limit, longest_string(machine, width))
+    elsewhere = access.may_be_elsewhere(usable)
+    text = Text(usable, width, cap, -1)
+    for name in usable.targets:
+        block = machine.block(name)
+        at = None if block is None else access.valid_offsets(usable.offset, block, width)
+        if block is None or at is None:
+            continue
+        only = len(usable.targets) == 1 and not elsewhere
+        if width < at.stride and at.high - at.low < _MOST_ROWS * at.stride:
+            for row in range(at.low, at.high + 1, at.stride):
+                _measure_in(machine, text, name, block, intervals.constant(64, row), limit, False)
+        else:
+            _measure_in(machine, text, name, block, at, limit, only)
+    if elsewhere or text.longest < 0:
+        return Text(usable, width, 0, cap)
+    text.longest = min(text.longest, cap)
+    return text
+
+
+def _measure_in(
+    machine: Machine, text: Text, name: int, block: Block, at: Interval, limit: int, only: bool
+) -> None:
+    """Widen `text` to cover the strings at these offsets, and check them."""
+    width = text.width
+    held = block.contents
+    reach = min(block.most, at.high + limit * width)
+    possible = at.low
+    end = -1
+    if at.stride % width == 0:
+        possible = contents.first_possible_zero(held, at.low, reach, width)
+        if possible >= 0:
+            end = contents.first_certain_zero(held, max(possible, at.high), reach, width)
+    safe = 0 <= end <= block.least - width or at.high + limit * width <= block.least
+    if width == 1 and block.zero_low >= at.high:
+        safe = True
+        end = block.zero_high if end < 0 else min(end, block.zero_high)
+    if not safe:
+        certain = only and possible < 0 and limit == NO_LIMIT
+        machine.alarm(BOA, certain, _UNTERMINATED, "", name)
+    if kind_of(name) != CONSTANT and machine.enabled & UVA:
+        _check_initialised(machine, name, held, at, reach if possible < 0 else possible + 1, only)
+    shortest = max((reach if possible < 0 else possible) - at.high, 0) // width
+    room = (block.most - at.low) // width
+    longest = (end - at.low) // width if end >= 0 else room if limit <= room else room - 1
+    text.shortest = min(text.shortest, shortest)
+    text.longest = max(text.longest, longest, shortest)
+
+
+def _check_initialised(
+    machine: Machine, name: int, held: Aggregate, at: Interval, end: int, only: bool
+) -> None:
+    """Only the characters that are certainly read: those after a possible zero are excused."""
+    if at.stride:
+        if contents.read_range(held, at.low, at.high, at.stride, 1).undefined:
+            machine.alarm(UVA, False, _UNINITIALISED, "", name)
+        return
+    first = contents.first_undefined(held, at.low, end)
+    if first >= 0:
+        certain = only and first == at.low and isinstance(contents.read(held, first, 1), Undefined)
+        machine.alarm(UVA, certain, _UNINITIALISED, "", name)
+
+
+def constant_at(block: Block, offset: int, width: int) -> str | None:
+    """The characters of the string at `offset`, if they are all known."""
+    characters: list[str] = []
+    while 0 <= offset <= block.most - width and len(characters) < _LONGEST_CONSTANT:
+        value = contents.read(block.contents, offset, width)
+        if not isinstance(value, Interval) or value.stride or value.undefined:
+            return None
+        code = value.low & 0xFF if width == 1 else value.low
+        if code == 0:
+            return "".join(characters)
+        if not 0 < code <= 0x10FFFF:
+            return None
+        characters.append(chr(code))
+        offset += width
+    return None
+
+
+def constant_of(machine: Machine, text: Text) -> str | None:
+    pointer = text.pointer
+    if text.shortest != text.longest or len(pointer.targets) != 1:
+        return None
+    block = machine.block(pointer.targets[0])
+    if block is None or pointer.offset.stride or pointer.number is not None:
+        return None
+    return constant_at(block, pointer.offset.low, text.width)
+
+
+def nonzero_characters(count: int, width: int) -> Aggregate:
+    return contents.filled(count * width, intervals.between(8 * width, 1, (1 << 8 * width) - 1))
+
+
+def characters_of(machine: Machine, text: Text, count: int) -> Aggregate:
+    """The first `count` characters, which the string certainly has."""
+    if count == 0:
+        return NO_BYTES
+    known = contents.as_aggregate(access.load(machine, text.pointer, count * text.width, False))
+    if lattice.targets_of(known) or lattice.may_be_undefined(known):
+        return nonzero_characters(count, text.width)
+    return known
+
+
+def string_data(start: Aggregate, longest: int, width: int = 1) -> Data:
+    """A terminated string that begins with the characters `start`."""
+    runs = Runs()
+    runs.add(start.size, start)
+    runs.add(width if start.size == longest * width else 0, ZERO_BYTE)
+    data = Data(runs.finish(), (longest + 1) * width, ANY_BYTE)
+    data.initialises = True
+    data.terminator = width
+    data.step = width
+    data.zero_low, data.zero_high = start.size, longest * width
+    return data
+
+
+def write_string(
+    call: Invocation, pointer: Pointer, subject: str, start: Aggregate, longest: int, width: int = 1
+) -> Pointer | None:
+    """Checks the pointer, and returns it as it is on the runs that go on."""
+    least, most = start.size + width, (longest + 1) * width
+    usable = check_access(call.machine, pointer, least, most, True, subject)
+    if usable is not None:
+        write_data(call.machine, usable, string_data(start, longest, width))
+    return usable
+
+
+def write_any_string(machine: Machine, pointer: Pointer, longest: int, width: int = 1) -> None:
+    """A call that may fail writes a string. Either way the buffer is taken to hold one."""
+    data = string_data(NO_BYTES, max(longest, 1), width)
+    data.most = (longest + 1) * width
+    data.zero_high = longest * width
+    data.optional = True
+    write_data(machine, pointer, data)
+
+
+def string_block(start: Aggregate, longest: int, width: int, alignment: int) -> Block:
+    """A block that is just large enough for the string that it holds."""
+    data = string_data(start, longest, width)
+    held = contents.write(contents.ANYTHING, 0, data.head) if data.head.size else contents.ANYTHING
+    block = Block(held, start.size + width, min(data.most, LARGEST_SIZE), alignment)
+    block.zero_low, block.zero_high = data.zero_low, data.zero_high
+    return block
