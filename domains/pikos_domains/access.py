@@ -10,7 +10,13 @@ from typing import Final
 from pikos_domains import intervals, lattice
 from pikos_domains.blocks import FREED, PRIVATE, SHARED, Block, add_hints
 from pikos_domains.contents import copy_range, read, read_range, write, write_range
-from pikos_domains.escape import add_to_list, clobber_escaped, escape_blocks, list_block, note_holder
+from pikos_domains.escape import (
+    add_to_list,
+    clobber_escaped,
+    escape_blocks,
+    list_block,
+    note_holder,
+)
 from pikos_domains.names import ARGUMENTS, ARGUMENTS_WRITTEN, CONSTANT, REWRITTEN, kind_of
 from pikos_domains.values import Aggregate, Interval, Pointer, Value
 from pikos_domains.workspace import Workspace

@@ -73,11 +73,20 @@ def _print_program(paths: list[str], compiler_flags: list[str]) -> str:
         _link(program, _parse(llvm, path, data), path)
     _report(reader.ABOUT_TO, "LLVM cannot print the program, so an input is corrupt; rebuild it\n")
     try:
-        return str(program)
+        return _with_what_declared(str(program))
     except UnicodeDecodeError as error:
         return error.object.decode("utf-8", "replace")
     finally:
         program.detach()
+
+
+def _with_what_declared(text: str) -> str:
+    """The C++ library's virtual tables are not in the module, but the analysis's copies of them
+    need a symbol for `std::exception::what`, which programs call only through such a table."""
+    name = "@_ZNKSt9exception4whatEv("
+    if "\n@_ZTISt" not in text or name in text:
+        return text
+    return text.replace("\ndeclare ", f"\ndeclare ptr {name}ptr)\n\ndeclare ", 1)
 
 
 def _compile(paths: list[str], flags: list[str], llvm: Any) -> list[bytes]:

@@ -16,6 +16,7 @@ from pikos.semantics.decode.fills import Fills
 from pikos.semantics.decode.flow import Flow, retreating_targets
 from pikos.semantics.decode.forwarding import Forwarding, direct_callee
 from pikos.semantics.decode.frames import Frames, Layout
+from pikos.semantics.decode.handlers import TAKES_CAUGHT_TYPE, caught_type
 from pikos.semantics.decode.instructions import InstructionDecoder
 from pikos.semantics.decode.loops import find_loops
 from pikos.semantics.decode.origins import Origins
@@ -178,6 +179,12 @@ class _Decoder:
                 slots.append(layout.reserve(pointers.to_block(self.program.pointer_size, area)))
                 signature.arguments.append(arguments[0].type)
                 signature.subjects.append("")
+            elif callee.name in TAKES_CAUGHT_TYPE and not callee.defined:
+                caught = caught_type(self.program, self.flow, layout.piece.number)
+                if caught is not None:
+                    slots.append(self.frames.use(layout, caught))
+                    signature.arguments.append(caught.type)
+                    signature.subjects.append("")
         self._add_abnormal_edges(layout, operation, call.handler)
         operation.result = self.frames.define(layout, call.result)
         return operation

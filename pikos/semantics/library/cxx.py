@@ -5,7 +5,7 @@ from __future__ import annotations
 from pikos.checks.kinds import DFA
 from pikos.semantics.coercion import NO_VALUE
 from pikos.semantics.library import cells, heap, table, text
-from pikos.semantics.library.exceptions import throw_standard
+from pikos.semantics.library.exceptions import retire, throw_standard
 from pikos.semantics.library.invocation import Invocation
 from pikos.semantics.library.standard_types import (
     MESSAGE,
@@ -49,6 +49,12 @@ def _allocate_exception(call: Invocation) -> Value | None:
 
 def _delete(call: Invocation) -> Value | None:
     heap.release(call, 0)
+    return NO_VALUE
+
+
+def _free_exception(call: Invocation) -> Value | None:
+    heap.release(call, 0)
+    retire(call.machine, call.pointer(0))
     return NO_VALUE
 
 
@@ -155,13 +161,13 @@ table.define(
     writes_memory=False,
     standard=False,
 )
-table.define("__cxa_free_exception", _delete, 1, DFA, standard=False)
+table.define("__cxa_free_exception", _free_exception, 1, DFA, standard=False)
 table.define("__cxa_guard_acquire", _acquire_guard, 1, writes_memory=False, standard=False)
 table.define("__cxa_guard_release", _release_guard, 1, standard=False)
 table.define(
     "__cxa_guard_abort _ZNSt8ios_base4InitC1Ev _ZNSt8ios_base4InitD1Ev "
     "_ZNSt8ios_base15sync_with_stdioEb _ZNSaIcEC1Ev _ZNSaIcEC2Ev _ZNSaIcEC1ERKS_ "
-    "_ZNSaIcEC2ERKS_ _ZNSaIcED1Ev _ZNSaIcED2Ev",
+    "_ZNSaIcEC2ERKS_ _ZNSaIcED1Ev _ZNSaIcED2Ev _ZNSt6thread6_StateD2Ev",
     lambda call: call.any_result(),
     0,
     writes_memory=False,

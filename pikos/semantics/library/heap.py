@@ -228,10 +228,10 @@ def munmap(call: Invocation) -> Value:
     return call.result_between(-1, 0)
 
 
-define("malloc __libc_malloc", malloc, 1, allocates=True, writes_memory=False)
-define("calloc __libc_calloc", calloc, 2, allocates=True, writes_memory=False)
-define("aligned_alloc memalign", aligned_alloc, 2, allocates=True, writes_memory=False)
-define("valloc pvalloc", valloc, 1, allocates=True, writes_memory=False)
+define("malloc __libc_malloc", malloc, 1, allocates=True)
+define("calloc __libc_calloc", calloc, 2, allocates=True)
+define("aligned_alloc memalign", aligned_alloc, 2, allocates=True)
+define("valloc pvalloc", valloc, 1, allocates=True)
 define("posix_memalign", posix_memalign, 3, ACCESS, allocates=True)
 define("realloc __libc_realloc", realloc, 2, DFA, allocates=True)
 define("reallocarray", reallocarray, 3, DFA, allocates=True)

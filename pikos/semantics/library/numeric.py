@@ -26,7 +26,7 @@ def _define_real(names: str, function: Callable[[Real], Real]) -> None:
         known = argument.size in (4, 8) and argument.size == call.signature.result.size
         return function(argument) if known else call.any_result()
 
-    table.define(_variants(names), model, 1, writes_memory=False)
+    table.define(_variants(names), model, 1)
 
 
 def _define_bounded(names: str, low: float, high: float, domain: float) -> None:
@@ -110,7 +110,7 @@ _define_bounded("atan", -1.5708, 1.5708, math.inf)
 _define_bounded("asin", -1.5708, 1.5708, 1.0)
 _define_bounded("acos", 0.0, 3.1416, 1.0)
 _define_bounded("exp exp2 exp10 cosh erfc", 0.0, math.inf, math.inf)
-table.define(_variants("fmod"), fmod, 2, writes_memory=False)
+table.define(_variants("fmod"), fmod, 2)
 declare(
     _variants(
         "tan sinh asinh acosh atanh expm1 log1p logb ilogb cbrt tgamma lgamma gamma j0 j1 y0 y1 "
@@ -154,6 +154,7 @@ declare(
     "iswpunct iswspace iswupper iswxdigit iswctype __maskrune",
     "i",
     "0..max",
+    pure=True,
 )
 declare("toascii", "i", "0..127")
 declare("towlower towupper towctrans btowc", "i", "any")
@@ -161,5 +162,5 @@ declare("wctype wctrans", "s", "any")
 declare("wctob", "i", "-1..255")
 declare("wcwidth", "i", "-1..2")
 declare("__ctype_get_mb_cur_max", "", "1..16")
-declare("__ctype_b_loc", "", "&classes_address")
-declare("__ctype_tolower_loc __ctype_toupper_loc", "", "&cases_address")
+declare("__ctype_b_loc", "", "&classes_address", pure=True)
+declare("__ctype_tolower_loc __ctype_toupper_loc", "", "&cases_address", pure=True)

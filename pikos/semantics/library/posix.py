@@ -5,7 +5,7 @@ from __future__ import annotations
 from pikos.semantics.library.specs import declare
 
 # errno, messages and the locale
-declare("__errno_location __h_errno_location __error", "", "&errno")
+declare("__errno_location __h_errno_location __error", "", "&errno", pure=True)
 declare("strerror strerror_l strsignal hstrerror gai_strerror nl_langinfo", "i", "&message")
 declare("setlocale", "i s?", "&message?")
 declare("localeconv", "", "&lconv")
@@ -133,6 +133,7 @@ declare("umask", "i", "0..511")
 declare("tmpnam ctermid", "t:20?", "any")
 declare("mount", "s? s s? i _", "-1..0")
 declare("getmntent", "f", "&mount?")
+declare("hasmntopt", "r:4*l s", "&text?")
 declare("opendir", "s", "&handle?")
 declare("fdopendir", "i", "&handle?")
 declare("readdir readdir64", "f", "&dirent?")
@@ -185,6 +186,15 @@ declare(
     "any",
 )
 declare("dlerror", "", "&message?")
+declare("dlopen", "s? i", "&handle?")
+declare("dlsym", "_ s", "any")
+declare("__libc_current_sigrtmin __libc_current_sigrtmax", "", "32..64")
+
+# Regular expressions
+declare("regcomp", "o:64 s i", "0..max")
+declare("regexec", "r:8 s i w:8*#2? i", "0..max")
+declare("regerror", "i _ t:#3? i", "1..max")
+declare("regfree", "o:64", "any")
 
 # Sockets and names
 declare("socket", "i i i", "-1..max")

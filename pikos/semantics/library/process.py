@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-from pikos.semantics.library import cells, table, text
+from pikos.semantics.library import cells, printing, table, text
 from pikos.semantics.library.arguments import ARGV as ARGV
 from pikos.semantics.library.arguments import main_arguments as main_arguments
 from pikos.semantics.library.arguments import refine_argc as refine_argc
 from pikos.semantics.library.exit_handlers import AT_QUICK_EXIT
 from pikos.semantics.library.exit_handlers import run_exit_handlers as run_exit_handlers
 from pikos.semantics.library.invocation import Invocation
-from pikos_domains import intervals, pointers
+from pikos_domains import intervals
 from pikos_domains.values import Value
 
 
@@ -29,9 +29,7 @@ def _stop(call: Invocation) -> Value | None:
 
 def _check_message(call: Invocation, position: int) -> bool:
     """False if every run traps. The format may be null."""
-    if pointers.is_null(call.pointer(position)):
-        return True
-    return text.read_string(call, position) is not None
+    return printing.warn(call, position, call.function.name.startswith("v"), 1) is not None
 
 
 def _exit_with_message(call: Invocation) -> Value | None:

@@ -62,11 +62,11 @@ class Spec:
         return _result(call, self.result)
 
 
-def declare(names: str, arguments: str, result: str) -> None:
+def declare(names: str, arguments: str, result: str, pure: bool = False) -> None:
+    """A `pure` function writes nothing, not even `errno`."""
     arity = arguments.count(" ") + 1 if arguments else 0
     checks = table.ACCESS if arguments.strip("i_kK ") else 0
-    writes = ":" in arguments or "K" in arguments or "&" in result
-    table.define(names, Spec(arguments, result).run, arity, checks, writes_memory=writes)
+    table.define(names, Spec(arguments, result).run, arity, checks, writes_memory=not pure)
 
 
 def _check(

@@ -267,16 +267,14 @@ define_both(
     "wcsdup",
     lambda call, width: _duplicate(call, read_string(call, 0, width)),
     1,
-    False,
-    True,
+    allocates=True,
 )
 define_both(
     "strndup __strndup",
     "",
     lambda call, width: _duplicate(call, _read_prefix(call, 0, 1, width)),
     2,
-    False,
-    True,
+    allocates=True,
 )
 define_both("strxfrm strxfrm_l", "wcsxfrm wcsxfrm_l", strxfrm, 3)
 define_both("strcmp", "wcscmp", strcmp, 2, False)

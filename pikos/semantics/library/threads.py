@@ -7,6 +7,7 @@ from typing import Final
 from pikos.semantics.coercion import NO_VALUE
 from pikos.semantics.library import callbacks, cells, jumps, table
 from pikos.semantics.library.alternatives import Alternatives, call_pointer, fitted
+from pikos.semantics.library.exceptions import throw_standard
 from pikos.semantics.library.exit_handlers import run_exit_handlers
 from pikos.semantics.library.invocation import Invocation
 from pikos.semantics.machine import Machine
@@ -60,10 +61,23 @@ def _start_standard_thread(call: Invocation) -> Value | None:
     owner = call.buffer(1, size, size, True)
     if owner is None or not _fill(call, 0, size):
         return None
+    if call.signature.may_unwind:
+        throw_standard(machine, "system_error")
     state = cells.read_pointer(machine, owner, 0)
     cells.write(machine, owner, 0, pointers.null(size))
     routine = cells.read_pointer(machine, cells.read_pointer(machine, state, 0), 2 * size)
     _start(machine, routine, [state])
+    return NO_VALUE
+
+
+def _release_standard_thread(call: Invocation) -> Value | None:
+    """After `join` or `detach` the object stands for no thread."""
+    thread = call.buffer(0, call.pointer_size, call.pointer_size, True)
+    if thread is None:
+        return None
+    if call.signature.may_unwind:
+        throw_standard(call.machine, "system_error")
+    access.store(call.machine, thread, pointers.null(call.pointer_size))
     return NO_VALUE
 
 
@@ -166,6 +180,7 @@ _SETTING: Final = "init destroy settype setpshared setprotocol setrobust setcloc
 table.define("pthread_create", _create, 4, table.ACCESS)
 table.define("thrd_create", _create, 3, table.ACCESS)
 table.define(table.STANDARD_THREAD_STARTER, _start_standard_thread, 2, table.ACCESS)
+table.define("_ZNSt6thread4joinEv _ZNSt6thread6detachEv", _release_standard_thread, 1, table.ACCESS)
 table.define("__kmpc_fork_call __kmpc_fork_teams", _fork_team, 3, standard=False)
 table.define("GOMP_parallel", _fork_gnu_team, 2, standard=False)
 table.define(

@@ -38,11 +38,10 @@ def is_class_type(type: str) -> bool:
 class Part:
     """An object or one of its base classes."""
 
-    def __init__(self, type: str, address: Pointer, public: bool, virtual: bool) -> None:
+    def __init__(self, type: str, address: Pointer, public: bool) -> None:
         self.type = type  # the symbol of its descriptor
         self.address = address
         self.public = public
-        self.virtual = virtual
 
 
 class Hierarchy:
@@ -50,7 +49,7 @@ class Hierarchy:
 
     def __init__(self, machine: Machine, type: str, address: Pointer) -> None:
         self.machine = machine
-        self.parts = [Part(type, address, True, False)]
+        self.parts = [Part(type, address, True)]
         self.complete = True
         index = 0
         while index < len(self.parts) and self.complete:
@@ -67,14 +66,14 @@ class Hierarchy:
         if symbol is None or not symbol.defined:
             base = STANDARD_BASES.get(part.type)
             if base:
-                self.parts.append(Part(base, part.address, part.public, part.virtual))
+                self.parts.append(Part(base, part.address, part.public))
             return base is not None or not is_class_type(part.type)
         size = program.pointer_size
         descriptor = cells.start_of(machine, program.name_of(symbol))
         layout = self._symbol_at(descriptor, 0).removeprefix("_ZTVN10__cxxabiv1")
         if layout.startswith("20__si_class"):
             base = self._symbol_at(descriptor, 2 * size)
-            self.parts.append(Part(base, part.address, part.public, part.virtual))
+            self.parts.append(Part(base, part.address, part.public))
             return bool(base)
         if not layout.startswith("21__vmi_class"):
             return layout.startswith(_WITHOUT_BASES) or not is_class_type(part.type)
@@ -93,14 +92,13 @@ class Hierarchy:
     def _add_base(self, part: Part, base: str, flags: int) -> None:
         machine = self.machine
         offset = intervals.constant(64, flags >> _OFFSET_SHIFT)
-        virtual = flags & _VIRTUAL != 0
-        if virtual:  # the offset says where the virtual table holds the real one
+        if flags & _VIRTUAL:  # the offset says where the virtual table holds the real one
             methods = cells.read_pointer(machine, part.address, 0)
             stored = cells.read_integer(machine, methods, offset.low, methods.size)
             offset = arithmetic.sign_extend(stored, 64)
         address = pointers.shift(part.address, offset)
         public = part.public and flags & _PUBLIC != 0
-        self.parts.append(Part(base, address, public, virtual or part.virtual))
+        self.parts.append(Part(base, address, public))
 
     def _symbol_at(self, descriptor: Pointer, offset: int) -> str:
         pointer = cells.read_pointer(self.machine, descriptor, offset)

@@ -1,0 +1,78 @@
+"""Analyses each program under programs/, and compares the rows with its comments.
+
+A line that ends in `// MARK a,b` says what the checks a and b report there:
+ALARM is a warning or an error, ERROR an error, DEAD only unreachable rows, and SAFE a line that
+is reached and has no alarm. A line `// options: ...` gives options for the file.
+"""
+
+import json
+import re
+from pathlib import Path
+
+import pytest
+
+from pikos.cli.main import main
+
+PROGRAMS = Path(__file__).parent / "programs"
+SOURCES = sorted(path for path in PROGRAMS.rglob("*") if path.suffix in (".c", ".cpp", ".ll"))
+MARK = re.compile(r"// (ALARM|ERROR|SAFE|DEAD) (\S+)$")
+ALARMS = {"warning", "error"}
+
+
+def rows_of(source, report, *options):
+    own = " ".join(re.findall(r"^// options: (.*)$", source.read_text(), re.M)).split()
+    arguments = [str(source), "-w", "-j1", "-f", "json", "--status-filter=*", *own, *options]
+    assert main([*arguments, "--report-file", str(report)]) in (0, 1)
+    rows = json.loads(report.read_text())["checks"]
+    return [row for row in rows if Path(row["file"] or "").name == source.name]
+
+
+def holds(mark, statuses):
+    if mark == "ALARM":
+        return bool(statuses & ALARMS)
+    if mark == "ERROR":
+        return "error" in statuses
+    if mark == "DEAD":
+        return statuses == {"unreachable"}
+    return statuses != {"unreachable"} and not statuses & ALARMS
+
+
+def broken_marks(source, rows, only_faults=False):
+    marks = [
+        (line, found[1], found[2].split(","))
+        for line, text in enumerate(source.read_text().splitlines(), 1)
+        if (found := MARK.search(text))
+    ]
+    assert marks and rows
+    broken = []
+    for line, mark, checks in marks:
+        if only_faults and mark not in ("ALARM", "ERROR"):
+            continue
+        here = [row for row in rows if row["line"] == line and row["check"] in checks]
+        if not holds("ALARM" if only_faults else mark, {row["status"] for row in here}):
+            said = sorted({f"{row['check']} {row['status']}: {row['message']}" for row in here})
+            broken.append(f"line {line} should be {mark} {','.join(checks)}, but has {said}")
+    return broken
+
+
+def name_of(source):
+    return f"{source.parent.name}/{source.name}"
+
+
+@pytest.mark.parametrize("source", SOURCES, ids=name_of)
+def test_the_rows_match_the_comments(source, tmp_path):
+    assert broken_marks(source, rows_of(source, tmp_path / "report.json")) == []
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        "--inline-depth=1 --unroll=0 --partitioning=no",
+        "--widening-delay=0 --narrowing-iterations=0",
+        "--proc=intra",
+    ],
+)
+@pytest.mark.parametrize("source", sorted(PROGRAMS.glob("soundness/*.c")), ids=name_of)
+def test_coarser_settings_miss_no_fault(source, options, tmp_path):
+    rows = rows_of(source, tmp_path / "report.json", *options.split())
+    assert broken_marks(source, rows, only_faults=True) == []
