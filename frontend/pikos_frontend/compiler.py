@@ -73,7 +73,7 @@ def find_compiler(newest_readable: int) -> Compiler:
         return Compiler(plain)
     raise InputError(
         f"no C compiler found; install clang {_OLDEST_CLANG} to {newest_readable}, "
-        "run \"pip install 'pikos[cc]'\", or set PIKOS_CLANG"
+        "run 'pip install \".[cc]\"' in the clone of pikos, or set PIKOS_CLANG"
     )
 
 

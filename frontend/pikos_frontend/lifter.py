@@ -11,6 +11,7 @@ from pikos_frontend.metadata import Metadata
 from pikos_frontend.operands import OperandReader
 from pikos_frontend.promotion import promote_locals
 from pikos_frontend.signatures import Signature
+from pikos_frontend.stack_scopes import mark_scope_ends
 from pikos_frontend.symbol_table import SymbolTable
 from pikos_frontend.tokens import name_of, parse_integer, spread
 
@@ -25,6 +26,7 @@ _CONTINUATION_INDENT: Final = "    "
 def lift(function: ir.Function, table: SymbolTable, metadata: Metadata) -> ir.Body:
     lifter = _Lifter(function, table, metadata)
     body = lifter.read_body()
+    mark_scope_ends(body, lifter.stack_saves, lifter.stack_restores)
     if not lifter.returns_twice:  # a second return would see the locals' latest values
         promote_locals(body, lifter.lifetime_markers)
     _number_registers(body)
@@ -66,6 +68,8 @@ class _Lifter:
         self.allocations: list[ir.Allocate] = []
         self.variables: dict[ir.Operand, str] = {}  # by address
         self.lifetime_markers: set[ir.Instruction] = set()
+        self.stack_saves: list[ir.Call] = []
+        self.stack_restores: list[ir.Call] = []
         self.returns_twice = False
         self.label_site = 0
         self.site = 0
@@ -156,6 +160,10 @@ class _Lifter:
             name = self.table.symbols[callee.symbol].name if isinstance(callee, ir.Address) else ""
             if name.startswith("llvm.lifetime."):
                 self.lifetime_markers.add(call)
+            elif name.startswith("llvm.stacksave"):
+                self.stack_saves.append(call)
+            elif name.startswith("llvm.stackrestore"):
+                self.stack_restores.append(call)
         return call
 
     def _end_block(self, terminator: ir.Terminator) -> None:

@@ -17,6 +17,8 @@ def report_unknown_callee(inspector: Inspector, subject: str) -> None:
 
 
 def report_unmodelled(inspector: Inspector, opcode: str, writes_memory: bool) -> None:
+    if opcode == "fence":  # shared memory holds any value, in whatever order it is written
+        return
     text = "{subject} is not modelled: its result is taken to be any value"
     if writes_memory:
         text = "{subject} is not modelled: assumed to write only what unknown code was given"

@@ -5,21 +5,40 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import Final
 
-from pikos.checks import sound
 from pikos.semantics.coercion import NO_VALUE, any_value
+from pikos.semantics.library import table
 from pikos.semantics.machine import LONG_JUMP, THROW, Machine, Signature
 from pikos_domains import lattice, pointers
 from pikos_domains.access import may_be_elsewhere
-from pikos_domains.blocks import EXPOSED, SHARED
-from pikos_domains.escape import clobber_escaped, escape, escape_blocks, listed
-from pikos_domains.names import ESCAPED, FUNCTION, GLOBAL, kind_of
+from pikos_domains.blocks import Block
+from pikos_domains.escape import add_to_list, clobber_escaped, escape, list_block, listed
+from pikos_domains.names import ESCAPED, FUNCTION, kind_of, make_name
 from pikos_domains.state import State, join_states, state_includes, widen_states
 from pikos_domains.tree import WIDEN, WIDEN_TO_HINTS
 from pikos_domains.values import Pointer, Value
-from pikos_domains.workspace import Footprint
 from pikos_frontend.ir import Function
+from pikos_frontend.module import Module
 
 _HINTED_ROUNDS: Final = 4
+
+
+def _functions_with_address(module: Module) -> Block:
+    taken: set[int] = set()
+    for symbol in module.symbols:
+        if symbol.defined and not symbol.name.startswith("llvm."):
+            taken.update(module.references(symbol)[1])
+    found = [function for function in module.functions if function.index in taken]
+    return list_block(tuple(sorted([make_name(FUNCTION, function.index) for function in found])))
+
+
+_ADDRESS_TAKEN: Final = table.define_block("the functions", _functions_with_address, constant=True)
+# In a thread or a signal handler, it lists `_ADDRESS_TAKEN`'s name.
+LATER_CALLEES: Final = table.define_block("the functions", lambda module: list_block(()))
+
+
+def expect_later_callees(machine: Machine) -> None:
+    """The code to be analysed runs later too, when more functions may have escaped."""
+    add_to_list(machine, LATER_CALLEES, (_ADDRESS_TAKEN,))
 
 
 def functions_in(machine: Machine, names: tuple[int, ...]) -> list[Function]:
@@ -31,6 +50,8 @@ def callees_of(machine: Machine, pointer: Pointer) -> list[Function]:
     names = set(pointer.targets)
     if may_be_elsewhere(pointer):
         names.update(listed(machine, ESCAPED))
+        if listed(machine, LATER_CALLEES):
+            names.update(listed(machine, _ADDRESS_TAKEN))
     return functions_in(machine, tuple(sorted(names)))
 
 
@@ -79,9 +100,17 @@ def repeat(machine: Machine, actions: list[Callable[[], Value | None]]) -> None:
 def call_repeatedly(machine: Machine, functions: list[Function], arguments: list[Value]) -> None:
     """Call these functions any number of times, in any order."""
     count = len(machine.registers)
+    repeat_with(machine, [_caller(machine, function, count) for function in functions], arguments)
+
+
+def repeat_with(
+    machine: Machine, actions: list[Callable[[], Value | None]], arguments: list[Value]
+) -> None:
+    """The actions find the arguments, kept up to date, at the end of the registers."""
+    count = len(machine.registers)
     machine.registers = machine.registers + arguments
     first = len(machine.outcomes)
-    repeat(machine, [_caller(machine, function, count) for function in functions])
+    repeat(machine, actions)
     del machine.registers[count:]
     for outcome in machine.outcomes[first:]:
         state = outcome.state
@@ -122,57 +151,3 @@ def _call_escaped(machine: Machine) -> Value:
             after = join_states(after, machine.snapshot())
     machine.restore(after)
     return NO_VALUE
-
-
-def run_concurrently(
-    machine: Machine, functions: list[Function], arguments: list[Value], is_thread: bool
-) -> None:
-    """From now on these functions may run at any moment: threads, or else signal handlers.
-
-    They see any value in every global that they use. The program sees any value in those that a
-    thread uses, or that a handler writes before it returns.
-    """
-    if not functions:
-        return
-    if is_thread:
-        sound.report_concurrency(machine)
-    for argument in arguments:
-        escape(machine, argument, SHARED)
-    before = machine.snapshot()
-    first = len(machine.outcomes)
-    used: set[int] = set()
-    written: set[int] = set()
-    outer = machine.footprint
-    machine.footprint = inner = Footprint()
-
-    def run_once() -> Value:
-        start = after = machine.snapshot()
-        for function in functions:
-            machine.restore(start)
-            _share_globals(machine, used)
-            outer.written.update(inner.written)
-            inner.written = set()
-            result = call_back(machine, function, arguments)
-            used.update(inner.touched)
-            if result is not None:
-                escape(machine, result, SHARED if is_thread else EXPOSED)
-                written.update(inner.written)
-                after = join_states(after, machine.snapshot())
-        machine.restore(after)
-        _share_globals(machine, used)
-        return NO_VALUE
-
-    repeat(machine, [run_once])
-    machine.footprint = outer
-    outer.touched.update(inner.touched)
-    outer.written.update(inner.written)
-    if is_thread:
-        del machine.outcomes[first:]
-    else:
-        machine.restore(before)
-        _share_globals(machine, written)
-
-
-def _share_globals(machine: Machine, names: set[int]) -> None:
-    found = sorted([name for name in names if kind_of(name) == GLOBAL])
-    escape_blocks(machine, tuple(found), SHARED)

@@ -8,8 +8,8 @@ from __future__ import annotations
 from typing import Final
 
 from pikos.semantics.coercion import NO_VALUE
-from pikos.semantics.library import callbacks, cells, jumps, table
-from pikos.semantics.library.alternatives import Alternatives, call_pointer
+from pikos.semantics.library import callbacks, cells, concurrency, jumps, table
+from pikos.semantics.library.alternatives import Alternatives, call_pointer, fitted
 from pikos.semantics.library.invocation import Invocation
 from pikos.semantics.machine import LONG_JUMP, RETURN, Machine
 from pikos_domains import contents, intervals, lattice, pointers
@@ -59,7 +59,20 @@ def _register(call: Invocation, name: int, arguments: list[Value]) -> Value:
     for index in range(len(arguments)):
         cells.write(machine, entry, 8 * (index + 1), arguments[index])
     _set_count(machine, registry, least + 1, most + 1)
+    if concurrency.is_used_concurrently(machine, name):
+        _run_at_any_moment(machine, call.pointer(0), arguments)
     return call.result_between(0, 0)
+
+
+def _run_at_any_moment(machine: Machine, handler: Pointer, arguments: list[Value]) -> None:
+    """A thread or a signal handler that was analysed already may call `exit`."""
+    present = machine.snapshot()
+    first = len(machine.outcomes)
+    for function in callbacks.callees_of(machine, handler):
+        concurrency.install_handler(machine, function, fitted(machine, function, arguments))
+        if not machine.program.has_threads:  # else the program goes on while it runs
+            machine.restore(present)
+    del machine.outcomes[first:]
 
 
 def _as_return(machine: Machine, result: Value | None, first: int) -> Value | None:

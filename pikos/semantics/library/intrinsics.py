@@ -7,11 +7,12 @@ from pikos.semantics.coercion import NO_VALUE
 from pikos.semantics.library import table
 from pikos.semantics.library.invocation import Invocation
 from pikos.semantics.library.masks import mask_pointer as mask_pointer
+from pikos.semantics.machine import Machine
 from pikos_domains import access, arithmetic, intervals, lattice, pointers
 from pikos_domains.blocks import FREED, LIVE, MAYBE_FREED, SHARED
 from pikos_domains.contents import ANYTHING, UNINITIALISED, as_aggregate
 from pikos_domains.escape import escape
-from pikos_domains.names import STACK, kind_of
+from pikos_domains.names import STACK, kind_of, make_name
 from pikos_domains.values import Interval, Pointer, Value
 
 
@@ -61,20 +62,31 @@ def _start_lifetime(call: Invocation) -> Value | None:
     return NO_VALUE
 
 
+def _end_local(machine: Machine, name: int, certain: bool) -> None:
+    block = machine.block(name)
+    if block is None or block.freed == FREED:
+        return
+    if certain and not block.many:
+        changed = block.with_contents(UNINITIALISED)
+        changed.freed = FREED
+    else:
+        changed = block.copy()
+        changed.freed = MAYBE_FREED
+    machine.put(name, changed)
+
+
 def _end_lifetime(call: Invocation) -> Value | None:
-    machine = call.machine
     names = _marked_locals(call)
     for name in names:
-        block = machine.block(name)
-        if block is None or block.freed == FREED:
-            continue
-        if len(names) == 1 and not block.many:
-            changed = block.with_contents(UNINITIALISED)
-            changed.freed = FREED
-        else:
-            changed = block.copy()
-            changed.freed = MAYBE_FREED
-        machine.put(name, changed)
+        _end_local(call.machine, name, len(names) == 1)
+    return NO_VALUE
+
+
+def _restore_stack(call: Invocation) -> Value | None:
+    """The lifter adds the sites of the arrays that end here, negated if they only may."""
+    for position in range(1, len(call.arguments)):
+        site = call.integer(position).low
+        _end_local(call.machine, make_name(STACK, abs(site)), site > 0)
     return NO_VALUE
 
 
@@ -132,10 +144,11 @@ def _define(names: str, behaviour: table.Behaviour, arity: int, checks: int = 0)
 
 table.define("llvm.lifetime.start*", _start_lifetime, 1)
 table.define("llvm.lifetime.end*", _end_lifetime, 1)
+table.define("llvm.stackrestore*", _restore_stack, 1)
 _define(
     "llvm.dbg* llvm.prefetch* llvm.donothing llvm.sideeffect llvm.var.annotation* llvm.fake.use "
     "llvm.invariant.end* llvm.experimental.noalias.scope.decl llvm.pseudoprobe llvm.clear_cache "
-    "llvm.codeview.annotation llvm.instrprof* llvm.stackrestore* llvm.debugtrap "
+    "llvm.codeview.annotation llvm.instrprof* llvm.debugtrap "
     "llvm.x86.sse2.pause llvm.x86.sse2.lfence llvm.x86.sse2.mfence llvm.x86.sse.sfence "
     "llvm.x86.sse2.clflush llvm.x86.avx.vzeroupper llvm.aarch64.hint llvm.arm.hint",
     _nothing,

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Final
 
-from pikos.semantics.library import callbacks, cells, table
+from pikos.semantics.library import callbacks, cells, concurrency, table
 from pikos.semantics.library.alternatives import fitted
 from pikos.semantics.library.invocation import Invocation
 from pikos.semantics.machine import LONG_JUMP, Machine
@@ -57,7 +57,7 @@ def _install(machine: Machine, signal: Interval, handler: Pointer) -> None:
         add_to_list(machine, _HANDLERS, (machine.program.name_of(function),))
         arguments = _arguments(machine, function, valid)
         first = len(machine.outcomes)
-        callbacks.run_concurrently(machine, [function], arguments, False)
+        concurrency.install_handler(machine, function, arguments)
         if machine.program.has_long_jumps:
             _delay_jumps(machine, function, first)
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import Final
 
 from pikos.semantics.coercion import NO_VALUE
-from pikos.semantics.library import callbacks, cells, jumps, table
+from pikos.semantics.library import callbacks, cells, concurrency, jumps, table
 from pikos.semantics.library.alternatives import Alternatives, call_pointer, fitted
 from pikos.semantics.library.exceptions import throw_standard
 from pikos.semantics.library.exit_handlers import run_exit_handlers
@@ -37,13 +37,15 @@ def _fill(call: Invocation, position: int, size: int) -> bool:
     return target is not None
 
 
-def _start(machine: Machine, routine: Pointer, arguments: list[Value]) -> None:
+def _start(
+    machine: Machine, routine: Pointer, arguments: list[Value], awaited: bool = False
+) -> None:
     for argument in arguments:
         escape(machine, argument, SHARED)
     functions = callbacks.callees_of(machine, routine)
     if len(functions) == 1:
         arguments = fitted(machine, functions[0], arguments)
-    callbacks.run_concurrently(machine, functions, arguments, True)
+    concurrency.start_threads(machine, functions, arguments, awaited)
 
 
 def _create(call: Invocation) -> Value | None:
@@ -83,12 +85,12 @@ def _release_standard_thread(call: Invocation) -> Value | None:
 
 def _fork_team(call: Invocation) -> Value | None:
     number = cells.start_of(call.machine, _TEAM_NUMBER)
-    _start(call.machine, call.pointer(2), [number, number, *call.arguments[3:]])
+    _start(call.machine, call.pointer(2), [number, number, *call.arguments[3:]], True)
     return NO_VALUE
 
 
 def _fork_gnu_team(call: Invocation) -> Value | None:
-    _start(call.machine, call.pointer(0), [call.pointer(1)])
+    _start(call.machine, call.pointer(0), [call.pointer(1)], True)
     return NO_VALUE
 
 

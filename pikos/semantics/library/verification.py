@@ -12,6 +12,7 @@ from pikos.semantics.library.invocation import Invocation
 from pikos.semantics.library.type_info import symbol_name
 from pikos.semantics.machine import Machine
 from pikos_domains import contents, intervals, pointers
+from pikos_domains.blocks import LARGEST_SIZE
 from pikos_domains.names import CONSTANT, HEAP, STACK, kind_of
 from pikos_domains.pieces import ANY_BYTE
 from pikos_domains.values import Interval, Pointer, Real, Undefined, Value
@@ -64,7 +65,7 @@ def _check_string(call: Invocation) -> Value | None:
 
 
 def _assume_size(call: Invocation) -> Value | None:
-    """Only a block whose size is in doubt can take the new one."""
+    """The user's word replaces a size that contradicts it."""
     machine = call.machine
     pointer = call.pointer(0)
     least, most = call.size(1)
@@ -73,8 +74,13 @@ def _assume_size(call: Invocation) -> Value | None:
         if block is None or kind_of(name) == CONSTANT or block.many or len(pointer.targets) > 1:
             continue
         changed = block.copy()
-        changed.least = max(block.least, least + intervals.signed_min(pointer.offset))
-        changed.most = min(block.most, most + intervals.signed_max(pointer.offset))
+        changed.least = max(least + intervals.signed_min(pointer.offset), 0)
+        changed.most = min(max(most + intervals.signed_max(pointer.offset), 0), LARGEST_SIZE)
+        if changed.least <= block.most and block.least <= changed.most:
+            changed.least = max(changed.least, block.least)
+            changed.most = min(changed.most, block.most)
+        elif block.zero_high >= changed.least:
+            changed.zero_low = changed.zero_high = -1
         if changed.least <= changed.most:
             machine.put(name, changed)
     return NO_VALUE

@@ -1,0 +1,11 @@
+#include <stdlib.h>
+void *unknown(void);
+int main(void) {
+  int *p = unknown(); // ALARM sound
+  *p = abs(-1); // ALARM sound
+  __asm__ volatile("" ::: "memory"); // ALARM sound
+  ((void (*)(void))p)(); // ALARM sound
+  free(p); // ALARM sound
+  free(malloc(1)); // SAFE sound
+  return 0;
+}

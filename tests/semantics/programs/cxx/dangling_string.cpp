@@ -1,0 +1,9 @@
+#include <string>
+int main() {
+  const char *characters;
+  {
+    std::string text(100, 'a');
+    characters = text.c_str();
+  }
+  return *characters; // ALARM boa
+}

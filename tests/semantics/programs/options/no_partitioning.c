@@ -1,0 +1,11 @@
+// options: --partitioning=no
+#include <ikos/analyzer/intrinsic.h>
+static int find(int *out) {
+  if (__ikos_nondet_int()) return -1;
+  *out = 3;
+  return 0;
+}
+int main(void) {
+  int divisor = 0;
+  return find(&divisor) == 0 ? 6 / divisor : 0; // ALARM dbz
+}
