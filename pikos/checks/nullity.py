@@ -5,7 +5,7 @@ from __future__ import annotations
 from pikos.checks.alarms import Inspector
 from pikos.checks.kinds import NULLITY
 from pikos_domains import intervals, pointers
-from pikos_domains.access import FIRST_ADDRESS
+from pikos_domains.access import FIRST_ADDRESS, may_be_elsewhere
 from pikos_domains.values import Pointer
 
 
@@ -19,11 +19,15 @@ def check_not_null(inspector: Inspector, pointer: Pointer, subject: str) -> Poin
         if not pointer.targets:
             return None
         return Pointer(pointer.size, pointer.targets, pointer.offset, None, False, 0)
-    if not intervals.contains(number, 0):
+    has_zero = intervals.contains(number, 0)
+    if not has_zero and may_be_elsewhere(pointer):
         return pointer
     for first, _ in inspector.settings.hardware:
         if first < FIRST_ADDRESS:
             return pointer
+    if not has_zero:  # the optimiser folds the address of a field of null to a small number
+        inspector.alarm(NULLITY, not pointer.targets, "{subject} {is} null", subject)
+        return pointer
     rest = pointers.without_null(pointer)
     inspector.alarm(NULLITY, rest is None, "{subject} {is} null", subject)
     return rest

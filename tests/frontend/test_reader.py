@@ -179,7 +179,7 @@ def test_no_compiler(write, monkeypatch, tmp_path):
     monkeypatch.delenv("PIKOS_CLANG")
     monkeypatch.setenv("PATH", str(tmp_path))
     monkeypatch.setattr("importlib.util.find_spec", lambda name: None)
-    with pytest.raises(InputError, match="no C compiler found"):
+    with pytest.raises(InputError, match=r'no C compiler found.*pip install "\.\[cc\]"'):
         find_compiler(22)
 
 

@@ -269,11 +269,27 @@ def memcpy(call: Invocation) -> Value | None:
     return _copy(call, 0, 1, 1, False)
 
 
+def _is_volatile(call: Invocation) -> bool:
+    flag = call.arguments[-1]
+    return isinstance(flag, Interval) and flag.bits == 1 and flag.low != 0
+
+
+def _copy_intrinsic(call: Invocation) -> Value | None:
+    """A volatile copy reads any value, as a volatile load does."""
+    result = memcpy(call)
+    if result is not None and _is_volatile(call):
+        most = call.size(2)[1]
+        export_bytes(call.machine, call.pointer(1), most)
+        forget_bytes(call.machine, call.pointer(0), most)
+    return result
+
+
 def memset(call: Invocation) -> Value | None:
     return _fill(call, call.integer(1, 8), 2)
 
 
-define("memcpy memmove __memcpy_chk __memmove_chk llvm.memcpy* llvm.memmove*", memcpy, 3, ACCESS)
+define("memcpy memmove __memcpy_chk __memmove_chk", memcpy, 3, ACCESS)
+define("llvm.memcpy* llvm.memmove*", _copy_intrinsic, 3, ACCESS)
 define("memset __memset_chk llvm.memset*", memset, 3, ACCESS)
 define("mempcpy __mempcpy __mempcpy_chk", lambda call: _copy(call, 0, 1, 1, True), 3, ACCESS)
 define("bcopy", lambda call: _copy(call, 1, 0, 1, False), 3, ACCESS)

@@ -82,6 +82,13 @@ def _methods(module: Module) -> Block:
 _METHODS: Final = table.define_block("the virtual table of an exception", _methods, constant=True)
 
 
+# libc++ constructs these classes inline, with the address of their tables.
+table.define_variable(
+    " ".join([f"_ZTV{mangled(name)}" for name in STANDARD_CLASSES]),
+    lambda module: contents.copy(_methods(module).contents, 0, 5 * module.pointer_size),
+)
+
+
 def virtual_table(size: int) -> Pointer:
     return pointers.to_block(size, _METHODS, 2 * size)
 

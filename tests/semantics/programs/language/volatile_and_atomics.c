@@ -5,6 +5,9 @@ atomic_int counter = 1;
 int cell, table[4];
 int *_Atomic pointer;
 int main(void) {
+  volatile struct registers { int status, data; } device = {1, 1};
+  struct registers copy = device;
+  __ikos_assert(copy.status == 1); // ALARM prover
   if (port) cell = 1 / port; // ALARM dbz
   __ikos_assert(atomic_fetch_add(&counter, 2) == 1); // SAFE prover
   __ikos_assert(atomic_exchange(&counter, 5) == 3); // SAFE prover
