@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from typing import Final, final
 
+from mypy_extensions import mypyc_attr
+
 from pikos_domains import lattice
 from pikos_domains.contents import first_certain_zero
 from pikos_domains.pointers import union
@@ -23,6 +25,7 @@ NO_THRESHOLDS: Final[list[int]] = []
 
 
 @final
+@mypyc_attr(acyclic=True, free_list_len=1)
 class Block:
     """Immutable once it is in a state: change only a fresh `copy`."""
 

@@ -8,6 +8,8 @@ from __future__ import annotations
 
 from typing import Final, final
 
+from mypy_extensions import mypyc_attr
+
 from pikos_domains import pieces, scalars
 from pikos_domains.pieces import ANY_BYTE, UNDEFINED_BYTE, ZERO_BYTE
 from pikos_domains.values import UNBOUNDED, Aggregate, Interval, Pointer, Undefined, Value
@@ -136,6 +138,7 @@ def as_aggregate(value: Value) -> Aggregate:
 
 
 @final
+@mypyc_attr(acyclic=True, free_list_len=1)
 class Runs:
     """Builds an aggregate from left to right, and coalesces equal neighbours."""
 

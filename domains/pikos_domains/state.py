@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from typing import Final, final
 
+from mypy_extensions import mypyc_attr
+
 from pikos_domains import lattice
 from pikos_domains.tree import JOIN, Tree, merge, narrow_trees, tree_includes
 from pikos_domains.values import Value
@@ -18,6 +20,7 @@ NOTHING_AGED: Final[dict[int, int]] = {}
 
 
 @final
+@mypyc_attr(acyclic=True, free_list_len=1)
 class State:
     """Immutable, its list and dictionary too."""
 

@@ -8,6 +8,8 @@ from __future__ import annotations
 
 from typing import Final, final
 
+from mypy_extensions import mypyc_attr
+
 from pikos_domains.blocks import (
     Block,
     block_includes,
@@ -23,6 +25,7 @@ WIDEN: Final = 2
 
 
 @final
+@mypyc_attr(acyclic=True, free_list_len=1)
 class Tree:
     """A leaf has a block and its whole key. A branch has the key bits below `bit`."""
 

@@ -8,9 +8,12 @@ from __future__ import annotations
 
 from typing import Final, final
 
+from mypy_extensions import mypyc_attr
+
 UNBOUNDED: Final = 1 << 60  # the size of the contents of a memory block
 
 
+@mypyc_attr(acyclic=True)
 class Value:
     size: int  # in bytes
     # The bits that may be uninitialised. The rest of the value describes only initialised data.
@@ -18,6 +21,7 @@ class Value:
 
 
 @final
+@mypyc_attr(acyclic=True)
 class Undefined(Value):
     """Bytes that are certainly uninitialised."""
 
@@ -27,6 +31,7 @@ class Undefined(Value):
 
 
 @final
+@mypyc_attr(acyclic=True, free_list_len=1)
 class Interval(Value):
     """The machine integers `low, low + stride, ..., high`, each taken modulo `2 ** bits`.
 
@@ -44,6 +49,7 @@ class Interval(Value):
 
 
 @final
+@mypyc_attr(acyclic=True, free_list_len=1)
 class Real(Value):
     """The floating-point numbers from `low` to `high`, and NaN if `nan`. Zero has both signs."""
 
@@ -56,6 +62,7 @@ class Real(Value):
 
 
 @final
+@mypyc_attr(acyclic=True, free_list_len=1)
 class Pointer(Value):
     """An `offset` into one of the memory blocks `targets`, or else a plain `number`.
 
@@ -82,6 +89,7 @@ class Pointer(Value):
 
 
 @final
+@mypyc_attr(acyclic=True, free_list_len=1)
 class Aggregate(Value):
     """Consecutive runs of bytes. Run `n` ends at `ends[n]` and repeats `parts[n]` to fill itself.
 

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from typing import Final, final
 
+from mypy_extensions import mypyc_attr
+
 from pikos.checks.kinds import CHECK_BITS, DBG
 from pikos_domains.state import State
 from pikos_domains.workspace import Constants, Footprint, Workspace
@@ -12,6 +14,7 @@ NO_BLOCK: Final = -1
 
 
 @final
+@mypyc_attr(acyclic=True, free_list_len=1)
 class Alarm:
     """Most alarms are dropped with their loop iteration, so the message is only made at the end.
 

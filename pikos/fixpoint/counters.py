@@ -61,10 +61,11 @@ class CounterSolve(Generic[V, H]):
             for edge in edges:
                 if self.plan.free_on_read[edge]:
                     store.edges[edge] = None
-        store.run(element, pre)
         if schedule.heads[element]:
-            self.loops[element] = Iteration(self.policy, element, pre)
-        elif self.checks_early and schedule.depth[element] == 0:
+            loop = self.loops[element] = Iteration(self.policy, store.equations, element, pre)
+            pre = loop.pre
+        store.run(element, pre)
+        if self.checks_early and schedule.depth[element] == 0:
             store.check(element)
         self._release(element)
         return pre is not None

@@ -35,6 +35,10 @@ class Equations(Generic[V, H]):
     def includes(self, larger: V, smaller: V) -> bool:
         raise NotImplementedError
 
+    def anticipate(self, head: int, entry: V) -> V:
+        """A loop's first value, which must include `entry`. A good guess saves a round."""
+        return entry
+
     def widen(self, head: int, old: V, new: V, count: int) -> V:
         """An upper bound of both, after `count` earlier widenings since the loop was entered."""
         raise NotImplementedError

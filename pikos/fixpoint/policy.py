@@ -37,11 +37,13 @@ class Policy:
 class Iteration(Generic[V, H]):
     """One stay in a component, from entering it until it is stable."""
 
-    def __init__(self, policy: Policy, head: int, entry: V | None) -> None:
+    def __init__(
+        self, policy: Policy, equations: Equations[V, H], head: int, entry: V | None
+    ) -> None:
         self.policy = policy
         self.head = head
         self.entry = entry  # the join of the outer inputs, which no round changes
-        self.pre = entry
+        self.pre = None if entry is None else equations.anticipate(head, entry)
         self.ascents = 0
         self.widenings = 0
         self.narrowings = 0

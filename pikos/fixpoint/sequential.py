@@ -60,8 +60,9 @@ class SequentialEngine(Engine):
 
     def _enter(self, store: Store[V, H], head: int) -> Iteration[V, H]:
         entry = store.join(None, store.schedule.forward_edges[head])
-        store.run(head, entry)
-        return Iteration(self.policy, head, entry)
+        loop = Iteration(self.policy, store.equations, head, entry)
+        store.run(head, loop.pre)
+        return loop
 
     def _leave(self, store: Store[V, H], head: int) -> None:
         if not self.keep:

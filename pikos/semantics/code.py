@@ -23,6 +23,16 @@ class Bound:
 
 
 @final
+class Stepping:
+    """Every round of a loop moves the register in `slot` by `step`."""
+
+    def __init__(self, slot: int, step: int, is_tested: bool) -> None:
+        self.slot = slot
+        self.step = step
+        self.is_tested = is_tested  # by a condition that ends the loop
+
+
+@final
 class Node:
     """The frame is the live registers followed by `template`, whose slots count from the end."""
 
@@ -35,7 +45,7 @@ class Node:
         # For a loop head, by slot:
         self.thresholds: dict[int, list[int]] = {}
         self.bounds: list[Bound] = []
-        self.counters: list[int] = []  # stepped by a constant, so worth widening at once
+        self.counters: list[Stepping] = []
 
     def run(self, machine: Machine, pre: State) -> None:
         machine.registers = pre.registers + self.template

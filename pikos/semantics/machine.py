@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from typing import Final, final
 
+from mypy_extensions import mypyc_attr
+
 from pikos.checks import uva
 from pikos.checks.alarms import Alarm, Inspector
 from pikos.checks.findings import Findings
@@ -36,6 +38,7 @@ class Signature:
 
 
 @final
+@mypyc_attr(acyclic=True, free_list_len=1)
 class Outcome:
     """One way in which a call or a function ends."""
 
@@ -56,6 +59,7 @@ class Request:
 
 
 @final
+@mypyc_attr(acyclic=True, free_list_len=1)
 class Trace:
     """What one run of a block found. It counts only if the block's input turns out to be final."""
 

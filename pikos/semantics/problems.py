@@ -6,26 +6,22 @@ from hashlib import blake2b
 from typing import Final, final
 
 from pikos.fixpoint.equations import Equations, Step
-from pikos.semantics.code import Code, Node
+from pikos.semantics import widening
+from pikos.semantics.code import Code
 from pikos.semantics.machine import RETURN, Machine, Outcome, Signature, Trace
 from pikos.semantics.scope import Scope
-from pikos_domains import intervals
 from pikos_domains.state import (
     NOTHING_AGED,
     State,
     join_states,
     narrow_states,
     state_includes,
-    widen_states,
 )
 from pikos_domains.transport import pack_state
-from pikos_domains.tree import JOIN, WIDEN, WIDEN_TO_HINTS, Tree
-from pikos_domains.values import Interval, Pointer, Value
+from pikos_domains.tree import Tree
 from pikos_frontend.ir import Function
 
 DIGEST_SIZE: Final = 16
-_HINTED_WIDENINGS: Final = 6
-_NO_THRESHOLDS: Final[list[int]] = []
 
 
 class Courier:
@@ -81,6 +77,8 @@ class Body(Problem):
         self.nodes = code.nodes
         self.at_entry = at_entry
         self.options = scope.program.options
+        # The default delay of one round does not apply to loop counters.
+        self.hastens = self.options.widening_delay == 1 and self.options.widening_strategy != "join"
         self.wants_digest = self.options.digest
         self.digests: dict[int, bytes] = {}
 
@@ -91,23 +89,14 @@ class Body(Problem):
             machine.trace.pre = pre
         return Step(machine.outputs, machine.trace)
 
-    def widen(self, head: int, old: State, new: State, count: int) -> State:
-        """With the default delay of one, the first call joins all but the loop's counters."""
-        options = self.options
-        if options.widening_strategy == "join":
-            return join_states(old, new)
+    def anticipate(self, head: int, entry: State) -> State:
         node = self.nodes[head]
-        thresholds: list[list[int] | None] = [None] * len(old.registers)
-        if count == 0 and options.widening_delay == 1:
-            for slot in node.counters:
-                thresholds[slot] = _thresholds(node, slot, old.registers)
-            return widen_states(old, new, thresholds, JOIN)
-        for slot in range(len(thresholds)):
-            if old.registers[slot] is not new.registers[slot]:
-                thresholds[slot] = _thresholds(node, slot, old.registers)
-        return widen_states(
-            old, new, thresholds, WIDEN_TO_HINTS if count < _HINTED_WIDENINGS else WIDEN
-        )
+        return widening.anticipate(node, entry) if node.counters and self.hastens else entry
+
+    def widen(self, head: int, old: State, new: State, count: int) -> State:
+        if self.options.widening_strategy == "join":
+            return join_states(old, new)
+        return widening.widen(self.nodes[head], old, new, count, self.hastens)
 
     def narrow(self, head: int, old: State, new: State) -> State:
         return narrow_states(old, new)
@@ -123,24 +112,6 @@ class Body(Problem):
 
     def weight(self, node: int) -> int:
         return self.nodes[node].weight
-
-
-def _thresholds(node: Node, slot: int, registers: list[Value]) -> list[int]:
-    thresholds = node.thresholds.get(slot, _NO_THRESHOLDS)
-    for bound in node.bounds:
-        if bound.slot == slot:
-            limit = registers[bound.partner]
-            if isinstance(limit, Pointer) and limit.targets:
-                limit = limit.offset
-            if isinstance(limit, Interval):
-                ends: list[int] = []
-                if bound.direction >= 0:
-                    ends.append(intervals.signed_max(limit))
-                if bound.direction <= 0:
-                    ends.append(intervals.signed_min(limit))
-                more = {end + offset for end in ends for offset in bound.offsets}
-                thresholds = sorted(more.union(thresholds))
-    return thresholds
 
 
 @final

@@ -53,7 +53,7 @@ def recursive_strategy(successors, seed, policy):
         if not isinstance(item, list):
             return run(item, gather(None, item, everyone))
         head, inside = item[0], sorted(flatten(item))
-        loop = Iteration(policy, head, gather(None, head, sorted(set(everyone) - set(inside))))
+        loop = Iteration(policy, toy, head, gather(None, head, sorted(set(everyone) - set(inside))))
         while True:
             run(head, loop.pre)
             for part in item[1:]:

@@ -27,7 +27,7 @@ class UpperBounds(Equations):
 def iterate(policy, entry, inputs):
     """The head's final value and the lattice calls, given its joined inputs after each round."""
     equations = UpperBounds()
-    loop = Iteration(policy, 0, entry)
+    loop = Iteration(policy, equations, 0, entry)
     inputs = iter(inputs)
     while not loop.is_exhausted() and loop.advance(equations, next(inputs)):
         pass

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from typing import Final, final
 
-from pikos.semantics.code import Bound
+from pikos.semantics.code import Bound, Stepping
 from pikos.semantics.decode.conditions import boundary
 from pikos.semantics.decode.flow import Flow
 from pikos.semantics.decode.frames import Frames, Layout
@@ -67,8 +67,9 @@ def set_thresholds(frames: Frames, loops: list[Loop]) -> None:
             if register.index not in layout.phis:
                 continue
             counter = counters.get(register.index)
+            if counter is not None:
+                layout.node.counters.append(Stepping(slot, counter.step, bool(counter.tests)))
             if counter is not None and counter.tests:
-                layout.node.counters.append(slot)
                 for test in counter.tests:
                     offsets = _last_values(counter, test)
                     _add_limit(frames, layout, slot, test.limit, offsets, counter.step)

@@ -100,7 +100,7 @@ class Arithmetic(Binary):
             distance = arithmetic.subtract(first.offset, second.offset)
             return distance if self.bits == 64 else arithmetic.truncate(distance, self.bits)
         if isinstance(second, Pointer) and self.operator == ADD:
-            first, second = second, first
+            return self._on_addresses(machine, second, first)
         if not isinstance(first, Pointer) or not isinstance(second, Interval):
             return None
         if first.number is not None or self.signed:
