@@ -1,0 +1,1 @@
+"""The soundness oracle: runs generated programs natively, and compares with pikos."""

@@ -1,0 +1,1 @@
+"""A seeded generator of programs with faults planted at the edges of their values."""

@@ -1,0 +1,89 @@
+"""One program at one optimisation level: run it, analyse it, and compare."""
+
+from __future__ import annotations
+
+import json
+import shutil
+import subprocess
+import tempfile
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from scripts.oracle import csmith
+from scripts.oracle.judge import Judge, Tally
+from scripts.oracle.listing import parse
+from scripts.oracle.native import observe
+from scripts.oracle.planted import generator
+from scripts.oracle.questions import ask
+from scripts.oracle.toolchain import Toolchain, ToolError
+
+CSMITH = "csmith"
+PLANTED = "planted"
+
+_KEPT = ("program.c", "asked.ll", "failures.txt")
+
+
+@dataclass(frozen=True)
+class Oracle:
+    tools: Toolchain
+    scratch: Path
+    pikos: Sequence[str]  # the command with its options
+    vectors: int = 48
+    time_limit: float = 120  # of one analysis
+    keep: Path | None = None
+
+    def try_seed(self, kind: str, seed: int, level: str) -> Tally:
+        with tempfile.TemporaryDirectory(dir=self.scratch) as name:
+            folder = Path(name)
+            try:
+                if kind == CSMITH:
+                    source = csmith.generate(seed, folder)
+                else:
+                    source = generator.generate(seed, self.tools.memory is not None)
+                tally = self.try_source(source, folder, level, seed, kind)
+            except ToolError as error:
+                tally = Tally(failures=[f"the oracle could not compare it: {error}"])
+            if self.keep is not None and (tally.failures or tally.skipped):
+                (folder / "failures.txt").write_text("\n".join([*tally.failures, *tally.skipped]))
+                target = self.keep / f"{kind}-{seed}-O{level}"
+                target.mkdir(parents=True, exist_ok=True)
+                for path in filter(Path.exists, map(folder.joinpath, _KEPT)):
+                    shutil.copy(path, target)
+        return tally
+
+    def try_source(
+        self, source: str, folder: Path, level: str, seed: int = 0, kind: str = PLANTED
+    ) -> Tally:
+        path = folder / "program.c"
+        path.write_text(source)
+        has_inputs = kind != CSMITH
+        flags = [] if has_inputs else [f"-I{csmith.include_folder()}"]
+        listing = parse(self.tools.emit(path, level, flags))
+        vectors = self.vectors if has_inputs else 1
+        seen = observe(self.tools, listing, folder, seed, vectors, may_fault=has_inputs)
+        questions = ask(listing, seen.values, seed)
+        asked = folder / "asked.ll"
+        asked.write_text(questions.text)
+        options = ["-j1", "-f", "json", "--status-filter=*", "--fail-on=never"]
+        try:
+            done = subprocess.run(
+                [*self.pikos, *options, asked],
+                capture_output=True,
+                text=True,
+                timeout=self.time_limit,
+                check=False,
+            )
+        except subprocess.TimeoutExpired:
+            return Tally(skipped=Counter(["the analysis passed its time limit"]))
+        except OSError as error:
+            raise ToolError(f"{self.pikos[0]}: {error.strerror}") from None
+        if done.returncode != 0:
+            last_words = " ".join(line.strip() for line in done.stderr.splitlines()[-3:])
+            return Tally(failures=[f"pikos ended with status {done.returncode}: {last_words}"])
+        try:
+            rows = json.loads(done.stdout)["checks"]
+        except ValueError:
+            return Tally(failures=["pikos printed no JSON report"])
+        return Judge(listing, questions, rows).compare(seen)
