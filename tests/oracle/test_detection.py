@@ -18,7 +18,7 @@ int main(void) {
   int n = __VERIFIER_nondet_int() & 7, which = __VERIFIER_nondet_int() & 7;
   int *p = escaped = calloc(1, sizeof *p);
   if (which == 0) cells[n] = 1;
-  if (which == 1) sink = 100 / (n - 1);
+  if (which == 1) sink = 100 / (n & 6);
   if (which == 2) sink = INT_MAX - 2 + n;
   if (which == 3) sink = 1000 >> (n * 9);
   if (which == 4) assert(n < 3);
@@ -40,7 +40,7 @@ print(json.dumps(report))
 
 def lying(oracle, check, status):
     pikos = [sys.executable, "-c", LIAR, check, status, *oracle.pikos]
-    return replace(oracle, pikos=pikos, vectors=100)
+    return replace(oracle, pikos=pikos, vectors=200)
 
 
 def mentions(tally, words):
@@ -49,7 +49,7 @@ def mentions(tally, words):
 
 @pytest.mark.parametrize("level", ["0", "2"])
 def test_each_fault_and_value_that_is_called_safe_is_a_failure(oracle, tmp_path, level):
-    honest = replace(oracle, vectors=100).try_source(FAULTY, tmp_path, level)
+    honest = replace(oracle, vectors=200).try_source(FAULTY, tmp_path, level)
     assert honest.failures == []
     assert set(honest.faults) == {"boa", "dbz", "sio", "shc", "prover", "dfa", "nullity"}
     tally = lying(oracle, "all", "safe").try_source(FAULTY, tmp_path, level)
@@ -75,7 +75,7 @@ def test_a_wrong_claim_about_an_instruction_that_ran_is_a_failure(oracle, tmp_pa
 
 
 def test_a_false_assumption_of_pikos_itself_is_a_failure(oracle, tmp_path):
-    trusting = replace(oracle, pikos=[*oracle.pikos, "--malloc-never-fails"], vectors=100)
+    trusting = replace(oracle, pikos=[*oracle.pikos, "--malloc-never-fails"], vectors=200)
     tally = trusting.try_source(FAULTY, tmp_path, "0")
     assert mentions(tally, "a run ended in null, yet nullity is safe, at line 16")
 
