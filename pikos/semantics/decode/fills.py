@@ -3,15 +3,26 @@
 A store at an imprecise index is weak, so alone it leaves every element "maybe uninitialised". But
 if a loop stores to `base[i]` in every iteration, then on leaving it with `i >= n` the elements
 before `n` are initialised. A register of ours collects the bases, which must all be the same.
+Anything in the loop that may copy uninitialised data into the block spoils that register.
 """
 
 from __future__ import annotations
 
 from typing import Final, final
 
+from pikos.semantics.decode.forwarding import direct_callee
 from pikos.semantics.decode.frames import Frames, Layout
 from pikos.semantics.decode.loops import Counter, Loop
-from pikos.semantics.operations.fills import CollectBase, MarkFilled, Sweep
+from pikos.semantics.decode.spoilers import Spoilers, is_copy, is_initialised
+from pikos.semantics.operations.fills import (
+    CALL,
+    COPY,
+    STORE,
+    CollectBase,
+    MarkFilled,
+    Spoil,
+    Sweep,
+)
 from pikos_domains import pointers
 from pikos_frontend import ir
 from pikos_frontend.dominators import Dominators
@@ -36,6 +47,7 @@ class Fills:
         self.forwarding = frames.forwarding
         self.flow = frames.forwarding.flow
         self.innermost: dict[int, Loop] = {}
+        self._spoilers = Spoilers(frames.program)
         self._dominators: Dominators | None = None
         self._found: list[tuple[Loop, Counter, ir.Register, Sweep]] = []
         if frames.program.tracks_initialisation and not self.flow.calls_setjmp:
@@ -46,11 +58,9 @@ class Fills:
     def after_store(self, layout: Layout, store: ir.Store) -> None:
         loop = self.innermost.get(layout.piece.index)
         value = store.operands[1]
-        source = self.flow.definition(value)
-        is_bit_field = isinstance(source, ir.Binary) and source.operator in ("and", "or")
         if loop is None or isinstance(value, ir.Uninitialised) or value.type.kind == ir.AGGREGATE:
             return
-        if is_bit_field and source is not None and self._merges_old_bits(source, store):
+        if self._merges_old_bits(store):
             return
         address = self._address(store.operands[0])
         sweep = Sweep(value.type.size)
@@ -67,7 +77,11 @@ class Fills:
             sweep = sweep.repeated(scale * counter.step, trips)
             piece, loop = loop.head, loop.outer
 
-    def _merges_old_bits(self, source: ir.Instruction | None, store: ir.Store) -> bool:
+    def _merges_old_bits(self, store: ir.Store) -> bool:
+        """Whether it assigns a bit-field."""
+        source = self.flow.definition(store.operands[1])
+        if not isinstance(source, ir.Binary) or source.operator not in ("and", "or"):
+            return False
         while isinstance(source, ir.Binary):
             source = self.flow.definition(source.operands[0])
         return isinstance(source, ir.Load) and source.operands[0] is store.operands[0]
@@ -110,7 +124,7 @@ class Fills:
     def _take_counter(self, address: _Address, loop: Loop) -> tuple[Counter | None, int]:
         """Removes the loop's counter from the address. A pointer that steps has scale 1."""
         for counter in loop.counters:
-            if counter.start is None:
+            if counter.start is None or self._is_cut_short(counter, loop):
                 continue
             if address.base is counter.register and not address.indices:
                 address.base = counter.start
@@ -120,6 +134,27 @@ class Fills:
                     address.indices.remove((index, scale))
                     return counter, scale
         return None, 0
+
+    def _is_cut_short(self, counter: Counter, loop: Loop) -> bool:
+        """Whether a step goes through a narrower type, which can make the counter jump."""
+        phi = self.flow.definition(counter.register)
+        return isinstance(phi, ir.Phi) and any(
+            self._narrows(phi.operands[position], counter)
+            for position in range(len(phi.sources))
+            if phi.sources[position] in loop.blocks
+        )
+
+    def _narrows(self, operand: ir.Operand, counter: Counter) -> bool:
+        """Whether it is the counter after a cast to fewer bits, and perhaps further steps."""
+        narrowed = False
+        operand = self.forwarding.resolve(operand)
+        while operand is not counter.register:
+            narrowed = narrowed or operand.type.bits < counter.register.type.bits
+            source = self.flow.definition(operand)
+            if not isinstance(source, (ir.Binary, ir.Convert, ir.ReadLocal, ir.Offset)):
+                return False
+            operand = self.forwarding.resolve(source.operands[0])
+        return narrowed
 
     def _dominates(self, above: int, below: int) -> bool:
         if self._dominators is None:
@@ -144,6 +179,10 @@ class Fills:
         """For a loop that only its head's test can leave."""
         exits = self._exits(loop)
         if len(exits) != 1 or len(counter.tests) != 1 or exits[0][0] != loop.head:
+            return -1
+        head = self.flow.pieces[loop.head]
+        compare = self.flow.definition(head.block.terminator.operands[0])
+        if compare is None or any(self._narrows(side, counter) for side in compare.operands):
             return -1
         trips = counter.trips(counter.tests[0])
         start = counter.start
@@ -177,8 +216,40 @@ class Fills:
         self._found.append((loop, counter, bases, sweep))
         sweep.stored_in = layout.piece.index
 
+    def _add_spoilers(self, layout: Layout) -> None:
+        for instruction in layout.piece.block.instructions:
+            operands = instruction.operands
+            if isinstance(instruction, ir.Store):
+                is_safe = is_initialised(operands[1], self.flow.definition(operands[1]))
+                if not is_safe and not self._merges_old_bits(instruction):
+                    self._add_spoiler(layout, instruction.site, STORE, list(operands[:2]))
+            elif isinstance(instruction, ir.Call):
+                if is_copy(self.frames.program, instruction):
+                    buffers = list(operands[1:3])
+                    callee = direct_callee(self.frames.program, instruction)
+                    if callee is not None and "bcopy" in callee.name:
+                        buffers.reverse()
+                    self._add_spoiler(layout, instruction.site, COPY, buffers)
+                elif self._spoilers.may_spoil(instruction):
+                    self._add_spoiler(layout, instruction.site, CALL, list(operands[1:]))
+
+    def _add_spoiler(
+        self, layout: Layout, site: int, kind: int, operands: list[ir.Operand]
+    ) -> None:
+        """It runs before a call, which may lose pointers, but after a store collects its base."""
+        frames = self.frames
+        piece = layout.piece.index
+        bases = [frames.use(layout, found[2]) for found in self._found if piece in found[0].members]
+        slots = [frames.use(layout, operand) for operand in operands]
+        operations = layout.node.operations
+        first_later = site + int(kind == STORE)
+        position = sum([operation.site < first_later for operation in operations])
+        operations.insert(position, Spoil(site, kind, slots, bases))
+
     def add_exits(self) -> None:
         frames = self.frames
+        for member in sorted({member for found in self._found for member in found[0].members}):
+            self._add_spoilers(frames.layouts[member])
         for loop, counter, bases, sweep in self._found:
             assert counter.start is not None
             for source, target in self._exits(loop):

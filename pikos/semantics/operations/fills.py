@@ -6,7 +6,13 @@ from typing import Final, final
 
 from pikos.semantics.machine import Machine, Operation
 from pikos_domains import access, arithmetic, contents, intervals, lattice, pointers
-from pikos_domains.values import Interval, Pointer, Value
+from pikos_domains.blocks import PRIVATE
+from pikos_domains.names import GLOBAL, kind_of
+from pikos_domains.values import Aggregate, Interval, Pointer, Value
+
+STORE: Final = 0  # its operands are the address and the value
+COPY: Final = 1  # the target and the source
+CALL: Final = 2  # the arguments
 
 _MOST_ROWS: Final = 64
 
@@ -71,6 +77,57 @@ def _is_exact(pointer: Pointer) -> bool:
 
 
 @final
+class Spoil(Operation):
+    """Gives up on the fills of a block that an instruction may copy uninitialised data into."""
+
+    def __init__(self, site: int, kind: int, operands: list[int], bases: list[int]) -> None:
+        super().__init__(site)
+        self.kind = kind
+        self.operands = operands
+        self.bases = bases
+
+    def run(self, machine: Machine) -> bool:
+        registers = machine.registers
+        if self.kind == STORE and not registers[self.operands[1]].undefined:
+            return True
+        for slot in self.bases:
+            base = registers[slot]
+            if isinstance(base, Pointer) and _is_exact(base) and self._spoils(machine, base):
+                registers[slot] = lattice.join(base, pointers.any_pointer(base.size))
+        return True
+
+    def _spoils(self, machine: Machine, base: Pointer) -> bool:
+        name = base.targets[0]
+        block = machine.block(name)
+        if block is None:
+            return True
+        values = [machine.registers[slot] for slot in self.operands]
+        is_exposed = block.exposure != PRIVATE
+        if self.kind == CALL:
+            is_held = is_exposed or bool(block.holders)
+            return is_held or any(_may_point_to(value, name, False) for value in values)
+        if not _may_point_to(values[0], name, is_exposed):
+            return False
+        return self.kind == STORE or _may_hold_uninitialised(machine, values[1])
+
+
+def _may_point_to(value: Value, name: int, is_exposed: bool) -> bool:
+    if isinstance(value, Pointer):
+        return name in value.targets or (value.wild and is_exposed)
+    return is_exposed or isinstance(value, Aggregate)
+
+
+def _may_hold_uninitialised(machine: Machine, source: Value) -> bool:
+    if not isinstance(source, Pointer) or source.wild:
+        return True
+    for name in source.targets:
+        block = machine.block(name)
+        if block is not None and contents.first_undefined(block.contents, 0, block.most) >= 0:
+            return True
+    return False
+
+
+@final
 class MarkFilled(Operation):
     def __init__(
         self, site: int, bases: int, start: int, counter: int, step: int, sweep: Sweep
@@ -115,6 +172,8 @@ def _position(value: Value) -> Interval | None:
 
 
 def _mark(machine: Machine, name: int, first: int, rows: list[tuple[int, int]], size: int) -> None:
+    if kind_of(name) == GLOBAL:  # what callees store in those is not watched
+        return
     block = access.writable_block(machine, name)
     if block is None or block.many or contents.first_undefined(block.contents, 0, block.most) < 0:
         return
