@@ -85,6 +85,9 @@ def instrumented(listing: Listing) -> str:
             lines.append(line.text)
         elif line.startswith("define "):
             lines.append(re.sub(r" #\d+", r" sanitize_address sanitize_memory\g<0>", line, count=1))
+        elif line.startswith("attributes "):
+            # The backend drops a call that claims to write nothing, and the hooks with it.
+            lines.append(re.sub(r"memory\(.*?\)|\breadnone\b|\breadonly\b", "nounwind", line))
         elif line.startswith("@"):
             lines.append(first_globals + line)
             first_globals = ""

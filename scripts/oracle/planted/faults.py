@@ -102,6 +102,10 @@ _UNINITIALISED = [
     "$T a[60], *p = a;\nwhile (p < a + 20 + $n - $x) *p++ = 1;\nif (a[20]) sink = 1;",
     "int *p = allocate(4 * ($n + 1)); fill(p, $n, 1); if (get(p, $x)) sink = 1; free(p);",
     "int *p = calloc($n, 4); if (p && (p = realloc(p, 4 * $n + 4)) && p[$x]) sink = 1;",
+    "int a[40], b[2]; b[1] = 1; if ($x < $n) b[0] = 1;\n"
+    "for (int i = 0; i < 40; i++) { a[i] = i; memcpy(a, b, sizeof b); }\nif (a[0]) sink = 1;",
+    "char a[301];\nfor (int i = $x < $n ? 200 : 300; i > 0; i = (unsigned char)(i - 1)) a[i] = 1;\n"
+    "if (a[100]) sink = 1;",
     "char s[$n + 1]; memset(s, 1, $n); if (s[$x]) sink = 1;",
     "struct pair a, b; a.tag = 1; if ($x < $n) a.first = 2; b = a; if (b.first) sink = 1;",
     "struct { unsigned a : 3, b : 3; } s; s.a = 1; if ($x < $n) s.b = 2; if (s.b) sink = 1;",
