@@ -4,8 +4,10 @@ from __future__ import annotations
 
 import time
 from collections.abc import Callable
+from contextlib import closing, suppress
 from typing import Any, NamedTuple
 
+from pikos.checks.findings import Findings
 from pikos.fixpoint.deep_stack import run_with_deep_stack
 from pikos.fixpoint.engine import Engine
 from pikos.fixpoint.equations import Equations
@@ -15,6 +17,7 @@ from pikos.fixpoint.policy import Policy
 from pikos.fixpoint.sequential import SequentialEngine
 from pikos.options import Options
 from pikos.result import Row, Summary
+from pikos.semantics.budget import InliningExplodesError
 from pikos.semantics.courier import Packer
 from pikos.semantics.inliner import Inliner
 from pikos.semantics.library import models  # noqa: F401 (fills the table)
@@ -26,7 +29,7 @@ from pikos_frontend.errors import InputError
 from pikos_frontend.ir import Function
 from pikos_frontend.module import Module
 
-_MOST_SUGGESTIONS = 5
+_MOST_NAMES = 5
 
 
 class Outcome(NamedTuple):
@@ -45,7 +48,7 @@ class Analysis(Host):
         self.program = Program(module, options)
         self.outlines = Outlines(self.program)
         self.packer = Packer(self.outlines)
-        self.inliner = Inliner(self.program, Engine(), self.packer)
+        self.inliner = Inliner(self.program, _sequential_engine(options), self.packer)
 
     def unpack_task(self, data: object, peer: int) -> tuple[Equations[Any, Any], list[Any]]:
         return self.packer.unpack_task(self.inliner, data, peer)
@@ -64,14 +67,21 @@ def _rebuild(text: str, options: Options) -> Host:
     return Analysis(Module(text), options)
 
 
-def make_engine(options: Options, host: Host, **scheduling: Any) -> Engine:
+def _policy(options: Options) -> Policy:
     # The default delay is part of the first widening, which treats loop counters apart.
     delay = 0 if options.widening_delay == 1 else options.widening_delay
-    policy = Policy(delay, options.widening_period, options.narrowing_iterations)
-    keep = options.memory == "keep"
+    return Policy(delay, options.widening_period, options.narrowing_iterations)
+
+
+def _sequential_engine(options: Options) -> Engine:
+    return SequentialEngine(_policy(options), options.memory == "keep")
+
+
+def make_engine(options: Options, host: Host, **scheduling: Any) -> Engine:
     if options.solver == "wto":
-        return SequentialEngine(policy, keep)
-    return ParallelEngine(policy, keep, options.jobs, host, **scheduling)
+        return _sequential_engine(options)
+    keep = options.memory == "keep"
+    return ParallelEngine(_policy(options), keep, options.jobs, host, **scheduling)
 
 
 def entry_points(analysis: Analysis) -> list[Function]:
@@ -86,10 +96,7 @@ def entry_points(analysis: Analysis) -> list[Function]:
         ]
         if not matches:
             names = [module.source_name(function) for function in graph.functions]
-            known = ", ".join(names[:_MOST_SUGGESTIONS]) + ", ..." * (
-                len(names) > _MOST_SUGGESTIONS
-            )
-            advice = f"Choose one with --entry-points; it defines {known}"
+            advice = f"Choose one with --entry-points; it defines {_some_of(names)}"
             advice = advice if names else "It defines no function: add the file that does"
             raise InputError(f"the program does not define the entry point '{name}'. {advice}")
         found.extend(matches)
@@ -111,14 +118,34 @@ def _analyse(
     engine = make_engine(options, analysis, **scheduling)
     analysis.attach(engine)
     started = time.perf_counter()
-    try:
-        findings = analyse_entry_points(analysis.inliner, functions)
-        seconds = time.perf_counter() - started
-    finally:
-        engine.close()
-    program, outlines = analysis.program, analysis.outlines
+    findings = _solve(analysis.inliner, engine, functions)
+    seconds = time.perf_counter() - started
+    notes = _notes(module, analysis.inliner.merged)
     analysis.inliner.release()
-    verdicts = Verdicts(program, outlines, findings, statuses)
+    verdicts = Verdicts(analysis.program, analysis.outlines, findings, statuses)
     digest = findings.digest.hex() if options.digest else None
     summary = Summary(**verdicts.counts)
-    return Outcome(summary, tuple(verdicts.rows), digest, (), seconds, engine.delegated_tasks)
+    return Outcome(summary, tuple(verdicts.rows), digest, notes, seconds, engine.delegated_tasks)
+
+
+def _solve(inliner: Inliner, engine: Engine, functions: list[Function]) -> Findings:
+    if inliner.program.options.merge_contexts != "always":
+        with closing(engine), suppress(InliningExplodesError):
+            return analyse_entry_points(inliner, functions)
+    inliner.start_merging()
+    return analyse_entry_points(inliner, functions)
+
+
+def _notes(module: Module, merged: set[int]) -> tuple[str, ...]:
+    if not merged:
+        return ()
+    names = _some_of(sorted(module.source_name(module.symbols[index]) for index in merged))
+    count = f"{len(merged)} function{'s' * (len(merged) > 1)}"
+    return (
+        f"the calling contexts of {count} were merged ({names}), which is sound but may add "
+        "warnings; --merge-contexts=never keeps them apart, and may take very long",
+    )
+
+
+def _some_of(names: list[str]) -> str:
+    return ", ".join(names[:_MOST_NAMES]) + ", ..." * (len(names) > _MOST_NAMES)

@@ -19,6 +19,7 @@ CHOICES: Final = {
     "solver": ("wpo", "wto"),
     "memory": ("optimal", "keep"),
     "proc": ("inter", "intra"),
+    "merge_contexts": ("auto", "always", "never"),
     "partitioning": ("return", "no"),
     "widening_strategy": ("widen", "join"),
     "narrowing_strategy": ("narrow", "meet"),
@@ -52,6 +53,7 @@ class Options(NamedTuple):
     jobs: int = 1
     memory: str = "optimal"
     inline_depth: int = 0  # 0 for no limit
+    merge_contexts: str = "auto"
     entry_points: tuple[str, ...] = ("main",)
     proc: str = "inter"
     digest: bool = False

@@ -8,7 +8,7 @@ from mypy_extensions import mypyc_attr
 
 from pikos_domains import lattice
 from pikos_domains.contents import first_certain_zero
-from pikos_domains.pointers import union
+from pikos_domains.pointers import is_subset, union
 from pikos_domains.values import UNBOUNDED, Aggregate, Value
 
 LIVE: Final = 0
@@ -37,6 +37,7 @@ class Block:
         self.many = False  # it may stand for several blocks, so updates are weak
         self.freed = LIVE
         self.exposure = PRIVATE
+        self.sure_exposure = PRIVATE  # on every joined path, and so for all that it points to
         # The recent names of the blocks that may point to it, so that renaming it scans no others.
         self.holders: tuple[int, ...] = ()
         # Unless negative, some byte of the block between these offsets is zero.
@@ -50,6 +51,7 @@ class Block:
         block.many = self.many
         block.freed = self.freed
         block.exposure = self.exposure
+        block.sure_exposure = self.sure_exposure
         block.holders = self.holders
         block.zero_low = self.zero_low
         block.zero_high = self.zero_high
@@ -78,6 +80,7 @@ def _equal_but_for_contents(left: Block, right: Block) -> bool:
         and left.many == right.many
         and left.freed == right.freed
         and left.exposure == right.exposure
+        and left.sure_exposure == right.sure_exposure
         and left.zero_low == right.zero_low
         and left.zero_high == right.zero_high
         and (left.holders is right.holders or left.holders == right.holders)
@@ -100,7 +103,8 @@ def block_includes(larger: Block, smaller: Block) -> bool:
         or (smaller.many and not larger.many)
         or (larger.freed != smaller.freed and larger.freed != MAYBE_FREED)
         or larger.exposure < smaller.exposure
-        or len(union(larger.holders, smaller.holders)) != len(larger.holders)
+        or larger.sure_exposure > smaller.sure_exposure
+        or not is_subset(smaller.holders, larger.holders)
     ):
         return False
     if smaller.freed == FREED:
@@ -123,6 +127,7 @@ def _merged(left: Block, right: Block, contents: Value) -> Block:
     block.many = left.many or right.many
     block.freed = left.freed if left.freed == right.freed else MAYBE_FREED
     block.exposure = max(left.exposure, right.exposure)
+    block.sure_exposure = min(left.sure_exposure, right.sure_exposure)
     block.holders = union(left.holders, right.holders)
     block.hints = add_hints(left.hints, right.hints)
     if left.freed == FREED or right.freed == FREED:

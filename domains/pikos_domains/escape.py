@@ -42,7 +42,7 @@ def listed(space: Workspace, list_name: int) -> tuple[int, ...]:
 def add_to_list(space: Workspace, list_name: int, names: tuple[int, ...]) -> None:
     before = listed(space, list_name)
     after = pointers.union(before, names)
-    if len(after) != len(before):
+    if after is not before:
         space.put(list_name, list_block(after))
     note_holder(space, list_name, names)
 
@@ -67,7 +67,6 @@ def escape(space: Workspace, value: Value, exposure: int = EXPOSED) -> None:
 
 
 def escape_blocks(space: Workspace, names: tuple[int, ...], exposure: int) -> None:
-    # An escaped block is searched again: it may have escaped on only some of the joined paths.
     seen = set(names)
     pending = list(names)
     reached: list[int] = []
@@ -79,6 +78,8 @@ def escape_blocks(space: Workspace, names: tuple[int, ...], exposure: int) -> No
             if kind_of(name) == FUNCTION:
                 reached.append(name)
             continue
+        if block.sure_exposure >= exposure:
+            continue
         for target in targets_of(block.contents):
             if target not in seen:
                 seen.add(target)
@@ -86,18 +87,17 @@ def escape_blocks(space: Workspace, names: tuple[int, ...], exposure: int) -> No
         if kind_of(name) == CONSTANT:
             continue
         reached.append(name)
-        precise = not _is_forgotten(block)
-        if exposure == SHARED and (precise or block.exposure < SHARED):
+        if exposure == SHARED:
             changed = block.with_contents(ANYTHING)
-            changed.exposure = SHARED
-            space.put(name, changed)
-            continue
-        if precise:
-            rewritten.append(name)
-        if block.exposure < exposure:
+            if kind_of(name) == HEAP and block.freed == LIVE and space.constants.frees_in_threads:
+                changed.freed = MAYBE_FREED
+        else:
             changed = block.copy()
-            changed.exposure = exposure
-            space.put(name, changed)
+            if not _is_forgotten(block):
+                rewritten.append(name)
+        changed.exposure = max(block.exposure, exposure)
+        changed.sure_exposure = exposure
+        space.put(name, changed)
     if reached:
         add_to_list(space, ESCAPED, tuple(sorted(reached)))
     if rewritten:
@@ -133,6 +133,7 @@ def maybe_free_escaped(space: Workspace) -> None:
         if kind_of(name) == HEAP:
             block = space.block(name)
             if block is not None and block.freed == LIVE:
-                changed = block.copy()
-                changed.freed = MAYBE_FREED
-                space.put(name, changed)
+                block = block.copy()
+                block.freed = MAYBE_FREED
+            if block is not None:  # even if unchanged, for the calls whose input lies within ours
+                space.put(name, block)

@@ -26,6 +26,7 @@ def pack_block(block: Block | None) -> object:
         block.zero_low,
         block.zero_high,
         block.hints,
+        block.sure_exposure,
     )
 
 
@@ -42,6 +43,7 @@ def unpack_block(data: Any) -> Block | None:
     block.zero_low = data[8]
     block.zero_high = data[9]
     block.hints = data[10]
+    block.sure_exposure = data[11]
     return block
 
 

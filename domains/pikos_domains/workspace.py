@@ -18,6 +18,7 @@ class Constants:
 
     def __init__(self, has_threads: bool) -> None:
         self.has_threads = has_threads
+        self.frees_in_threads = False  # so a shared heap block may be freed at any moment
 
     def block(self, name: int) -> Block:
         raise NotImplementedError

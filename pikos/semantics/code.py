@@ -83,6 +83,7 @@ class Code:
         self.function = function
         self.nodes = nodes  # the copies of an unrolled loop are the same objects
         self.schedule = schedule
+        self.loop_depth = max(schedule.depth)
         self.entry: list[int] = []  # the parameter in each live slot of node 0, or -1
         self.entry_values: list[Value] = []  # for the slots without a parameter
         self.locals: list[int] = []  # the names of its stack blocks

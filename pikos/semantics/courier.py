@@ -83,12 +83,14 @@ class Packer(Courier):
     ) -> object:
         chain = _Chain(inputs[0].memory if inputs else None)
         scope = problem.scope
+        scope.linker.meter.steps -= scope.steps  # they are the owner's to count
         return (
             [chain.pack(state) for state in outputs],
             [self._pack_trace(trace, chain) for trace in held],
             list(scope.footprint.touched),
             list(scope.footprint.written),
             scope.called,
+            scope.steps,
         )
 
     def unpack_result(
@@ -96,11 +98,12 @@ class Packer(Courier):
     ) -> tuple[list[State], list[Trace]]:
         chain = _Chain(inputs[0].memory if inputs else None)
         fields: Any = data
-        outputs, held, touched, written, called = fields
+        outputs, held, touched, written, called, steps = fields
         scope = problem.scope
         scope.footprint.touched.update(touched)
         scope.footprint.written.update(written)
         scope.called |= called
+        scope.charge(steps)
         states = [chain.unpack(state) for state in outputs]
         return states, [_unpack_trace(scope, trace, chain) for trace in held]
 

@@ -18,23 +18,15 @@ from pikos.semantics.coercion import adapt
 from pikos.semantics.machine import RETURN, Machine, Request, Signature
 from pikos.semantics.scope import Group, Merged, Scope
 from pikos.semantics.shelving import Shelf
-from pikos_domains.names import STACK, kind_of
+from pikos.semantics.summary import changeable, take_blocks
 from pikos_domains.state import NOTHING_AGED, State, join_states, state_includes, widen_states
-from pikos_domains.tree import WIDEN, WIDEN_TO_HINTS, Tree, differing_keys, find, insert, update
+from pikos_domains.tree import WIDEN, WIDEN_TO_HINTS, Tree, differing_keys, find, insert
 from pikos_domains.values import Value
 from pikos_domains.workspace import Footprint
 
 ROOT: Final = -1  # the call from outside, which keeps its own input
 _JOINS: Final = 2  # before widening
 _HINTED_WIDENINGS: Final = 4
-
-
-def take_written(memory: Tree | None, written: frozenset[int], result: Tree | None) -> Tree | None:
-    """Stack blocks that the caller does not have belong to the callee's other callers."""
-    for name in written:
-        if kind_of(name) != STACK or find(memory, name) is not None:
-            memory = update(memory, name, find(result, name))
-    return memory
 
 
 def call_member(
@@ -54,7 +46,7 @@ def call_member(
     before = State(machine.registers, machine.memory, machine.aged)
     for key, result in merged.exits.items():
         machine.restore(before)
-        machine.memory = take_written(before.memory, merged.written, result.memory)
+        take_blocks(machine, merged.written, result.memory)
         machine.follow_ageing(result.aged)
         value = result.registers[0]
         if shelf is not None:
@@ -99,6 +91,7 @@ class GroupSolver:
         self.cycle = 0  # set if the group turns out to be part of a larger recursion
         self.footprint = Footprint()
         self.called = 0
+        self.steps = 0
         self._queue: list[tuple[int, int]] = []
         self._queued: set[int] = set()
 
@@ -130,6 +123,7 @@ class GroupSolver:
         activation = member.latest = self.runner.run(scope, member.entry)
         self.footprint.touched.update(scope.footprint.touched)
         self.called |= scope.called
+        self.steps += scope.steps
         if activation.cycle:
             self._absorb_cycle(number, activation.cycle)
             return
@@ -179,8 +173,8 @@ class GroupSolver:
     def _publish(self, number: int, member: _Member, activation: Activation) -> None:
         footprint = activation.scope.footprint
         before = self.group.results.get(number) or Merged({}, frozenset(), frozenset())
-        changed = not (footprint.written <= before.written and footprint.touched <= before.touched)
-        written = before.written.union(footprint.written)
+        written = before.written.union(changeable(footprint))
+        changed = len(written) > len(before.written) or not footprint.touched <= before.touched
         exits = dict(before.exits)
         for key, state in activation.exits.items():
             memory: Tree | None = None

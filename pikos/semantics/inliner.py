@@ -9,44 +9,57 @@ from pikos.fixpoint.engine import Engine
 from pikos.fixpoint.schedule import Schedule
 from pikos.semantics import binding
 from pikos.semantics.activation import Activation, analyse_body, how_of
+from pikos.semantics.budget import Meter, budget_for
 from pikos.semantics.call_graph import CallGraph
 from pikos.semantics.code import Code
-from pikos.semantics.coercion import adapt
 from pikos.semantics.decode.decoder import decode
-from pikos.semantics.groups import GroupSolver, Runner, call_member, take_written
-from pikos.semantics.machine import RETURN, Machine, Signature
+from pikos.semantics.groups import GroupSolver, Runner, call_member
+from pikos.semantics.machine import Machine, Signature
 from pikos.semantics.memo import Memo, key_of
+from pikos.semantics.precedents import History
 from pikos.semantics.problems import Courier, Fan
 from pikos.semantics.program import Program
 from pikos.semantics.scope import Group, Linker, Scope, hash_sites
-from pikos.semantics.summary import Effect, Summary
-from pikos_domains.blocks import Block
+from pikos.semantics.summary import Effect, Summary, changeable
 from pikos_domains.names import old_name
 from pikos_domains.state import NOTHING_AGED, State
 from pikos_domains.tree import Tree, find
 from pikos_domains.values import Value
-from pikos_domains.workspace import Footprint
 from pikos_frontend.ir import Function
 
 _NAMING_SITES: Final = 3  # the longest call string in the name of a heap block
+_DEEPEST_RESTARTED_NEST: Final = 5
 
 
 @final
 class Inliner(Linker):
-    def __init__(self, program: Program, engine: Engine, courier: Courier) -> None:
+    def __init__(self, program: Program, sequential: Engine, courier: Courier) -> None:
         self.program = program
         self.graph = CallGraph(program)
-        self.engine = engine
+        self.engine = self.sequential = sequential
         self.courier = courier
         self.memo = Memo()
         self.depth_limit = program.options.inline_depth
+        self.meter = Meter(
+            budget_for(program.module) if program.options.merge_contexts == "auto" else 0
+        )
+        self.histories: dict[int, History] | None = None  # while contexts are being merged
+        self.merged: set[int] = set()  # the functions whose contexts were
         self._codes: dict[int, Code] = {}
         self._fans: dict[int, Schedule] = {}
+
+    def start_merging(self) -> None:
+        """Forgets all that depends on the schedule so far."""
+        self.engine = self.sequential
+        self.memo = Memo()
+        self.meter = Meter(0)
+        self.histories = {}
 
     def release(self) -> None:
         """Free the caches, so that the report can use their memory."""
         self.memo = Memo()
         self._codes = {}
+        self.histories = None
 
     def code_of(self, number: int) -> Code:
         code = self._codes.get(number)
@@ -85,52 +98,106 @@ class Inliner(Linker):
             sites = (*scope.sites[1 - _NAMING_SITES :], machine.site)
         depth = min(scope.depth + 1, self.depth_limit + 1) if self.depth_limit else 0
         context = ((hash_sites(sites) * len(self.graph.functions) + number) << 1) | signature.splits
-        key = key_of(context * (self.depth_limit + 2) + depth, bound)
+        context = context * (self.depth_limit + 2) + depth
+        key = key_of(context, bound)
         summary = self.memo.find(key, bound, sites, machine.memory, scope.blocked)
-        if summary is None:
+        if summary is not None:
+            scope.charge(summary.steps if self.histories is None else 0)
+        else:
             inner = Scope(self, self.program, code, sites, depth, scope.blocked | bit)
-            summary = self._analyse(inner, number, bound, machine.memory, signature.splits)
-            if not summary.called & scope.blocked:
-                self.memo.add(key, summary)
+            history = self._history(context)
+            if history is not None and history.merges:
+                summary = self._merge(history, inner, bound, machine.memory, signature.splits)
+            else:
+                summary = self._analyse(inner, bound, machine.memory, signature.splits, False)
+                if history is not None:
+                    history.note_exact_analysis(summary.steps)
+                if not summary.called & scope.blocked:
+                    self.memo.add(key, summary)
+            scope.steps += inner.steps
         scope.called |= summary.called
-        return _apply(summary, machine, signature)
+        return summary.apply(machine, signature)
+
+    def _history(self, context: int) -> History | None:
+        histories = self.histories
+        if histories is None:
+            return None
+        history = histories.get(context)
+        if history is None:
+            history = histories[context] = History(self.program.options.merge_contexts == "always")
+        return history
+
+    def _merge(
+        self,
+        history: History,
+        scope: Scope,
+        arguments: list[Value],
+        memory: Tree | None,
+        splits: bool,
+    ) -> Summary:
+        code = scope.code
+        assert code is not None
+        outer = scope.blocked & ~(1 << self.graph.numbers[code.function.index])
+        precedent = history.precedent_for(arguments)
+        summary = precedent.summary
+        if summary is not None:
+            self.merged.add(code.function.index)
+            applies = summary.sites == scope.sites and not summary.called & outer
+            if applies and precedent.covers(arguments, memory):
+                return summary
+        arguments = precedent.merged_arguments(arguments, code.landmarks)
+        summary = self._analyse(scope, arguments, precedent.merged_memory(memory), splits, True)
+        if not summary.called & outer:
+            precedent.replace(summary)
+        return summary
+
+    def analyse_body(
+        self, scope: Scope, arguments: list[Value], memory: Tree | None, splits: bool
+    ) -> Activation:
+        code = scope.code
+        assert code is not None
+        resumes = code.loop_depth > (_DEEPEST_RESTARTED_NEST if self.histories is None else 1)
+        engine = self.sequential if resumes else self.engine
+        return analyse_body(engine, self.courier, scope, code, arguments, memory, splits, resumes)
 
     def _analyse(
-        self, scope: Scope, number: int, arguments: list[Value], memory: Tree | None, splits: bool
+        self, scope: Scope, arguments: list[Value], memory: Tree | None, splits: bool, merges: bool
     ) -> Summary:
-        code = self.code_of(number)
+        assert scope.code is not None
+        number = self.graph.numbers[scope.code.function.index]
         bit = 1 << number
         outer = scope.blocked & ~bit
         members = recursive = self.graph.cycles[number] & ~outer
         if self.depth_limit and scope.depth > self.depth_limit:
             members = ((1 << len(self.graph.functions)) - 1) & ~outer
             recursive = self.graph.recursive & members
-        called = bit
-        footprint = scope.footprint
+        scope.called = bit
+        summary: Summary | None = None
         if not members:
-            activation = analyse_body(
-                self.engine, self.courier, scope, code, arguments, memory, splits
-            )
-            called |= scope.called
+            activation = self.analyse_body(scope, arguments, memory, splits)
             members = recursive = activation.cycle and activation.cycle | bit
             if not members or members & outer:
-                summary = _summarise(activation, activation.findings([]), footprint, memory)
-                return _with_context(summary, scope, arguments, called, members)
-        entry = State(arguments, memory, NOTHING_AGED)
-        solver = GroupSolver(_Runner(self), self.graph, scope, Group(members, recursive, {}), entry)
+                summary = _summarise(activation, activation.findings([]), scope, memory, merges)
+                summary.cycle = members
+        if summary is None:
+            entry = State(arguments, memory, NOTHING_AGED)
+            summary = self._solve_group(scope, Group(members, recursive, {}), entry, merges)
+        summary.arguments = arguments
+        return summary
+
+    def _solve_group(self, scope: Scope, group: Group, entry: State, merges: bool) -> Summary:
+        solver = GroupSolver(_Runner(self), self.graph, scope, group, entry)
         root = solver.solve()
-        called |= solver.called
-        footprint.touched.update(solver.footprint.touched)
-        footprint.written = root.scope.footprint.written
+        scope.called |= solver.called
+        scope.steps += solver.steps
+        scope.footprint.touched.update(solver.footprint.touched)
+        scope.footprint.written = root.scope.footprint.written
         if solver.cycle:
             root.exits = {}
-        written = frozenset(footprint.written)
-        for key, state in root.exits.items():
-            kept = take_written(memory, written, state.memory)
-            root.exits[key] = State(state.registers, kept, state.aged)
         findings = root.findings([]) if solver.cycle else solver.findings()
-        summary = _summarise(root, findings, footprint, memory)
-        return _with_context(summary, scope, arguments, called, solver.cycle)
+        summary = _summarise(root, findings, scope, entry.memory, merges)
+        summary.cycle = solver.cycle
+        return summary
 
     def call_any(
         self,
@@ -151,6 +218,7 @@ class Inliner(Linker):
             self._fans[len(callees)], fan, State(arguments, machine.memory, NOTHING_AGED)
         )
         scope.called |= inner.called
+        scope.steps += inner.steps
         before = State(machine.registers, machine.memory, machine.aged)
         for trace in fan.final_traces():
             for alarm in trace.alarms:
@@ -182,74 +250,37 @@ class _Runner(Runner):
         return self.inliner.code_of(number)
 
     def run(self, scope: Scope, state: State) -> Activation:
-        inliner = self.inliner
-        assert scope.code is not None
-        splits = inliner.program.options.partitioning == "return"
-        return analyse_body(
-            inliner.engine,
-            inliner.courier,
-            scope,
-            scope.code,
-            state.registers,
-            state.memory,
-            splits,
-        )
+        splits = self.inliner.program.options.partitioning == "return"
+        return self.inliner.analyse_body(scope, state.registers, state.memory, splits)
 
 
 def _summarise(
-    activation: Activation, findings: Findings, footprint: Footprint, memory: Tree | None
+    activation: Activation, findings: Findings, scope: Scope, memory: Tree | None, merges: bool
 ) -> Summary:
+    footprint = scope.footprint
     for local in activation.code.locals:
         for name in (local, old_name(local)):
             if name in footprint.touched and find(memory, name) is None:
                 footprint.touched.discard(name)
                 footprint.written.discard(name)
-    written = list(footprint.written)
+    written = list(changeable(footprint) if merges else footprint.written)
     effects: list[Effect] = []
     for key, state in activation.exits.items():
-        names: list[int] = []
-        blocks: list[Block | None] = []
+        effect = Effect(how_of(key), state.registers[0], written if merges else [], [], state.aged)
+        effects.append(effect)
+        if merges:
+            effect.merged = state.memory
+            continue
         for name in written:
             block = find(state.memory, name)
             if block is not find(memory, name):
-                names.append(name)
-                blocks.append(block)
-        effects.append(Effect(how_of(key), state.registers[0], names, blocks, state.aged))
+                effect.names.append(name)
+                effect.blocks.append(block)
     summary = Summary(effects, findings)
     summary.written = written
     summary.touched = list(footprint.touched)
     summary.inputs = [find(memory, name) for name in summary.touched]
-    return summary
-
-
-def _with_context(
-    summary: Summary, scope: Scope, arguments: list[Value], called: int, cycle: int
-) -> Summary:
-    summary.arguments = arguments
     summary.sites = scope.sites
-    summary.called = called
-    summary.cycle = cycle
+    summary.called = scope.called
+    summary.steps = scope.steps
     return summary
-
-
-def _apply(summary: Summary, machine: Machine, signature: Signature) -> Value | None:
-    machine.footprint.touched.update(summary.touched)
-    machine.footprint.written.update(summary.written)
-    trace = machine.trace
-    trace.cycle |= summary.cycle
-    trace.sites.append(machine.site)
-    trace.callees.append(summary.findings)
-    effects = summary.effects
-    pointer_size = machine.program.pointer_size
-    if len(effects) == 1 and effects[0].how == RETURN:
-        effects[0].apply(machine)
-        return adapt(machine, effects[0].value, signature.result, pointer_size)
-    before = State(machine.registers, machine.memory, machine.aged)
-    for effect in effects:
-        machine.restore(before)
-        effect.apply(machine)
-        value = effect.value
-        if effect.how == RETURN:
-            value = adapt(machine, value, signature.result, pointer_size)
-        machine.leave(effect.how, value)
-    return None

@@ -9,6 +9,7 @@ from pikos.fixpoint.equations import Equations, Step
 from pikos.semantics import widening
 from pikos.semantics.code import Code
 from pikos.semantics.machine import RETURN, Machine, Outcome, Signature, Trace
+from pikos.semantics.resumption import Resumption
 from pikos.semantics.scope import Scope
 from pikos_domains.state import (
     NOTHING_AGED,
@@ -81,17 +82,24 @@ class Body(Problem):
         self.hastens = self.options.widening_delay == 1 and self.options.widening_strategy != "join"
         self.wants_digest = self.options.digest
         self.digests: dict[int, bytes] = {}
+        self.heads = code.schedule.heads
+        self.resumption: Resumption | None = None
 
     def transfer(self, node: int, pre: State) -> Step[State, Trace]:
+        if self.resumption is not None and self.heads[node]:
+            self.resumption.note_round(node, pre)
+        block = self.nodes[node]
+        self.scope.charge(len(block.operations))
         machine = Machine(self.scope, pre)
-        self.nodes[node].run(machine, pre)
+        block.run(machine, pre)
         if self.wants_digest:
             machine.trace.pre = pre
         return Step(machine.outputs, machine.trace)
 
     def anticipate(self, head: int, entry: State) -> State:
         node = self.nodes[head]
-        return widening.anticipate(node, entry) if node.counters and self.hastens else entry
+        first = widening.anticipate(node, entry) if node.counters and self.hastens else entry
+        return first if self.resumption is None else self.resumption.resume(head, entry, first)
 
     def widen(self, head: int, old: State, new: State, count: int) -> State:
         if self.options.widening_strategy == "join":
@@ -99,6 +107,8 @@ class Body(Problem):
         return widening.widen(self.nodes[head], old, new, count, self.hastens)
 
     def narrow(self, head: int, old: State, new: State) -> State:
+        if self.resumption is not None:
+            self.resumption.note_descent(head)
         return narrow_states(old, new)
 
     def check(self, node: int, held: Trace) -> None:

@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import final
 
 from pikos.checks import sound
+from pikos.semantics.budget import Meter
 from pikos.semantics.code import Code
 from pikos.semantics.coercion import adapt, any_value
 from pikos.semantics.library.callbacks import run_unknown_code
@@ -43,6 +44,8 @@ class Group:
 
 class Linker:
     """Calls the functions that have a body."""
+
+    meter: Meter
 
     def call_defined(
         self,
@@ -85,6 +88,11 @@ class Scope(Frame):
         self.blocked = blocked  # functions that are active, or belong to a group being solved
         self.group: Group | None = None  # if its function is a member
         self.called = 0  # the functions that it has called or tried to, at any depth
+        self.steps = 0  # with those of its callees
+
+    def charge(self, steps: int) -> None:
+        self.steps += steps
+        self.linker.meter.add(steps)
 
     def call(
         self,

@@ -2,13 +2,43 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from typing import final
 
 from pikos.checks.findings import Findings
-from pikos.semantics.machine import Machine
+from pikos.semantics.coercion import adapt
+from pikos.semantics.machine import RETURN, Machine, Signature
 from pikos_domains.blocks import Block, equal_blocks
+from pikos_domains.escape import note_holder
+from pikos_domains.lattice import targets_of
+from pikos_domains.names import LIBRARY, STACK, kind_of
+from pikos_domains.state import State
 from pikos_domains.tree import Tree, find, update
 from pikos_domains.values import Value
+from pikos_domains.workspace import Footprint, Workspace
+
+
+def changeable(footprint: Footprint) -> set[int]:
+    """The blocks that a call may change on any input within the one that it was analysed on.
+
+    The library's records are written only when they lack something, as a smaller input may.
+    """
+    return footprint.written.union([name for name in footprint.touched if kind_of(name) == LIBRARY])
+
+
+def take_blocks(space: Workspace, names: Iterable[int], result: Tree | None) -> None:
+    """Take these blocks from the result of a call that was analysed on a larger input."""
+    taken: list[tuple[int, Block]] = []
+    for name in names:
+        block = find(result, name)
+        now = find(space.memory, name)
+        # A stack block that the caller does not have belongs to another caller.
+        if block is not now and (now is not None or kind_of(name) != STACK):
+            space.memory = update(space.memory, name, block)
+            if block is not None:
+                taken.append((name, block))
+    for name, block in taken:  # the larger input may have had these holders already
+        note_holder(space, name, targets_of(block.contents))
 
 
 @final
@@ -28,13 +58,18 @@ class Effect:
         self.names = names
         self.blocks = blocks
         self.aged = aged
+        # Of a call that also serves smaller inputs: the whole memory after it, instead of `blocks`.
+        self.merged: Tree | None = None
 
     def apply(self, machine: Machine) -> None:
-        memory = machine.memory
         names = self.names
-        for index in range(len(names)):
-            memory = update(memory, names[index], self.blocks[index])
-        machine.memory = memory
+        if self.merged is not None:
+            take_blocks(machine, names, self.merged)
+        else:
+            memory = machine.memory
+            for index in range(len(names)):
+                memory = update(memory, names[index], self.blocks[index])
+            machine.memory = memory
         if self.aged:
             machine.follow_ageing(self.aged)
 
@@ -51,6 +86,7 @@ class Summary:
         self.written: list[int] = []
         self.called = 0
         self.cycle = 0
+        self.steps = 0  # that it takes without the memo
         self._suspect = 0
 
     def holds_for(self, memory: Tree | None) -> bool:
@@ -63,6 +99,28 @@ class Summary:
                 self._suspect = index
                 return False
         return True
+
+    def apply(self, machine: Machine, signature: Signature) -> Value | None:
+        machine.footprint.touched.update(self.touched)
+        machine.footprint.written.update(self.written)
+        trace = machine.trace
+        trace.cycle |= self.cycle
+        trace.sites.append(machine.site)
+        trace.callees.append(self.findings)
+        effects = self.effects
+        pointer_size = machine.program.pointer_size
+        if len(effects) == 1 and effects[0].how == RETURN:
+            effects[0].apply(machine)
+            return adapt(machine, effects[0].value, signature.result, pointer_size)
+        before = State(machine.registers, machine.memory, machine.aged)
+        for effect in effects:
+            machine.restore(before)
+            effect.apply(machine)
+            value = effect.value
+            if effect.how == RETURN:
+                value = adapt(machine, value, signature.result, pointer_size)
+            machine.leave(effect.how, value)
+        return None
 
     def _differs(self, memory: Tree | None, index: int) -> bool:
         before = self.inputs[index]

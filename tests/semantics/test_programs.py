@@ -70,6 +70,7 @@ def test_the_rows_match_the_comments(source, tmp_path):
         "--inline-depth=1 --unroll=0 --partitioning=no",
         "--widening-delay=0 --narrowing-iterations=0",
         "--proc=intra",
+        "--merge-contexts=always",
     ],
 )
 @pytest.mark.parametrize("source", sorted(PROGRAMS.glob("soundness/*.c")), ids=name_of)

@@ -114,6 +114,8 @@ class Forwarding:
         if callee.name.startswith("llvm.expect") and instruction.result is not None:
             self.aliases[instruction.result.index] = self.resolve(instruction.operands[1])
             return False
+        if self.program.is_interruptible and not callee.name.startswith("llvm."):
+            return True  # a signal handler, or a process that shares a mapping, may run meanwhile
         model = self.program.model_of(callee)
         return callee.writes_memory if model is None else model.writes_memory
 

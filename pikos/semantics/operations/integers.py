@@ -13,7 +13,7 @@ from pikos.semantics.machine import Machine, Operation
 from pikos.semantics.terms import SIGN_EXTEND, cast
 from pikos_domains import arithmetic, bitwise, intervals, lattice, pointers
 from pikos_domains.arithmetic import ADD, DIVIDE, MULTIPLY, SHIFT_LEFT, SUBTRACT
-from pikos_domains.values import Interval, Pointer, Value
+from pikos_domains.values import Interval, Pointer, Undefined, Value
 
 AND: Final = 0
 OR: Final = 1
@@ -247,6 +247,9 @@ class Resize(Operation):
         value = registers[self.source]
         if isinstance(value, Interval) and not value.undefined:
             registers[self.result] = cast(self.operator, value, self.bits)
+            return True
+        if isinstance(value, Undefined) and self.bits < self.from_bits:
+            registers[self.result] = Undefined((self.bits + 7) >> 3)
             return True
         if self.operator == SIGN_EXTEND:
             value = uva.check_initialised(machine, value, self.name)

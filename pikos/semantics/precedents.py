@@ -1,0 +1,121 @@
+"""Merges the calling contexts of costly functions, for programs whose inlining would explode.
+
+Such a function is analysed on the join of its latest inputs, widened after a while. The result
+serves every later call whose input lies within that one. Earlier calls keep their own results, so
+no caller is analysed again. All this depends on the order of the calls, so one process makes them
+all, along the WTO.
+"""
+
+from __future__ import annotations
+
+from typing import Final, final
+
+from pikos.semantics.summary import Summary
+from pikos_domains import lattice
+from pikos_domains.blocks import Block, block_includes, join_blocks, widen_blocks
+from pikos_domains.tree import Tree, find, insert
+from pikos_domains.values import Value
+
+_EXACT_CONTEXTS: Final = 8
+_EXACT_STEPS: Final = 30_000  # that a function may take in all, with its callees
+_CHEAP_STEPS: Final = 150  # a call that takes fewer costs little more than merging would
+_MOST_SHAPES: Final = 8
+_JOINS: Final = 2  # before widening
+_HINTED_WIDENINGS: Final = 2
+_NO_THRESHOLDS: Final[list[int]] = []
+
+
+@final
+class Precedent:
+    """The merged input of the calls whose arguments point to the same blocks, and its result."""
+
+    def __init__(self) -> None:
+        self.summary: Summary | None = None
+        self.analyses = 0
+        self.changes: dict[int, int] = {}  # how often each block has grown
+        self.covered: list[Block | None] = []  # the latest block seen to lie within each input
+
+    def covers(self, arguments: list[Value], memory: Tree | None) -> bool:
+        summary = self.summary
+        if summary is None:
+            return False
+        for index in range(len(arguments)):
+            known = summary.arguments[index]
+            if known.size != arguments[index].size or not lattice.includes(known, arguments[index]):
+                return False
+        covered = self.covered
+        for index in range(len(covered)):
+            now = find(memory, summary.touched[index])
+            if now is not None and now is not covered[index]:
+                block = summary.inputs[index]
+                if block is None or not (block is now or block_includes(block, now)):
+                    return False
+                covered[index] = now
+        return True
+
+    def merged_arguments(self, arguments: list[Value], landmarks: list[int]) -> list[Value]:
+        summary = self.summary
+        if summary is None:
+            return arguments
+        stops = landmarks if self.analyses <= _JOINS + _HINTED_WIDENINGS else _NO_THRESHOLDS
+        merged: list[Value] = []
+        for index in range(len(arguments)):
+            known, given = summary.arguments[index], arguments[index]
+            if self.analyses <= _JOINS:
+                merged.append(lattice.join(known, given))
+            else:
+                merged.append(lattice.widen(known, given, stops))
+        return merged
+
+    def merged_memory(self, memory: Tree | None) -> Tree | None:
+        summary = self.summary
+        if summary is None:
+            return memory
+        for index in range(len(summary.touched)):
+            name = summary.touched[index]
+            block = summary.inputs[index]
+            if block is None:
+                continue
+            now = find(memory, name)
+            if now is not None and now is not block and not block_includes(block, now):
+                changes = self.changes[name] = self.changes.get(name, 0) + 1
+                if changes <= _JOINS:
+                    block = join_blocks(block, now)
+                else:
+                    block = widen_blocks(block, now, changes <= _JOINS + _HINTED_WIDENINGS)
+            memory = insert(memory, name, block)
+        return memory
+
+    def replace(self, summary: Summary) -> None:
+        self.summary = summary
+        self.analyses += 1
+        self.covered = summary.inputs.copy()
+
+
+@final
+class History:
+    """Of one function, under one naming of its heap blocks."""
+
+    def __init__(self, merges: bool) -> None:
+        self.merges = merges
+        self.contexts = 0
+        self.steps = 0
+        self._precedents: dict[tuple[tuple[int, ...], ...], Precedent] = {}
+
+    def note_exact_analysis(self, steps: int) -> None:
+        self.contexts += 1
+        self.steps += steps
+        self.merges |= (
+            self.contexts >= _EXACT_CONTEXTS
+            and self.steps > _EXACT_STEPS
+            and self.steps > _CHEAP_STEPS * self.contexts
+        )
+
+    def precedent_for(self, arguments: list[Value]) -> Precedent:
+        shape = tuple([lattice.targets_of(argument) for argument in arguments])
+        if shape not in self._precedents and len(self._precedents) >= _MOST_SHAPES:
+            shape = ()
+        precedent = self._precedents.get(shape)
+        if precedent is None:
+            precedent = self._precedents[shape] = Precedent()
+        return precedent
