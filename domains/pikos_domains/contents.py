@@ -10,7 +10,7 @@ from typing import Final
 
 from pikos_domains import folding, intervals, merging, pointers, reals, scalars
 from pikos_domains.folding import MOST_RUNS
-from pikos_domains.lattice import any_bytes, may_be_undefined, with_parts
+from pikos_domains.lattice import any_bytes, may_be_undefined, targets_of, with_parts
 from pikos_domains.pieces import ANY_BYTE
 from pikos_domains.pieces import set_big_endian as set_big_endian
 from pikos_domains.runs import ANYTHING as ANYTHING
@@ -68,6 +68,10 @@ def read_range(contents: Aggregate, low: int, high: int, stride: int, size: int)
     low, high = _clip(contents, low, high, stride, size)
     if low > high:
         return any_bytes(size)
+    if (stride < size or size == 1) and high - low > _FEW_OVERLAPS * size:
+        garbled = _garbled_pointers(contents, low, high + size, size)
+        if garbled is not None:
+            return garbled
     if len(contents.parts) < _RUNS_WORTH_CACHING:
         return join_scalars(samples(contents, low, high, stride, size, False))
     known = contents.known_reads
@@ -80,6 +84,23 @@ def read_range(contents: Aggregate, low: int, high: int, stride: int, size: int)
         value = join_scalars(samples(contents, low, high, stride, size, False))
         known[key] = value
     return value
+
+
+def _garbled_pointers(contents: Aggregate, start: int, end: int, size: int) -> Value | None:
+    """Any `size` bytes of `start..end`, if it holds pointers, which is all that then matters."""
+    if not targets_of(contents):
+        return None
+    targets: tuple[int, ...] = ()
+    mask = 0
+    first, last = run_at(contents, start), run_at(contents, end - 1)
+    for index in range(first, last + 1):
+        part = contents.parts[index]
+        if isinstance(part, Aggregate) and end - start < 2 * part.size:
+            return None  # the range may miss the pointers of an element
+        targets = pointers.union(targets, targets_of(part))
+        if may_be_undefined(part):
+            mask = -1
+    return pointers.with_undefined(pointers.scrambled(size, targets), mask) if targets else None
 
 
 def copy_range(contents: Aggregate, low: int, high: int, stride: int, size: int) -> Aggregate:

@@ -7,6 +7,7 @@ from typing import Final, final
 from pikos.order.nesting import Nesting
 from pikos.order.wto import Wto
 from pikos.semantics.program import Program
+from pikos.semantics.wrappers import KEEPS, RETURNS, fate_of_new_blocks
 from pikos_frontend import ir
 
 _MODEL_WEIGHT: Final = 10
@@ -31,7 +32,8 @@ class CallGraph:
         self.callees: list[list[int]] = []
         self.address_taken: set[int] = set()
         self._called: set[int] = set()
-        self._allocates: list[bool] = []
+        self._allocators: list[set[int]] = []  # the symbols of those that each function calls
+        self._fates = [KEEPS] * len(self.functions)
         for function in self.functions:
             self._scan(function)
         for variable in module.globals:
@@ -51,12 +53,13 @@ class CallGraph:
         self._called.update(called)
         self._note_addresses(mentioned)
         self.callees.append(sorted({self.numbers[at] for at in called if at in self.numbers}))
-        allocates = False
+        allocators: set[int] = set()
         for index in called:
             callee = module.symbols[index]
             model = self.program.model_of(callee) if isinstance(callee, ir.Function) else None
-            allocates |= model is not None and model.allocates
-        self._allocates.append(allocates)
+            if model is not None and model.allocates:
+                allocators.add(index)
+        self._allocators.append(allocators)
 
     def _note_addresses(self, symbols: list[int]) -> None:
         self._called.update(symbols)
@@ -73,16 +76,21 @@ class CallGraph:
                 weight = self.functions[number].line_count // 2
                 for callee in self.callees[number]:
                     weight += self._weights[callee]
-                    self._allocates[number] |= self._returns_block(callee)
+                    if self._fates[callee] == RETURNS:
+                        self._allocators[number].add(self.functions[callee].index)
+                self._fates[number] = self._fate(number)
                 self._weights[number] = min(weight * (8 if is_cycle else 1), _LARGEST_WEIGHT)
 
-    def _returns_block(self, number: int) -> bool:
-        return self._allocates[number] and self.functions[number].type.kind == ir.POINTER
+    def _fate(self, number: int) -> int:
+        function = self.functions[number]
+        is_small = function.line_count <= _LARGEST_ALLOCATOR
+        if not self._allocators[number] or not (is_small or function.type.kind == ir.POINTER):
+            return KEEPS
+        return fate_of_new_blocks(self.program.module.body(function), self._allocators[number])
 
     def names_blocks_by_caller(self, number: int) -> bool:
         """Whether it wraps an allocation, so that each of its callers should get its own block."""
-        is_small = self.functions[number].line_count <= _LARGEST_ALLOCATOR
-        return self._returns_block(number) or (self._allocates[number] and is_small)
+        return self._fates[number] != KEEPS
 
     def is_called(self, function: ir.Function) -> bool:
         return function.index in self._called
