@@ -67,7 +67,7 @@ class Options(NamedTuple):
     widening_delay: int = 1
     widening_period: int = 1
     narrowing_strategy: str = "narrow"  # or "meet"
-    narrowing_iterations: int = 2
+    narrowing_iterations: int = 1
 
 
 class OptionError(ValueError):

@@ -15,9 +15,11 @@ from pikos_domains.lattice import equal, targets_of
 from pikos_domains.names import (
     CONSTANT,
     ESCAPED,
+    FREEABLE,
     FUNCTION,
     HEAP,
     REWRITTEN,
+    freeable_list_of,
     kind_of,
     may_be_renamed,
     recent_name,
@@ -69,14 +71,15 @@ def escape(space: Workspace, value: Value, exposure: int = EXPOSED) -> None:
 def escape_blocks(space: Workspace, names: tuple[int, ...], exposure: int) -> None:
     seen = set(names)
     pending = list(names)
-    reached: list[int] = []
+    functions: list[int] = []
+    freeable: list[int] = []
     rewritten: list[int] = []
     while pending:
         name = pending.pop()
         block = space.block(name)
         if block is None:
             if kind_of(name) == FUNCTION:
-                reached.append(name)
+                functions.append(name)
             continue
         if block.sure_exposure >= exposure:
             continue
@@ -86,10 +89,11 @@ def escape_blocks(space: Workspace, names: tuple[int, ...], exposure: int) -> No
                 pending.append(target)
         if kind_of(name) == CONSTANT:
             continue
-        reached.append(name)
+        if kind_of(name) == HEAP and space.constants.frees:
+            freeable.append(name)
         if exposure == SHARED:
             changed = block.with_contents(ANYTHING)
-            if kind_of(name) == HEAP and block.freed == LIVE and space.constants.frees_in_threads:
+            if kind_of(name) == HEAP and block.freed == LIVE and _frees_in_threads(space):
                 changed.freed = MAYBE_FREED
         else:
             changed = block.copy()
@@ -98,10 +102,16 @@ def escape_blocks(space: Workspace, names: tuple[int, ...], exposure: int) -> No
         changed.exposure = max(block.exposure, exposure)
         changed.sure_exposure = exposure
         space.put(name, changed)
-    if reached:
-        add_to_list(space, ESCAPED, tuple(sorted(reached)))
+    if functions:
+        add_to_list(space, ESCAPED, tuple(sorted(functions)))
+    for name in freeable:
+        add_to_list(space, freeable_list_of(name), (name,))
     if rewritten:
         add_to_list(space, REWRITTEN, tuple(sorted(rewritten)))
+
+
+def _frees_in_threads(space: Workspace) -> bool:
+    return space.constants.frees and space.constants.has_threads
 
 
 def _is_forgotten(block: Block) -> bool:
@@ -129,8 +139,8 @@ def clobber_escaped(space: Workspace) -> None:
 
 def maybe_free_escaped(space: Workspace) -> None:
     """A wild pointer was freed."""
-    for name in listed(space, ESCAPED):
-        if kind_of(name) == HEAP:
+    for list_name in FREEABLE:
+        for name in listed(space, list_name):
             block = space.block(name)
             if block is not None and block.freed == LIVE:
                 block = block.copy()

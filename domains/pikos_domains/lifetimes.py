@@ -8,11 +8,10 @@ from pikos_domains.blocks import FREED, LIVE, MAYBE_FREED, Block, join_blocks
 from pikos_domains.contents import UNINITIALISED
 from pikos_domains.escape import maybe_free_escaped, note_holder
 from pikos_domains.names import (
-    ESCAPED,
     HEAP,
-    REWRITTEN,
     dead_name,
     kind_of,
+    lists_live_blocks,
     may_be_renamed,
     old_name,
     recent_name,
@@ -36,7 +35,7 @@ def _rename_in_block(space: Workspace, holder: int, name: int, names: tuple[int,
     block = space.block(holder)
     if block is None or name not in lattice.targets_of(block.contents):
         return
-    if holder == ESCAPED or holder == REWRITTEN:  # noqa: SIM109 (faster when compiled)
+    if lists_live_blocks(holder):
         names = tuple([kept for kept in names if kept != dead_name(name)])
     contents = lattice.retarget(block.contents, name, names)
     assert isinstance(contents, Aggregate)

@@ -58,9 +58,23 @@ def may_be_renamed(name: int) -> bool:
     return kind_and_age == HEAP << 2 or kind_and_age >> 1 == STACK << 1
 
 
-ESCAPED: Final = make_name(LIBRARY, 0)  # lists every block that unknown code can reach
-REWRITTEN: Final = make_name(LIBRARY, 1)  # lists those whose contents say more than "anything"
+ESCAPED: Final = make_name(LIBRARY, 0)  # lists the functions that unknown code can call
+REWRITTEN: Final = make_name(LIBRARY, 1)  # and the escaped blocks that hold more than "anything"
 WATCHED: Final = make_name(LIBRARY, 2)  # points to the bytes that the user watches
 ARGUMENTS: Final = make_name(LIBRARY, 3)  # `argv`
 ARGUMENTS_WRITTEN: Final = make_name(LIBRARY, 4)  # exists once the program may have changed it
-FIRST_LIBRARY_INDEX: Final = 5
+# The escaped heap blocks. In one list, each newcomer would change the input of every call that
+# lets some block escape.
+_FIRST_FREEABLE: Final = 5
+FIRST_LIBRARY_INDEX: Final = 36
+FREEABLE: Final = [make_name(LIBRARY, at) for at in range(_FIRST_FREEABLE, FIRST_LIBRARY_INDEX)]
+
+
+def freeable_list_of(name: int) -> int:
+    return FREEABLE[(name >> 5) % len(FREEABLE)]
+
+
+def lists_live_blocks(name: int) -> bool:
+    return name == REWRITTEN or (
+        kind_of(name) == LIBRARY and _FIRST_FREEABLE <= index_of(name) < FIRST_LIBRARY_INDEX
+    )

@@ -185,11 +185,20 @@ def add_keys(tree: Tree | None, keys: list[int]) -> None:
 def differing_keys(left: Tree | None, right: Tree | None) -> list[int]:
     """The keys that one side lacks or whose blocks are not equal, in no particular order."""
     keys: list[int] = []
-    _add_differing_keys(left, right, keys)
+    _add_differing_keys(left, right, keys, True)
     return keys
 
 
-def _add_differing_keys(left: Tree | None, right: Tree | None, keys: list[int]) -> None:
+def unshared_keys(left: Tree | None, right: Tree | None) -> list[int]:
+    """Quicker, but it may list equal blocks too, so results must not depend on which it lists."""
+    keys: list[int] = []
+    _add_differing_keys(left, right, keys, False)
+    return keys
+
+
+def _add_differing_keys(
+    left: Tree | None, right: Tree | None, keys: list[int], exact: bool
+) -> None:
     if left is right:
         return
     if left is None or right is None:
@@ -199,16 +208,16 @@ def _add_differing_keys(left: Tree | None, right: Tree | None, keys: list[int]) 
         first = left.block
         second = right.block
         if first is None or second is None:
-            _add_differing_keys(left.zero, right.zero, keys)
-            _add_differing_keys(left.one, right.one, keys)
-        elif not equal_blocks(first, second):
+            _add_differing_keys(left.zero, right.zero, keys, exact)
+            _add_differing_keys(left.one, right.one, keys, exact)
+        elif first is not second and not (exact and equal_blocks(first, second)):
             keys.append(left.key)
     elif _below(right, left):
         on_one = right.key & left.bit != 0
-        _add_differing_keys(left.zero, None if on_one else right, keys)
-        _add_differing_keys(left.one, right if on_one else None, keys)
+        _add_differing_keys(left.zero, None if on_one else right, keys, exact)
+        _add_differing_keys(left.one, right if on_one else None, keys, exact)
     elif _below(left, right):
-        _add_differing_keys(right, left, keys)
+        _add_differing_keys(right, left, keys, exact)
     else:
         add_keys(left, keys)
         add_keys(right, keys)

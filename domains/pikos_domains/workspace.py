@@ -14,11 +14,11 @@ from pikos_domains.values import Value
 
 
 class Constants:
-    """What never changes in a program: its read-only blocks, and whether it has threads."""
+    """What never changes: the read-only blocks, and whether there are threads or any `free`."""
 
     def __init__(self, has_threads: bool) -> None:
         self.has_threads = has_threads
-        self.frees_in_threads = False  # so a shared heap block may be freed at any moment
+        self.frees = True
 
     def block(self, name: int) -> Block:
         raise NotImplementedError
@@ -28,6 +28,11 @@ class Footprint:
     def __init__(self) -> None:
         self.touched: set[int] = set()  # read or written
         self.written: set[int] = set()
+        self.callees: set[object] = set()  # those whose blocks it has taken in
+        # The latest lookup, which the next one often repeats.
+        self.last_name = -1
+        self.last_memory: Tree | None = None
+        self.last_block: Block | None = None
 
 
 class Workspace:
@@ -47,13 +52,20 @@ class Workspace:
 
     def block(self, name: int) -> Block | None:
         """None for a function, a dead block, or a name that no run has allocated here."""
+        footprint = self.footprint
+        if name == footprint.last_name and self.memory is footprint.last_memory:
+            return footprint.last_block
         kind = kind_of(name)
         if kind == CONSTANT:
             return self.constants.block(name)
         if kind == FUNCTION or age_of(name) == DEAD:
             return None
-        self.footprint.touched.add(name)
-        return find(self.memory, name)
+        if name != footprint.last_name:
+            footprint.touched.add(name)
+            footprint.last_name = name
+        footprint.last_memory = self.memory
+        block = footprint.last_block = find(self.memory, name)
+        return block
 
     def put(self, name: int, block: Block) -> None:
         """Replace or create a block, after asking for it with `block`."""

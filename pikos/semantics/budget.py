@@ -12,7 +12,7 @@ from typing import Final, final
 from pikos_frontend.module import Module
 
 _LEAST_STEPS: Final = 10_000_000
-_STEPS_PER_LINE: Final = 200
+_STEPS_PER_LINE: Final = 300
 
 
 class InliningExplodesError(Exception):

@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import final
 
 from pikos.fixpoint.schedule import Schedule
-from pikos.semantics.machine import Machine, Operation
+from pikos.semantics.machine import Machine, Operation, Trace
 from pikos_domains.state import State
 from pikos_domains.values import Value
 from pikos_frontend.ir import Function
@@ -42,6 +42,7 @@ class Node:
         self.template: list[Value] = []  # constants, and room for the node's own registers
         self.output_count = 0
         self.weight = 1
+        self.plain_trace: Trace | None = None  # shared by the runs that find nothing
         # For a loop head, by slot:
         self.thresholds: dict[int, list[int]] = {}
         self.bounds: list[Bound] = []

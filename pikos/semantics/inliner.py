@@ -111,7 +111,7 @@ class Inliner(Linker):
             else:
                 summary = self._analyse(inner, bound, machine.memory, signature.splits, False)
                 if history is not None:
-                    history.note_exact_analysis(summary.steps)
+                    history.note_analysis(summary.steps)
                 if not summary.called & scope.blocked:
                     self.memo.add(key, summary)
             scope.steps += inner.steps
@@ -146,9 +146,11 @@ class Inliner(Linker):
             if applies and precedent.covers(arguments, memory):
                 return summary
         arguments = precedent.merged_arguments(arguments, code.landmarks)
-        summary = self._analyse(scope, arguments, precedent.merged_memory(memory), splits, True)
+        memory = precedent.merged_memory(memory)
+        summary = self._analyse(scope, arguments, memory, splits, True)
+        history.note_analysis(summary.steps)
         if not summary.called & outer:
-            precedent.replace(summary)
+            precedent.replace(summary, memory)
         return summary
 
     def analyse_body(

@@ -73,6 +73,15 @@ class Trace:
         self.cycle = 0  # the functions of a newly found recursion, as bits; it voids the result
         self.pre: State | None = None  # for the digest
 
+    def is_plain(self, like: Trace) -> bool:
+        """Whether it records only one path, which ends where that of `like` does."""
+        return (
+            len(self.spans) == 2
+            and self.spans[1] == like.spans[1]
+            and not (self.alarms or self.sites or self.exits or self.requests or self.cycle)
+            and self.pre is None
+        )
+
 
 class Frame:
     """The activation that a machine runs in."""
@@ -108,6 +117,11 @@ class Machine(Inspector):
         self.outcomes: list[Outcome] = []  # of the running call
         self.forks: list[State] = []  # run the rest of the block on these too
         self.outputs: list[State | None] = []
+
+    def start_trace(self) -> None:
+        self.alarms = []
+        self.path_start = 0
+        self.trace = Trace(self.alarms)
 
     def integer(self, value: Value, subject: str) -> Interval:
         """An operand that the instruction computes with."""

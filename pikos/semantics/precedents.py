@@ -13,13 +13,15 @@ from typing import Final, final
 from pikos.semantics.summary import Summary
 from pikos_domains import lattice
 from pikos_domains.blocks import Block, block_includes, join_blocks, widen_blocks
-from pikos_domains.tree import Tree, find, insert
+from pikos_domains.tree import Tree, find, insert, unshared_keys
 from pikos_domains.values import Value
 
 _EXACT_CONTEXTS: Final = 8
 _EXACT_STEPS: Final = 30_000  # that a function may take in all, with its callees
 _CHEAP_STEPS: Final = 150  # a call that takes fewer costs little more than merging would
 _MOST_SHAPES: Final = 8
+_STEPS_WITH_SHAPES: Final = 200_000
+_LARGE_FOOTPRINT: Final = 48
 _JOINS: Final = 2  # before widening
 _HINTED_WIDENINGS: Final = 2
 _NO_THRESHOLDS: Final[list[int]] = []
@@ -34,6 +36,8 @@ class Precedent:
         self.analyses = 0
         self.changes: dict[int, int] = {}  # how often each block has grown
         self.covered: list[Block | None] = []  # the latest block seen to lie within each input
+        self.last_covered: Tree | None = None
+        self.positions: dict[int, int] = {}  # of the names in the summary's lists
 
     def covers(self, arguments: list[Value], memory: Tree | None) -> bool:
         summary = self.summary
@@ -43,14 +47,24 @@ class Precedent:
             known = summary.arguments[index]
             if known.size != arguments[index].size or not lattice.includes(known, arguments[index]):
                 return False
-        covered = self.covered
-        for index in range(len(covered)):
-            now = find(memory, summary.touched[index])
-            if now is not None and now is not covered[index]:
-                block = summary.inputs[index]
-                if block is None or not (block is now or block_includes(block, now)):
-                    return False
-                covered[index] = now
+        touched = summary.touched
+        if len(touched) < _LARGE_FOOTPRINT:
+            return all(self._covers_block(summary, at, memory) for at in range(len(touched)))
+        for name in unshared_keys(self.last_covered, memory):
+            index = self.positions.get(name, -1)
+            if index >= 0 and not self._covers_block(summary, index, memory):
+                return False
+        self.last_covered = memory
+        return True
+
+    def _covers_block(self, summary: Summary, index: int, memory: Tree | None) -> bool:
+        now = find(memory, summary.touched[index])
+        if now is None or now is self.covered[index]:
+            return True
+        block = summary.inputs[index]
+        if block is None or not (block is now or block_includes(block, now)):
+            return False
+        self.covered[index] = now
         return True
 
     def merged_arguments(self, arguments: list[Value], landmarks: list[int]) -> list[Value]:
@@ -86,8 +100,10 @@ class Precedent:
             memory = insert(memory, name, block)
         return memory
 
-    def replace(self, summary: Summary) -> None:
+    def replace(self, summary: Summary, memory: Tree | None) -> None:
         self.summary = summary
+        self.last_covered = memory
+        self.positions = {name: index for index, name in enumerate(summary.touched)}
         self.analyses += 1
         self.covered = summary.inputs.copy()
 
@@ -102,7 +118,7 @@ class History:
         self.steps = 0
         self._precedents: dict[tuple[tuple[int, ...], ...], Precedent] = {}
 
-    def note_exact_analysis(self, steps: int) -> None:
+    def note_analysis(self, steps: int) -> None:
         self.contexts += 1
         self.steps += steps
         self.merges |= (
@@ -113,7 +129,9 @@ class History:
 
     def precedent_for(self, arguments: list[Value]) -> Precedent:
         shape = tuple([lattice.targets_of(argument) for argument in arguments])
-        if shape not in self._precedents and len(self._precedents) >= _MOST_SHAPES:
+        if self.steps > _STEPS_WITH_SHAPES or (
+            shape not in self._precedents and len(self._precedents) >= _MOST_SHAPES
+        ):
             shape = ()
         precedent = self._precedents.get(shape)
         if precedent is None:

@@ -82,6 +82,7 @@ class Body(Problem):
         self.hastens = self.options.widening_delay == 1 and self.options.widening_strategy != "join"
         self.wants_digest = self.options.digest
         self.digests: dict[int, bytes] = {}
+        self.spare: Machine | None = None
         self.heads = code.schedule.heads
         self.resumption: Resumption | None = None
 
@@ -90,11 +91,26 @@ class Body(Problem):
             self.resumption.note_round(node, pre)
         block = self.nodes[node]
         self.scope.charge(len(block.operations))
-        machine = Machine(self.scope, pre)
+        machine = self.spare
+        if machine is None:
+            machine = Machine(self.scope, pre)
+        else:
+            self.spare = None  # another node may run while this one waits for a worker
+            machine.memory = pre.memory
+            machine.aged = pre.aged
         block.run(machine, pre)
+        trace = machine.trace
         if self.wants_digest:
-            machine.trace.pre = pre
-        return Step(machine.outputs, machine.trace)
+            trace.pre = pre
+        if block.plain_trace is not None and trace.is_plain(block.plain_trace):
+            trace.spans.clear()
+            trace = block.plain_trace
+        else:
+            if block.plain_trace is None and trace.is_plain(trace):
+                block.plain_trace = trace
+            machine.start_trace()
+        self.spare = machine
+        return Step(machine.outputs, trace)
 
     def anticipate(self, head: int, entry: State) -> State:
         node = self.nodes[head]

@@ -30,7 +30,6 @@ class Program(Settings):
         )
         self.has_long_jumps = any(name in module.by_name for name in table.JUMP_SETTERS)
         self.frees = any(name.startswith(table.DEALLOCATORS) for name in module.by_name)
-        self.frees_in_threads = has_threads and self.frees
         self.is_interruptible = any(name in module.by_name for name in table.INTERRUPTERS)
         self._constants: dict[int, Block] = {}
         self._models: dict[int, table.Model | None] = {}

@@ -10,7 +10,7 @@ from pikos.semantics.coercion import adapt
 from pikos.semantics.machine import RETURN, Machine, Signature
 from pikos_domains.blocks import Block, equal_blocks
 from pikos_domains.escape import note_holder
-from pikos_domains.lattice import targets_of
+from pikos_domains.lattice import equal, targets_of
 from pikos_domains.names import LIBRARY, STACK, kind_of
 from pikos_domains.state import State
 from pikos_domains.tree import Tree, find, update
@@ -35,7 +35,7 @@ def take_blocks(space: Workspace, names: Iterable[int], result: Tree | None) -> 
         # A stack block that the caller does not have belongs to another caller.
         if block is not now and (now is not None or kind_of(name) != STACK):
             space.memory = update(space.memory, name, block)
-            if block is not None:
+            if block is not None and (now is None or not equal(now.contents, block.contents)):
                 taken.append((name, block))
     for name, block in taken:  # the larger input may have had these holders already
         note_holder(space, name, targets_of(block.contents))
@@ -87,6 +87,7 @@ class Summary:
         self.called = 0
         self.cycle = 0
         self.steps = 0  # that it takes without the memo
+        self.token = object()  # stands for it without keeping it alive
         self._suspect = 0
 
     def holds_for(self, memory: Tree | None) -> bool:
@@ -101,8 +102,11 @@ class Summary:
         return True
 
     def apply(self, machine: Machine, signature: Signature) -> Value | None:
-        machine.footprint.touched.update(self.touched)
-        machine.footprint.written.update(self.written)
+        footprint = machine.footprint
+        if self.token not in footprint.callees:
+            footprint.callees.add(self.token)
+            footprint.touched.update(self.touched)
+            footprint.written.update(self.written)
         trace = machine.trace
         trace.cycle |= self.cycle
         trace.sites.append(machine.site)
