@@ -12,7 +12,6 @@ from pikos.semantics import binding
 from pikos.semantics.code import Code
 from pikos.semantics.machine import RETURN, Outcome, Request, Trace
 from pikos.semantics.problems import DIGEST_SIZE, Body, Courier
-from pikos.semantics.resumption import Resumption
 from pikos.semantics.scope import Scope
 from pikos_domains import intervals
 from pikos_domains.state import NOTHING_AGED, State, join_states
@@ -88,15 +87,11 @@ def analyse_body(
     arguments: list[Value],
     memory: Tree | None,
     splits: bool,
-    resumes: bool,
 ) -> Activation:
-    """With `resumes`, which needs a sequential engine, inner loops resume where they were."""
     program = scope.program
     space = Workspace([], memory, NOTHING_AGED, scope.footprint, program)
     binding.enter(space, code, arguments, program.pointer_size)
     body = Body(scope, courier, code, memory)
-    if resumes:
-        body.resumption = Resumption(code.schedule)
     engine.solve(code.schedule, body, State(space.registers, space.memory, NOTHING_AGED))
     activation = Activation(scope, code)
     traces = body.final_traces()

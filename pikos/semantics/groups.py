@@ -16,6 +16,7 @@ from pikos.semantics.call_graph import CallGraph
 from pikos.semantics.code import Code
 from pikos.semantics.coercion import adapt
 from pikos.semantics.machine import RETURN, Machine, Request, Signature
+from pikos.semantics.resumption import Resumption
 from pikos.semantics.scope import Group, Merged, Scope
 from pikos.semantics.shelving import Shelf
 from pikos.semantics.summary import changeable, take_blocks
@@ -73,6 +74,7 @@ class _Member:
         self.result_changes = 0
         self.latest: Activation | None = None
         self.callers: set[int] = set()
+        self.resumption = Resumption(code.schedule)
 
 
 @final
@@ -92,8 +94,15 @@ class GroupSolver:
         self.footprint = Footprint()
         self.called = 0
         self.steps = 0
+        self.resumes = False  # whether a member's loops go on from its last analysis
         self._queue: list[tuple[int, int]] = []
         self._queued: set[int] = set()
+
+    def restart(self, outer: Scope, entry: State) -> None:
+        """Prepare for another call from outside, on a larger input. The members keep theirs."""
+        self.outer = outer
+        self.members[ROOT].entry = entry
+        self.steps = 0
 
     def solve(self) -> Activation:
         """The last analysis of the call from outside."""
@@ -120,6 +129,8 @@ class GroupSolver:
         blocked = outer.blocked | group.members
         scope = Scope(outer.linker, outer.program, member.code, sites, outer.depth, blocked)
         scope.group = group
+        if self.resumes:
+            scope.resumption = member.resumption
         activation = member.latest = self.runner.run(scope, member.entry)
         self.footprint.touched.update(scope.footprint.touched)
         self.called |= scope.called

@@ -16,9 +16,10 @@ from pikos.semantics.decode.decoder import decode
 from pikos.semantics.groups import GroupSolver, Runner, call_member
 from pikos.semantics.machine import Machine, Signature
 from pikos.semantics.memo import Memo, key_of
-from pikos.semantics.precedents import History
+from pikos.semantics.precedents import History, Precedent
 from pikos.semantics.problems import Courier, Fan
 from pikos.semantics.program import Program
+from pikos.semantics.resumption import Resumption
 from pikos.semantics.scope import Group, Linker, Scope, hash_sites
 from pikos.semantics.summary import Effect, Summary, changeable
 from pikos_domains.names import old_name
@@ -109,7 +110,7 @@ class Inliner(Linker):
             if history is not None and history.merges:
                 summary = self._merge(history, inner, bound, machine.memory, signature.splits)
             else:
-                summary = self._analyse(inner, bound, machine.memory, signature.splits, False)
+                summary = self._analyse(inner, bound, machine.memory, signature.splits, None)
                 if history is not None:
                     history.note_analysis(summary.steps)
                 if not summary.called & scope.blocked:
@@ -145,12 +146,17 @@ class Inliner(Linker):
             applies = summary.sites == scope.sites and not summary.called & outer
             if applies and precedent.covers(arguments, memory):
                 return summary
+            if not applies:
+                precedent.solver = None
+        scope.resumption = precedent.resumption = precedent.resumption or Resumption(code.schedule)
         arguments = precedent.merged_arguments(arguments, code.landmarks)
         memory = precedent.merged_memory(memory)
-        summary = self._analyse(scope, arguments, memory, splits, True)
+        summary = self._analyse(scope, arguments, memory, splits, precedent)
         history.note_analysis(summary.steps)
         if not summary.called & outer:
             precedent.replace(summary, memory)
+        else:
+            precedent.solver = None
         return summary
 
     def analyse_body(
@@ -158,13 +164,21 @@ class Inliner(Linker):
     ) -> Activation:
         code = scope.code
         assert code is not None
-        resumes = code.loop_depth > (_DEEPEST_RESTARTED_NEST if self.histories is None else 1)
-        engine = self.sequential if resumes else self.engine
-        return analyse_body(engine, self.courier, scope, code, arguments, memory, splits, resumes)
+        deepest = _DEEPEST_RESTARTED_NEST if self.histories is None else 1
+        if scope.resumption is None and code.loop_depth > deepest:
+            scope.resumption = Resumption(code.schedule)
+        engine = self.engine if scope.resumption is None else self.sequential
+        return analyse_body(engine, self.courier, scope, code, arguments, memory, splits)
 
     def _analyse(
-        self, scope: Scope, arguments: list[Value], memory: Tree | None, splits: bool, merges: bool
+        self,
+        scope: Scope,
+        arguments: list[Value],
+        memory: Tree | None,
+        splits: bool,
+        precedent: Precedent | None,
     ) -> Summary:
+        merges = precedent is not None
         assert scope.code is not None
         number = self.graph.numbers[scope.code.function.index]
         bit = 1 << number
@@ -175,7 +189,7 @@ class Inliner(Linker):
             recursive = self.graph.recursive & members
         scope.called = bit
         summary: Summary | None = None
-        if not members:
+        if not members and (precedent is None or precedent.solver is None):
             activation = self.analyse_body(scope, arguments, memory, splits)
             members = recursive = activation.cycle and activation.cycle | bit
             if not members or members & outer:
@@ -183,12 +197,22 @@ class Inliner(Linker):
                 summary.cycle = members
         if summary is None:
             entry = State(arguments, memory, NOTHING_AGED)
-            summary = self._solve_group(scope, Group(members, recursive, {}), entry, merges)
+            solver = None if precedent is None else precedent.solver
+            if solver is None:
+                group = Group(members, recursive, {})
+                solver = GroupSolver(_Runner(self), self.graph, scope, group, entry)
+                solver.resumes = self.histories is not None
+            else:
+                solver.restart(scope, entry)
+            if precedent is not None:
+                precedent.solver = solver
+            summary = self._solve_group(scope, solver, memory, merges)
         summary.arguments = arguments
         return summary
 
-    def _solve_group(self, scope: Scope, group: Group, entry: State, merges: bool) -> Summary:
-        solver = GroupSolver(_Runner(self), self.graph, scope, group, entry)
+    def _solve_group(
+        self, scope: Scope, solver: GroupSolver, memory: Tree | None, merges: bool
+    ) -> Summary:
         root = solver.solve()
         scope.called |= solver.called
         scope.steps += solver.steps
@@ -197,7 +221,7 @@ class Inliner(Linker):
         if solver.cycle:
             root.exits = {}
         findings = root.findings([]) if solver.cycle else solver.findings()
-        summary = _summarise(root, findings, scope, entry.memory, merges)
+        summary = _summarise(root, findings, scope, memory, merges)
         summary.cycle = solver.cycle
         return summary
 

@@ -10,6 +10,8 @@ from __future__ import annotations
 
 from typing import Final, final
 
+from pikos.semantics.groups import GroupSolver
+from pikos.semantics.resumption import Resumption
 from pikos.semantics.summary import Summary
 from pikos_domains import lattice
 from pikos_domains.blocks import Block, block_includes, join_blocks, widen_blocks
@@ -20,7 +22,7 @@ _EXACT_CONTEXTS: Final = 8
 _EXACT_STEPS: Final = 30_000  # that a function may take in all, with its callees
 _CHEAP_STEPS: Final = 150  # a call that takes fewer costs little more than merging would
 _MOST_SHAPES: Final = 8
-_STEPS_WITH_SHAPES: Final = 200_000
+_COSTLY_STEPS: Final = 200_000  # from then on, all its calls share one input
 _LARGE_FOOTPRINT: Final = 48
 _JOINS: Final = 2  # before widening
 _HINTED_WIDENINGS: Final = 2
@@ -34,6 +36,9 @@ class Precedent:
     def __init__(self) -> None:
         self.summary: Summary | None = None
         self.analyses = 0
+        # Inputs only grow, so each analysis can go on from the last one.
+        self.resumption: Resumption | None = None
+        self.solver: GroupSolver | None = None
         self.changes: dict[int, int] = {}  # how often each block has grown
         self.covered: list[Block | None] = []  # the latest block seen to lie within each input
         self.last_covered: Tree | None = None
@@ -121,15 +126,13 @@ class History:
     def note_analysis(self, steps: int) -> None:
         self.contexts += 1
         self.steps += steps
-        self.merges |= (
-            self.contexts >= _EXACT_CONTEXTS
-            and self.steps > _EXACT_STEPS
-            and self.steps > _CHEAP_STEPS * self.contexts
+        self.merges |= self.steps > _CHEAP_STEPS * self.contexts and self.steps > (
+            _EXACT_STEPS if self.contexts >= _EXACT_CONTEXTS else _COSTLY_STEPS
         )
 
     def precedent_for(self, arguments: list[Value]) -> Precedent:
         shape = tuple([lattice.targets_of(argument) for argument in arguments])
-        if self.steps > _STEPS_WITH_SHAPES or (
+        if self.steps > _COSTLY_STEPS or (
             shape not in self._precedents and len(self._precedents) >= _MOST_SHAPES
         ):
             shape = ()

@@ -9,7 +9,6 @@ from pikos.fixpoint.equations import Equations, Step
 from pikos.semantics import widening
 from pikos.semantics.code import Code
 from pikos.semantics.machine import RETURN, Machine, Outcome, Signature, Trace
-from pikos.semantics.resumption import Resumption
 from pikos.semantics.scope import Scope
 from pikos_domains.state import (
     NOTHING_AGED,
@@ -84,7 +83,7 @@ class Body(Problem):
         self.digests: dict[int, bytes] = {}
         self.spare: Machine | None = None
         self.heads = code.schedule.heads
-        self.resumption: Resumption | None = None
+        self.resumption = scope.resumption
 
     def transfer(self, node: int, pre: State) -> Step[State, Trace]:
         if self.resumption is not None and self.heads[node]:

@@ -1,4 +1,4 @@
-"""Lets an inner loop resume from its last invariant, so that deep nests do not cost exponentially.
+"""Lets a loop resume from its last invariant, so that deep nests do not cost exponentially.
 
 Only what the loop changed is carried over, and joined with the new entry. That is sound whatever
 was carried. It needs the rounds of one activation to run in one process.

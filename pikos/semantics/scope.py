@@ -13,6 +13,7 @@ from pikos.semantics.library.invocation import Invocation
 from pikos.semantics.library.table import Model
 from pikos.semantics.machine import RETURN, Frame, Machine, Signature
 from pikos.semantics.program import Program
+from pikos.semantics.resumption import Resumption
 from pikos_domains.escape import escape, maybe_free_escaped
 from pikos_domains.names import CONTEXT_LIMIT
 from pikos_domains.state import State
@@ -89,6 +90,7 @@ class Scope(Frame):
         self.group: Group | None = None  # if its function is a member
         self.called = 0  # the functions that it has called or tried to, at any depth
         self.steps = 0  # with those of its callees
+        self.resumption: Resumption | None = None  # from an analysis on a smaller input
 
     def charge(self, steps: int) -> None:
         self.steps += steps
