@@ -11,6 +11,7 @@ from pikos.semantics.call_graph import CallGraph
 from pikos.semantics.code import Code
 from pikos.semantics.coercion import NO_VALUE, any_value
 from pikos.semantics.decode.assertions import Assertions
+from pikos.semantics.decode.chains import Link
 from pikos.semantics.decode.conditions import Conditions
 from pikos.semantics.decode.fills import Fills
 from pikos.semantics.decode.flow import Flow, retreating_targets
@@ -18,13 +19,14 @@ from pikos.semantics.decode.forwarding import Forwarding, direct_callee
 from pikos.semantics.decode.frames import Frames, Layout
 from pikos.semantics.decode.handlers import TAKES_CAUGHT_TYPE, caught_type
 from pikos.semantics.decode.instructions import InstructionDecoder
+from pikos.semantics.decode.lockstep import Lockstep
 from pikos.semantics.decode.loops import find_loops
 from pikos.semantics.decode.origins import Origins
 from pikos.semantics.decode.thresholds import function_landmarks, set_thresholds
 from pikos.semantics.decode.unrolling import unroll
 from pikos.semantics.machine import Operation, Signature
 from pikos.semantics.operations import calls, control, memory, values
-from pikos_domains import intervals, pointers
+from pikos_domains import comparisons, intervals, pointers
 from pikos_frontend import ir
 
 _MOST_SPLITS: Final = 2  # in one block: each runs the rest of it again
@@ -54,6 +56,7 @@ class _Decoder:
         argc = body.parameters[0] if is_main and not graph.is_called(function) else None
         self.conditions = Conditions(self.frames, self.origins, argc)
         self.instructions = InstructionDecoder(self.conditions)
+        self.lockstep = Lockstep(self.frames)
         self.carried = self.frames.new_register(ir.Type(ir.INTEGER, 64, 8))
         self.reads_varargs = False
 
@@ -109,6 +112,21 @@ class _Decoder:
         terminator = self._terminator(layout, piece.block.terminator)
         node.operations.append(terminator)
         node.weight += len(node.operations)
+        if piece.index in fills.innermost:
+            self.lockstep.after_test(layout, fills.innermost[piece.index])
+        for link, target in piece.detours:
+            self._add_detour(layout, link, target)
+
+    def _add_detour(self, layout: Layout, link: Link, target: int) -> None:
+        predicate = comparisons.PREDICATES[link.predicate]
+        detour = control.Detour(
+            self.frames.use(layout, link.result),
+            predicate if link.leaves_if else comparisons.negated(predicate),
+            intervals.constant(link.result.type.bits, link.constant),
+            layout.edge_to(target),
+        )
+        usual = layout.piece.targets[self.flow.pieces[target].number]
+        layout.edge_to(usual).detours.append(detour)
 
     def _splitting_calls(self, layout: Layout) -> list[ir.Instruction]:
         """The calls whose result the block tests or returns."""

@@ -38,6 +38,7 @@ class _Address:
         self.base = base
         self.constant = 0
         self.indices: list[tuple[ir.Operand, int]] = []
+        self.zero_extends = False  # an index, which must then not be negative
 
 
 @final
@@ -50,17 +51,17 @@ class Fills:
         self._spoilers = Spoilers(frames.program)
         self._dominators: Dominators | None = None
         self._found: list[tuple[Loop, Counter, ir.Register, Sweep]] = []
-        if frames.program.tracks_initialisation and not self.flow.calls_setjmp:
-            for loop in loops:
-                for member in loop.members:
-                    self.innermost.setdefault(member, loop)
+        self._is_wanted = frames.program.tracks_initialisation and not self.flow.calls_setjmp
+        for loop in loops:
+            for member in loop.members:
+                self.innermost.setdefault(member, loop)
 
     def after_store(self, layout: Layout, store: ir.Store) -> None:
         loop = self.innermost.get(layout.piece.index)
         value = store.operands[1]
         if loop is None or isinstance(value, ir.Uninitialised) or value.type.kind == ir.AGGREGATE:
             return
-        if self._merges_old_bits(store):
+        if not self._is_wanted or self._merges_old_bits(store):
             return
         address = self._address(store.operands[0])
         sweep = Sweep(value.type.size)
@@ -106,6 +107,7 @@ class Fills:
         elif isinstance(source, ir.Convert) and source.operator in ("sext", "zext"):
             inner = source.operands[0]
             if source.operator == "sext" or isinstance(self.flow.definition(inner), ir.Phi):
+                address.zero_extends |= source.operator == "zext"
                 self._add_index(address, inner, scale)
             else:
                 address.indices.append((index, scale))
@@ -215,6 +217,7 @@ class Fills:
         layout.node.operations.append(operation)
         self._found.append((loop, counter, bases, sweep))
         sweep.stored_in = layout.piece.index
+        sweep.is_signed = not address.zero_extends
 
     def _add_spoilers(self, layout: Layout) -> None:
         for instruction in layout.piece.block.instructions:

@@ -2,12 +2,15 @@
 
 A block that only tests or returns a phi gets one copy for each way in. That keeps apart the paths
 of `&&`, `||` and `?:`, and the results of a function. A `setjmp` gets a copy for its second return.
+An else-if chain on a call's result gets a lane of copies for each test, which the outcomes that
+leave the chain at that test take.
 """
 
 from __future__ import annotations
 
 from typing import Final, final
 
+from pikos.semantics.decode.chains import Chains, Link
 from pikos_frontend import ir
 
 _LONGEST_COPIED_BLOCK: Final = 6
@@ -28,6 +31,8 @@ class Piece:
         self.known: dict[int, ir.Operand] = {}  # the values of phis, by register, in a copy
         self.decided = -1  # the only block that its terminator can go to
         self.targets: dict[int, int] = {}  # block -> piece
+        self.lane: list[Link] = []  # the rest of the lane that it is in
+        self.detours: list[tuple[Link, int]] = []  # the last test and the first piece of each lane
         self.successors: list[int] = []
         self.predecessors: list[int] = []
 
@@ -73,6 +78,7 @@ class Flow:
 
     def _build(self) -> None:
         self._shared[0] = self._add(0).index
+        chains = Chains(self.body, self.definitions)
         done = 0
         while done < len(self.pieces):
             piece = self.pieces[done]
@@ -83,12 +89,28 @@ class Flow:
                 self._link(piece, self.pieces[piece.targets[number]])
             if self.calls_setjmp and not piece.is_landing:
                 self._add_landings(piece)
+            if self._splits_returns and not self.calls_setjmp and len(numbers) > 1:
+                self._add_lanes(piece, chains.after(piece.number))
         for landing in self.landings:
             self._link_landing(landing)
 
     def _link(self, source: Piece, target: Piece) -> None:
         source.successors.append(target.index)
         target.predecessors.append(source.index)
+
+    def _add_lanes(self, piece: Piece, links: list[Link]) -> None:
+        if any(self.heads[link.number] for link in links):
+            return
+        for count in range(1, len(links) + 1):
+            first = self._start_lane(links[:count])
+            piece.detours.append((links[count - 1], first.index))
+            self._link(piece, first)
+
+    def _start_lane(self, links: list[Link]) -> Piece:
+        copy = self._add(links[0].number)
+        copy.chain = 1
+        copy.lane = links[1:]
+        return copy
 
     def _add_landings(self, piece: Piece) -> None:
         for position, instruction in enumerate(piece.block.instructions):
@@ -112,6 +134,8 @@ class Flow:
                 self._link(piece, landing)
 
     def _enter(self, source: Piece, number: int) -> int:
+        if source.lane and source.lane[0].number == number:
+            return self._start_lane(source.lane).index
         room = len(self.pieces) < 4 * len(self.body.blocks) + 16
         if room and source.chain < _LONGEST_CHAIN and self._is_worth_copying(number, 0):
             copy = self._add(number)

@@ -20,7 +20,10 @@ _DEEPEST_MEMBERS: Final = 12  # listing every loop's members is quadratic in the
 class Test:
     """The loop goes on while `counter + ahead`, compared with `limit`, satisfies `predicate`."""
 
-    def __init__(self, predicate: str, limit: ir.Operand, ahead: int, piece: int) -> None:
+    def __init__(
+        self, tested: ir.Operand, predicate: str, limit: ir.Operand, ahead: int, piece: int
+    ) -> None:
+        self.tested = tested  # `counter + ahead`, perhaps through casts
         self.predicate = predicate
         self.limit = limit
         self.ahead = ahead
@@ -150,5 +153,5 @@ def _add_test(
         for counter in loop.counters:
             if base is counter.register:
                 limit = forwarding.resolve(compare.operands[1 - side])
-                counter.tests.append(Test(predicate, limit, ahead, piece))
+                counter.tests.append(Test(compare.operands[side], predicate, limit, ahead, piece))
         predicate = predicate[:-2] + _SWAPPED.get(predicate[-2:], predicate[-2:])

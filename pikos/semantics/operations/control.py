@@ -7,7 +7,7 @@ from typing import final
 from pikos.checks import uva
 from pikos.semantics.machine import RETURN, THROW, Machine, Operation, Outcome
 from pikos.semantics.terms import Term
-from pikos_domains import contents, intervals, lattice
+from pikos_domains import comparisons, contents, intervals, lattice
 from pikos_domains.intervals import FALSE, TRUE
 from pikos_domains.state import State, join_states
 from pikos_domains.values import Interval, Value
@@ -21,8 +21,13 @@ class Edge:
         self.output = output
         self.sources: list[int] = []
         self.actions: list[Operation] = []
+        self.detours: list[Detour] = []
 
     def follow(self, machine: Machine) -> None:
+        for detour in self.detours:
+            if detour.is_taken(machine):
+                detour.edge.follow(machine)
+                return
         for action in self.actions:
             action.run(machine)
         registers = machine.registers
@@ -38,6 +43,23 @@ class Edge:
             self.follow(machine)
         machine.registers = registers
         machine.memory = memory
+
+
+@final
+class Detour:
+    """An edge to a copy of the same block, for the states that certainly pass a later test."""
+
+    def __init__(self, slot: int, predicate: int, constant: Interval, edge: Edge) -> None:
+        self.slot = slot
+        self.predicate = predicate
+        self.constant = constant
+        self.edge = edge
+
+    def is_taken(self, machine: Machine) -> bool:
+        value = machine.registers[self.slot]
+        if not isinstance(value, Interval):
+            return False
+        return intervals.equal(comparisons.compare(self.predicate, value, self.constant), TRUE)
 
 
 @final

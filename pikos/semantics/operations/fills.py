@@ -26,6 +26,7 @@ class Sweep:
         self.scale = 0  # bytes for each unit of the counter
         self.inner: list[tuple[int, int]] = []  # stride and count
         self.stored_in = 0
+        self.is_signed = False  # the counter may be negative
 
     def along(self, scale: int) -> Sweep:
         sweep = Sweep(self.size)
@@ -147,7 +148,7 @@ class MarkFilled(Operation):
         counter = _position(registers[self.counter])
         if not isinstance(base, Pointer) or not _is_exact(base):
             return True
-        if start is None or counter is None or start.stride != 0 or start.low < 0:
+        if start is None or counter is None or start.stride != 0:
             return True
         step = self.step
         distance = intervals.signed_min(counter) - start.low
@@ -157,7 +158,7 @@ class MarkFilled(Operation):
         first = base.offset.low
         if isinstance(registers[self.start], Interval):
             first += start.low * self.sweep.scale
-            if start.low + (count - 1) * step < 0:
+            if not self.sweep.is_signed and min(start.low, start.low + (count - 1) * step) < 0:
                 return True
         if distance >= 0 and count > 0:
             rows = [*self.sweep.inner, (step * self.sweep.scale, count)]
