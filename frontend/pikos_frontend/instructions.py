@@ -167,6 +167,7 @@ def _element_address(reader: OperandReader, flags: int) -> ir.Instruction:
     base = reader.typed_value()
     if shape.scalable or base.type.kind != ir.POINTER:
         return _opaque_element_address(reader, start)
+    source_size = shape.stride
     operands = [base]
     scales: list[int] = []
     constant = 0
@@ -194,6 +195,7 @@ def _element_address(reader: OperandReader, flags: int) -> ir.Instruction:
     constant = to_signed(constant, base.type.bits)
     offset = ir.Offset(reader.result(base.type), operands, constant, scales)
     offset.in_bounds = flags & _IN_BOUNDS != 0
+    offset.source_size = source_size
     offset.element_size = max(step, 0)
     return offset
 

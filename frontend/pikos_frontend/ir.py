@@ -174,6 +174,7 @@ class Offset(Instruction):
         self.scales = scales
         self.in_bounds = False
         self.element_size = 0  # of the array that the last index steps through; 0 for a field
+        self.source_size = 0  # of the type that the base is taken to point to
 
 
 class Allocate(Instruction):
@@ -333,6 +334,7 @@ class Body:
         self.parameters = parameters
         self.blocks = blocks
         self.register_count = register_count
+        self.variables: dict[str, list[int]] = {}  # by name, for `SourceTypes.of_variable`
 
 
 class Symbol:

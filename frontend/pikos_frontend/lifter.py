@@ -67,6 +67,7 @@ class _Lifter:
         self.instructions: list[ir.Instruction] = []
         self.allocations: list[ir.Allocate] = []
         self.variables: dict[ir.Operand, str] = {}  # by address
+        self.names: dict[int, str] = {}  # of the variables, by debug node
         self.lifetime_markers: set[ir.Instruction] = set()
         self.stack_saves: list[ir.Call] = []
         self.stack_restores: list[ir.Call] = []
@@ -93,7 +94,10 @@ class _Lifter:
             else:
                 self.label_site = self.site
         self._name_variables(parameters)
-        return ir.Body(parameters, self.blocks + self.unwinding_blocks, len(self.reader.registers))
+        body = ir.Body(parameters, self.blocks + self.unwinding_blocks, len(self.reader.registers))
+        for variable, name in self.names.items():
+            body.variables.setdefault(name, []).append(variable)
+        return body
 
     def _find_labels(self) -> None:
         if self.lines[1].startswith(" "):  # the entry takes the number after the parameters'
@@ -246,7 +250,7 @@ class _Lifter:
             self._declare(value, variable)
             return
         if isinstance(value, ir.Register) and not value.name:
-            value.name = self.metadata.name(variable)
+            value.name = self._name(variable)
         if kind == "#dbg_assign":
             cursor.skip()
             if not cursor.peek().startswith("!"):
@@ -254,7 +258,12 @@ class _Lifter:
 
     def _declare(self, address: ir.Operand, variable: int) -> None:
         if isinstance(address, ir.Register) and address not in self.variables:
-            self.variables[address] = self.metadata.name(variable)
+            self.variables[address] = self._name(variable)
+
+    def _name(self, variable: int) -> str:
+        if variable not in self.names:
+            self.names[variable] = self.metadata.name(variable)
+        return self.names[variable]
 
     def _name_variables(self, parameters: list[ir.Register]) -> None:
         if not self.variables:

@@ -16,6 +16,7 @@ from pikos_frontend.tokens import readable, unescape
 _INDEX_SPACING: Final = 1024  # characters
 _NODE: Final = re.compile(r"\n!(\d+) = ")
 _FIELD: Final = re.compile(r'(\w+): (?:"([^"]*)"|!?([^,)]*))')
+_REFERENCE: Final = re.compile(r"!(\d+)")
 _WCHAR_SIZE: Final = re.compile(r'!"wchar_size", i32 (\d+)')
 
 
@@ -74,6 +75,14 @@ class Metadata:
             return ""
         start += len('(name: "')
         return readable(node[start : node.find('"', start)])
+
+    def fields(self, number: int) -> dict[str, str]:
+        """A reference to another node is given as its number."""
+        return _fields(self._node(number))
+
+    def listed(self, number: int) -> list[int]:
+        """The nodes in a tuple."""
+        return [int(found) for found in _REFERENCE.findall(self._node(number))]
 
     def _file(self, scope: int) -> tuple[str, str]:
         known = self._files_by_scope.get(scope)

@@ -21,6 +21,7 @@ from pikos_frontend.ir import (
 )
 from pikos_frontend.lifter import lift
 from pikos_frontend.metadata import Metadata
+from pikos_frontend.source_types import SourceType, SourceTypes
 from pikos_frontend.symbol_table import SymbolTable
 from pikos_frontend.tokens import protect_strings
 
@@ -64,6 +65,7 @@ class Module:
         table = SymbolTable(text, layout)
         self._table = table
         self._metadata = Metadata(text, table.metadata_start)
+        self.source_types = SourceTypes(self._metadata)
         self.text = text
         self.symbols: list[Symbol] = table.symbols
         self.functions = [symbol for symbol in table.symbols if isinstance(symbol, Function)]
@@ -112,6 +114,9 @@ class Module:
 
     def source_name(self, symbol: Symbol) -> str:
         return self._metadata.name(self._table.entries[symbol.index].debug) or symbol.name
+
+    def source_type(self, symbol: Symbol) -> SourceType:
+        return self.source_types.of_variable(self._table.entries[symbol.index].debug)
 
     def references(self, symbol: Symbol) -> tuple[list[int], list[int]]:
         """The functions that it calls directly, and the symbols that it mentions otherwise."""

@@ -10,6 +10,7 @@ from pikos.checks.messages import render
 from pikos.fixpoint.deep_stack import checkpoint
 from pikos.result import CallSite, Row
 from pikos.semantics.decode.assertions import Assertions
+from pikos.semantics.decode.saved_registers import register_halves
 from pikos.semantics.program import Program
 from pikos.semantics.survey import BlockNamer, Outlines, checks_of
 from pikos_frontend import ir
@@ -49,14 +50,16 @@ class Verdicts:
         self._function = self.module.source_name(function)
         self._fallback = self.module.function_location(function)
         guards = Assertions(self.program, body).guards
-        for block in body.blocks:
+        last_reached = [self._last_reached(block) for block in body.blocks]
+        entered = [site >= 0 for site in last_reached]
+        if entered[0]:
+            self.outlines.note(function, body)
+        bypassed = register_halves(body, self.module.triple, entered)
+        for number, block in enumerate(body.blocks):
+            if number in bypassed:
+                continue
             instructions = [*block.instructions, block.terminator]
-            farthest = -1
-            for instruction in instructions:
-                if instruction.site in self.reached:
-                    farthest = instruction.site
-            if farthest >= 0:
-                self.outlines.note(function, body)
+            farthest = last_reached[number]
             starts_stretch = True
             for instruction in instructions:
                 checks = checks_of(self.program, instruction)
@@ -69,6 +72,14 @@ class Verdicts:
                     self._add_rows(instruction, checks & kinds.PROVER, True)
                     checks &= ~kinds.PROVER
                 self._add_rows(instruction, checks, is_reached)
+
+    def _last_reached(self, block: ir.Block) -> int:
+        if block.terminator.site in self.reached:
+            return block.terminator.site
+        for instruction in reversed(block.instructions):
+            if instruction.site in self.reached:
+                return instruction.site
+        return -1
 
     def _is_statement(self, instruction: ir.Instruction) -> bool:
         """The compiler's own instructions are not the user's dead code."""

@@ -42,9 +42,13 @@ def _denial(probe: Probe, bits: int) -> tuple[str, str]:
 def _chosen(listing: Listing, values: dict[int, list[int]], seed: int) -> list[Probe]:
     chance = random.Random(seed)
     blocks = defaultdict(list)
+    # pikos lays a `va_list` out in its own way, so only what comes out of these is asked about.
+    variadic = {each.function for each in listing.instructions if "@llvm.va_start" in each.operands}
     for number in sorted(values):
         probe = listing.probes[number]
-        blocks[listing.instructions[probe.user].block].append(probe)
+        user = listing.instructions[probe.user]
+        if user.function not in variadic:
+            blocks[user.block].append(probe)
     count = math.ceil(len(blocks) * chance.choice(_SHARES_OF_BLOCKS))
     chosen: list[Probe] = []
     total = 0

@@ -108,7 +108,7 @@ def _compilers() -> tuple[list[str], list[str]]:
     wheel = None if chosen else importlib.util.find_spec("ziglang")
     if wheel and wheel.origin and (zig := shutil.which("zig", path=Path(wheel.origin).parent)):
         return [zig, "cc", *_ZIG_FLAGS], [zig, "clang"]
-    raise ToolError("no clang found; install clang 15 to 22 or pikos[cc], or set PIKOS_CLANG")
+    raise ToolError("no clang found; install clang 15 to 22 or the extra cc, or set PIKOS_CLANG")
 
 
 def _try_sanitizer(name: str, backend: list[str], linker: str, folder: Path) -> Sanitizer:

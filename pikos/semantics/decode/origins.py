@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import Final, final
 
 from pikos.semantics.decode.forwarding import Forwarding
+from pikos.semantics.decode.members import Members
 from pikos_frontend import ir
 
 _DEEPEST_NAME: Final = 6
@@ -17,6 +18,7 @@ class Origins:
         self.forwarding = forwarding
         self.flow = forwarding.flow
         self.module = forwarding.program.module
+        self.members = Members(self.module, self.flow)
 
     def name(self, operand: ir.Operand) -> str:
         for _ in range(_DEEPEST_NAME):
@@ -28,7 +30,7 @@ class Origins:
             if operand.name:
                 return operand.name
             if isinstance(instruction, ir.Load):
-                return self._name_at(instruction.operands[0])
+                return self.members.name(instruction) or self._name_at(instruction.operands[0])
             if not isinstance(instruction, (ir.Convert, ir.Offset)):
                 return ""
             operand = instruction.operands[0]

@@ -114,10 +114,10 @@ _COPIES = [
     "HELPER int keep$u(int n, int x) { int own[1] = {x}; escaped = own;\n"
     "if (n) keep$u(n - 1, 99); return own[0]; }@@ $y = keep$u($k, $x);",
     "$y = apply(same, $x);",
-    "int i = any() & 1; $y = nth(ZEROS, i + 1, 99, $x, $x, 98);",
-    "void store$u(REGISTERS, int x, ...) { va_list l, m; va_start(l, x); va_copy(m, l);\n"
+    "int i = any() & 1; $y = nth(i + 1, 99, $x, $x, 98);",
+    "void store$u(int x, ...) { va_list l, m; va_start(l, x); va_copy(m, l);\n"
     "va_arg(m, double); *va_arg(m, int *) = x; va_end(m); va_end(l); }"
-    "@@ store$u(ZEROS, $x, 1.5, &$y);",
+    "@@ store$u($x, 1.5, &$y);",
     "HELPER int find$u(int x, int *out) { if (x < $k) return -1; *out = x; return 0; }"
     "@@ if (find$u($x, &$y) < 0) $y = $x;",
     "double d = $x / 4.0; $y = d < 0.3 ? $x : d * 4;",

@@ -13,11 +13,6 @@
 int __VERIFIER_nondet_int(void);
 #define any() __VERIFIER_nondet_int()
 
-/* pikos passes variable arguments as if the registers had run out. These make that so. */
-#define REGISTERS long r0, long r1, long r2, long r3, long r4, long r5, long r6, long r7, \
-  double f0, double f1, double f2, double f3, double f4, double f5, double f6, double f7
-#define ZEROS 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0
-
 struct node { int value; struct node *next; };
 struct pair { short tag; int first; long second; };
 struct vector { int *items; int size, capacity; };
@@ -67,7 +62,7 @@ HELPER void append(struct vector *v, int x) {
   }
   v->items[v->size++] = x;
 }
-int nth(REGISTERS, int n, ...) {
+int nth(int n, ...) {
   va_list list;
   int x = 0;
   va_start(list, n);
