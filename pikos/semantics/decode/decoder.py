@@ -56,6 +56,7 @@ class _Decoder:
         argc = body.parameters[0] if is_main and not graph.is_called(function) else None
         self.conditions = Conditions(self.frames, self.origins, argc)
         self.instructions = InstructionDecoder(self.conditions)
+        self.cancels = all(name in program.module.by_name for name in _CANCELLATION)
         self.lockstep = Lockstep(self.frames)
         self.carried = self.frames.new_register(ir.Type(ir.INTEGER, 64, 8))
         self.reads_varargs = False
@@ -181,6 +182,8 @@ class _Decoder:
         operation = calls.Call(call.site, slots, signature)
         operation.must_be_defined = call.must_be_defined
         operation.checks_arguments = callee is None or not callee.name.startswith("llvm.")
+        if self.cancels and operation.checks_arguments:
+            operation.may_be_cancelled = callee is None or not callee.defined
         if callee is None:
             operation.address = self.frames.use(layout, call.operands[0])
             operation.name = self.origins.name(call.operands[0])
@@ -288,3 +291,4 @@ class _Decoder:
 
 
 _ASSUMPTIONS: Final = ("llvm.assume", "__VERIFIER_assume", "__ikos_assume")
+_CANCELLATION: Final = ("pthread_cancel", "__pthread_register_cancel")

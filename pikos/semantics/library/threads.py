@@ -188,7 +188,8 @@ table.define("GOMP_parallel", _fork_gnu_team, 2, standard=False)
 table.define(
     "pthread_join pthread_tryjoin_np pthread_timedjoin_np thrd_join", _join, 2, table.ACCESS
 )
-table.define("pthread_exit thrd_exit", _exit, 0)
+table.define("pthread_exit thrd_exit __pthread_unwind_next", _exit, 0)
+table.define("__pthread_register_cancel __pthread_unregister_cancel", _anything, 0)
 table.define("pthread_once call_once", _once, 2, table.ACCESS)
 table.define("pthread_key_create __pthread_key_create tss_create", _create_key, 2, table.ACCESS)
 table.define("pthread_setspecific tss_set", _set_specific, 2, writes_memory=False)

@@ -8,6 +8,7 @@ from pikos.checks import fca, nullity, sound, uva
 from pikos.semantics.coercion import adapt, any_value
 from pikos.semantics.library.callbacks import callees_of, run_unknown_code
 from pikos.semantics.library.exceptions import select_handler
+from pikos.semantics.library.jumps import jump as long_jump
 from pikos.semantics.machine import (
     LONG_JUMP,
     RETURN,
@@ -47,6 +48,7 @@ class Call(Operation):
         self.name = ""
         self.opcode = ""  # of an instruction that acts like a call of an unknown function
         self.checks_arguments = True
+        self.may_be_cancelled = False  # glibc then runs clean-up handlers by a long jump
         self.must_be_defined = 0
         self.result = 0
         self.carried = 0  # the slot in which a handler or landing receives its value
@@ -59,6 +61,8 @@ class Call(Operation):
         for position in range(len(arguments)):
             if arguments[position].undefined and self.checks_arguments:
                 arguments[position] = self._checked(machine, arguments[position], position)
+        if self.may_be_cancelled:
+            self._cancel(machine)
         value: Value | None
         if self.callees:
             if self.mismatched:
@@ -77,6 +81,10 @@ class Call(Operation):
             return False
         machine.registers[self.result] = value
         return True
+
+    def _cancel(self, machine: Machine) -> None:
+        long_jump(machine, intervals.top(64), intervals.constant(64, 1))
+        self._route(machine, None)
 
     def _checked(self, machine: Machine, value: Value, position: int) -> Value:
         subject = self.signature.subjects[position]
