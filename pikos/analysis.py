@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from contextlib import closing, suppress
 from typing import Any, NamedTuple
 
@@ -120,7 +120,7 @@ def _analyse(
     started = time.perf_counter()
     findings = _solve(analysis.inliner, engine, functions)
     seconds = time.perf_counter() - started
-    notes = _notes(module, analysis.inliner.merged)
+    notes = tuple(_notes(module, analysis.inliner))
     analysis.inliner.release()
     verdicts = Verdicts(analysis.program, analysis.outlines, findings, statuses)
     digest = findings.digest.hex() if options.digest else None
@@ -136,15 +136,21 @@ def _solve(inliner: Inliner, engine: Engine, functions: list[Function]) -> Findi
     return analyse_entry_points(inliner, functions)
 
 
-def _notes(module: Module, merged: set[int]) -> tuple[str, ...]:
-    if not merged:
-        return ()
-    names = _some_of(sorted(module.source_name(module.symbols[index]) for index in merged))
-    count = f"{len(merged)} function{'s' * (len(merged) > 1)}"
-    return (
-        f"the calling contexts of {count} were merged ({names}), which is sound but may add "
-        "warnings; --merge-contexts=never keeps them apart, and may take very long",
-    )
+def _notes(module: Module, inliner: Inliner) -> Iterator[str]:
+    detached = set() if inliner.detached is None else inliner.detached.functions
+    callbacks = {at for at in detached - inliner.too_costly if module.symbols[at].defined}
+    for symbols, what in (
+        (inliner.merged, "merged the calling contexts of {}"),
+        (callbacks, "analysed {}, which unknown code may call, on any input"),
+        (inliner.too_costly, "analysed {}, whose calls cost too much even so, on any input"),
+    ):
+        if symbols:
+            names = _some_of(sorted(module.source_name(module.symbols[at]) for at in symbols))
+            count = f"{len(symbols)} function{'s' * (len(symbols) > 1)}"
+            yield (
+                f"{what.format(f'{count} ({names})')}. This may add warnings; "
+                "--merge-contexts=never turns it off, and may take very long"
+            )
 
 
 def _some_of(names: list[str]) -> str:

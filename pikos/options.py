@@ -39,6 +39,7 @@ _MOST_JOBS: Final = 1024
 _LIMITS: Final = {
     "jobs": (0, _MOST_JOBS),
     "inline_depth": (0, _INT_MAX),
+    "merge_steps": (0, 2**62),
     "unroll": (0, _INT_MAX),
     "widening_delay": (0, _INT_MAX),
     "widening_period": (1, _INT_MAX),
@@ -54,6 +55,7 @@ class Options(NamedTuple):
     memory: str = "optimal"
     inline_depth: int = 0  # 0 for no limit
     merge_contexts: str = "auto"
+    merge_steps: int = 40_000_000  # before costly calls are no longer followed; 0 for no limit
     entry_points: tuple[str, ...] = ("main",)
     proc: str = "inter"
     digest: bool = False

@@ -11,6 +11,11 @@ def report_unknown_function(inspector: Inspector, callee: int) -> None:
     inspector.alarm(SOUND, False, text, "", callee)
 
 
+def report_detached(inspector: Inspector, callee: int) -> None:
+    text = "{block} is too costly to follow: assumed to initialise all that it may write"
+    inspector.alarm(SOUND, False, text, "", callee)
+
+
 def report_unknown_callee(inspector: Inspector, subject: str) -> None:
     text = "{subject} may point to unknown code: assumed to write only what unknown code was given"
     inspector.alarm(SOUND, False, text, subject)

@@ -200,6 +200,7 @@ def _add_precision_options(group: argparse._ArgumentGroup) -> None:
     _add_setting(group, "--proc", "follow calls, or take each function alone")
     _add_setting(group, "-cs --inline-depth", "depth of calls to inline, 0 for no limit")
     _add_setting(group, "--merge-contexts", "merge calling contexts; auto: if inlining explodes")
+    _add_setting(group, "--merge-steps", "then stop following costly calls, 0 for never")
     _add_setting(group, "--partitioning", "keep states apart by return code")
     _add_setting(group, "--unroll", "unroll loops of up to N iterations")
     _add_setting(group, "--widening-strategy", "how a loop's invariant grows")

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from pikos.checks.access import check_access
+from pikos.checks.findings import NO_SITE
 from pikos.semantics.code import Code
 from pikos.semantics.coercion import NO_VALUE, adapt, any_value
 from pikos.semantics.library.varargs import pack_arguments
@@ -51,7 +52,10 @@ def bind(
         if copied is None:
             return None
         bound[position] = copied
-    if code.reads_varargs:
+    if code.reads_varargs and machine.site == NO_SITE:  # its callers are unknown
+        bound.append(contents.ANYTHING)
+        bound.append(intervals.top(64))
+    elif code.reads_varargs:
         area = pack_arguments(machine, arguments, signature, min(len(parameters), len(arguments)))
         bound.append(_as_contents(machine, area))
         bound.append(intervals.constant(64, area.size))

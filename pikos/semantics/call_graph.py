@@ -14,6 +14,7 @@ _MODEL_WEIGHT: Final = 10
 _LARGEST_WEIGHT: Final = 1 << 40
 _LARGEST_ALLOCATOR: Final = 200  # lines, if it does not return the block
 _LARGEST_GUARD: Final = 30
+_LIGHT_WEIGHT: Final = 300
 
 
 @final
@@ -99,6 +100,9 @@ class CallGraph:
         """A guess at the number of operations in a call."""
         number = self.numbers.get(function.index)
         return _MODEL_WEIGHT if number is None else _MODEL_WEIGHT + self._weights[number]
+
+    def is_light(self, number: int) -> bool:
+        return self._weights[number] <= _LIGHT_WEIGHT and not self.cycles[number]
 
     def indirect_weight(self) -> int:
         return self._indirect_weight

@@ -42,6 +42,7 @@ def call_member(
     merged = group.results.get(number)
     if merged is None:
         return
+    scope.charge(len(merged.written) * len(merged.exits))
     machine.footprint.touched.update(merged.touched)
     machine.footprint.written.update(merged.written)
     before = State(machine.registers, machine.memory, machine.aged)

@@ -14,13 +14,14 @@ from pikos.semantics.call_graph import CallGraph
 from pikos.semantics.code import Code
 from pikos.semantics.decode.decoder import decode
 from pikos.semantics.groups import GroupSolver, Runner, call_member
+from pikos.semantics.library.detached import Detached
 from pikos.semantics.machine import Machine, Signature
 from pikos.semantics.memo import Memo, key_of
 from pikos.semantics.precedents import History, Precedent
 from pikos.semantics.problems import Courier, Fan
 from pikos.semantics.program import Program
 from pikos.semantics.resumption import Resumption
-from pikos.semantics.scope import Group, Linker, Scope, hash_sites
+from pikos.semantics.scope import Group, Linker, Scope, call_detached, hash_sites
 from pikos.semantics.summary import Effect, Summary, changeable
 from pikos_domains.names import old_name
 from pikos_domains.state import NOTHING_AGED, State
@@ -30,6 +31,7 @@ from pikos_frontend.ir import Function
 
 _NAMING_SITES: Final = 3  # the longest call string in the name of a heap block
 _DEEPEST_RESTARTED_NEST: Final = 5
+_STEPS_PER_CALL: Final = 10
 
 
 @final
@@ -44,7 +46,10 @@ class Inliner(Linker):
         self.meter = Meter(
             budget_for(program.module) if program.options.merge_contexts == "auto" else 0
         )
+        self.merge_steps = program.options.merge_steps
         self.histories: dict[int, History] | None = None  # while contexts are being merged
+        self.detached: Detached | None = None  # likewise
+        self.too_costly: set[int] = set()  # the functions whose calls were not followed
         self.merged: set[int] = set()  # the functions whose contexts were
         self._codes: dict[int, Code] = {}
         self._fans: dict[int, Schedule] = {}
@@ -55,6 +60,8 @@ class Inliner(Linker):
         self.memo = Memo()
         self.meter = Meter(0)
         self.histories = {}
+        if self.program.options.proc == "inter":
+            self.detached = Detached(self.program)
 
     def release(self) -> None:
         """Free the caches, so that the report can use their memory."""
@@ -79,6 +86,9 @@ class Inliner(Linker):
         signature: Signature,
     ) -> Value | None:
         number = self.graph.numbers[function.index]
+        if self.detached is not None and self._gives_up_on(scope, number):
+            self.too_costly.add(function.index)
+            return call_detached(machine, function, arguments, signature)
         code = self.code_of(number)
         bound = binding.bind(machine, code, arguments, signature)
         if bound is None:
@@ -117,7 +127,16 @@ class Inliner(Linker):
                     self.memo.add(key, summary)
             scope.steps += inner.steps
         scope.called |= summary.called
+        scope.charge(_STEPS_PER_CALL + len(summary.touched) // 2)
         return summary.apply(machine, signature)
+
+    def _gives_up_on(self, scope: Scope, number: int) -> bool:
+        """Once merging has used up its budget too, only light functions are followed."""
+        return (
+            self.meter.steps > self.merge_steps > 0
+            and scope.code is not None
+            and (scope.blocked >> number & 1 != 0 or not self.graph.is_light(number))
+        )
 
     def _history(self, context: int) -> History | None:
         histories = self.histories

@@ -10,6 +10,7 @@ from pikos.checks import uva
 from pikos.checks.alarms import Alarm, Inspector
 from pikos.checks.findings import Findings
 from pikos.semantics.coercion import to_integer
+from pikos.semantics.library.detached import Detached
 from pikos.semantics.program import Program
 from pikos_domains import lattice
 from pikos_domains.lifetimes import record_ageing
@@ -90,6 +91,11 @@ class Frame:
         self.program = program
         self.footprint = Footprint()
         self.heap_context = 0  # for the names of the blocks that it allocates
+        self.detached: Detached | None = None  # while contexts are merged
+
+    def charge(self, steps: int) -> None:
+        """Count work against the budget for inlining."""
+        raise NotImplementedError
 
     def call(
         self,

@@ -9,12 +9,14 @@ from pikos.semantics.budget import Meter
 from pikos.semantics.code import Code
 from pikos.semantics.coercion import adapt, any_value
 from pikos.semantics.library.callbacks import run_unknown_code
+from pikos.semantics.library.detached import Detached
 from pikos.semantics.library.invocation import Invocation
 from pikos.semantics.library.table import Model
 from pikos.semantics.machine import RETURN, Frame, Machine, Signature
 from pikos.semantics.program import Program
 from pikos.semantics.resumption import Resumption
-from pikos_domains.escape import escape, maybe_free_escaped
+from pikos_domains.blocks import EXPOSED
+from pikos_domains.escape import escape, escape_blocks, maybe_free_escaped
 from pikos_domains.names import CONTEXT_LIMIT
 from pikos_domains.state import State
 from pikos_domains.values import Value
@@ -47,6 +49,7 @@ class Linker:
     """Calls the functions that have a body."""
 
     meter: Meter
+    detached: Detached | None
 
     def call_defined(
         self,
@@ -82,6 +85,7 @@ class Scope(Frame):
     ) -> None:
         super().__init__(program)
         self.linker = linker
+        self.detached = linker.detached
         self.code = code  # None above the entry point
         self.sites = sites  # the latest calls, if they tell its allocations apart
         self.heap_context = hash_sites(sites)
@@ -138,6 +142,16 @@ def _call_model(
             outcome.state = State(outcome.state.registers, machine.memory, outcome.state.aged)
             machine.memory = now.memory
     return None if value is None else adapt(machine, value, signature.result, pointer_size)
+
+
+def call_detached(
+    machine: Machine, function: Function, arguments: list[Value], signature: Signature
+) -> Value | None:
+    name = machine.program.name_of(function)
+    sound.report_detached(machine, name)
+    escape_blocks(machine, (name,), EXPOSED)
+    run_unknown_code(machine, arguments, signature.may_unwind)
+    return None if function.never_returns else any_value(signature.result)
 
 
 def _call_unknown(

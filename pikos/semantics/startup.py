@@ -8,17 +8,20 @@ from pikos.checks.findings import NO_SITE, Findings
 from pikos.semantics.coercion import any_value
 from pikos.semantics.inliner import Inliner
 from pikos.semantics.library import table
-from pikos.semantics.library.callbacks import call_back
+from pikos.semantics.library.callbacks import call_back, expect_later_callees
+from pikos.semantics.library.detached import Detached, library_state
+from pikos.semantics.library.exit_handlers import AT_EXIT, AT_QUICK_EXIT
 from pikos.semantics.library.process import main_arguments, run_exit_handlers
-from pikos.semantics.machine import Machine, Signature
+from pikos.semantics.machine import RETURN, Machine, Signature
 from pikos.semantics.problems import DIGEST_SIZE
 from pikos.semantics.program import Program
 from pikos.semantics.scope import Scope
 from pikos_domains.blocks import EXPOSED
-from pikos_domains.escape import clobber_escaped, escape_blocks, list_block
+from pikos_domains.contents import ANYTHING
+from pikos_domains.escape import clobber_escaped, escape, escape_blocks, list_block
 from pikos_domains.names import CONSTANT, ESCAPED, REWRITTEN, WATCHED, kind_of
 from pikos_domains.state import NOTHING_AGED, State
-from pikos_domains.tree import Tree, insert
+from pikos_domains.tree import Tree, find, insert
 from pikos_domains.workspace import Footprint, Workspace
 from pikos_frontend.ir import Function
 
@@ -53,18 +56,26 @@ def analyse_entry_points(inliner: Inliner, functions: list[Function]) -> Finding
     memory = initial_memory(program)
     callees: list[Findings] = []
     for function in functions:
-        scope = Scope(inliner, program, None, (), -1, 0)
-        machine = Machine(scope, State([], memory, NOTHING_AGED))
-        machine.site = NO_SITE
+        machine = _start(inliner, memory)
         if program.options.proc == "intra":
             arguments = [any_value(type) for type in function.parameters]
             signature = Signature(function.type, function.parameters)
-            inliner.call_defined(scope, machine, function, arguments, signature)
+            assert isinstance(machine.frame, Scope)
+            inliner.call_defined(machine.frame, machine, function, arguments, signature)
         else:
             _run_process(machine, function)
         callees.extend(machine.trace.callees)
+    if inliner.detached is not None:
+        callees.extend(_analyse_detached(inliner, inliner.detached, memory))
     digest = blake2b(b"".join([callee.digest for callee in callees]), digest_size=DIGEST_SIZE)
     return Findings((), [], [NO_SITE] * len(callees), callees, digest.digest())
+
+
+def _start(inliner: Inliner, memory: Tree | None) -> Machine:
+    scope = Scope(inliner, inliner.program, None, (), -1, 0)
+    machine = Machine(scope, State([], memory, NOTHING_AGED))
+    machine.site = NO_SITE
+    return machine
 
 
 def _run_process(machine: Machine, function: Function) -> None:
@@ -74,3 +85,48 @@ def _run_process(machine: Machine, function: Function) -> None:
     arguments = main_arguments(machine, function) if function.name == "main" else []
     if call_back(machine, function, arguments) is not None:
         run_exit_handlers(machine)
+
+
+def _analyse_detached(inliner: Inliner, detached: Detached, initial: Tree | None) -> list[Findings]:
+    program = inliner.program
+    memory = _any_memory(program, initial, detached.exposure)
+    findings: list[Findings] = []
+    done: set[int] = set()
+    exits = False
+    while True:
+        wanted = detached.functions | detached.exit_handlers if exits else detached.functions
+        if wanted <= done:
+            return findings
+        for index in sorted(wanted - done):
+            done.add(index)
+            function = program.module.symbols[index]
+            if isinstance(function, Function) and function.defined:
+                machine = _start(inliner, memory)
+                _run_detached(machine, detached, function)
+                # It calls `exit`, or registers a handler that the entry point does not know of.
+                exits |= not machine.footprint.touched.isdisjoint((AT_EXIT, AT_QUICK_EXIT))
+                findings.extend(machine.trace.callees)
+
+
+def _run_detached(machine: Machine, detached: Detached, function: Function) -> None:
+    if detached.is_concurrent:
+        expect_later_callees(machine)
+    result = call_back(machine, function, [])
+    if result is not None:
+        machine.leave(RETURN, result)
+    for outcome in machine.outcomes:  # what it hands out may run later
+        machine.restore(outcome.state)
+        escape(machine, outcome.value)
+        detached.may_run(machine, ())
+
+
+def _any_memory(program: Program, memory: Tree | None, exposure: int) -> Tree | None:
+    """All variables have escaped and hold any value."""
+    variables = [program.name_of(variable) for variable in program.module.globals]
+    for name in variables + library_state(program):
+        block = find(memory, name)
+        if block is not None:
+            block = block.with_contents(ANYTHING)
+            block.exposure = block.sure_exposure = exposure
+            memory = insert(memory, name, block)
+    return memory

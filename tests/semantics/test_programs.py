@@ -16,6 +16,7 @@ from pikos.cli.main import main
 PROGRAMS = Path(__file__).parent / "programs"
 SOURCES = sorted(path for path in PROGRAMS.rglob("*") if path.suffix in (".c", ".cpp", ".ll"))
 MARK = re.compile(r"// (ALARM|ERROR|SAFE|DEAD) (\S+)$")
+WITH_FAULTS = [path for path in SOURCES if re.search("// (ALARM|ERROR)", path.read_text())]
 ALARMS = {"warning", "error"}
 
 
@@ -70,10 +71,15 @@ def test_the_rows_match_the_comments(source, tmp_path):
         "--inline-depth=1 --unroll=0 --partitioning=no",
         "--widening-delay=0 --narrowing-iterations=0",
         "--proc=intra",
-        "--merge-contexts=always",
     ],
 )
 @pytest.mark.parametrize("source", sorted(PROGRAMS.glob("soundness/*.c")), ids=name_of)
 def test_coarser_settings_miss_no_fault(source, options, tmp_path):
     rows = rows_of(source, tmp_path / "report.json", *options.split())
+    assert broken_marks(source, rows, only_faults=True) == []
+
+
+@pytest.mark.parametrize("source", WITH_FAULTS, ids=name_of)
+def test_merging_contexts_misses_no_fault(source, tmp_path):
+    rows = rows_of(source, tmp_path / "report.json", "--merge-contexts=always")
     assert broken_marks(source, rows, only_faults=True) == []

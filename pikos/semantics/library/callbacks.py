@@ -20,6 +20,8 @@ from pikos_frontend.ir import Function
 from pikos_frontend.module import Module
 
 _HINTED_ROUNDS: Final = 4
+# Many calls of functions that have merely escaped are an early sign that inlining will explode.
+_STEPS_PER_GUESS: Final = 2000
 
 
 def _functions_with_address(module: Module) -> Block:
@@ -46,12 +48,19 @@ def functions_in(machine: Machine, names: tuple[int, ...]) -> list[Function]:
 
 
 def callees_of(machine: Machine, pointer: Pointer) -> list[Function]:
-    """A wild pointer may be the address of any function that has escaped."""
+    """A wild pointer may be the address of any function that has escaped.
+
+    Those are left out if they are detached, and the caller must then run unknown code.
+    """
     names = set(pointer.targets)
     if may_be_elsewhere(pointer):
-        names.update(listed(machine, ESCAPED))
-        if listed(machine, LATER_CALLEES):
-            names.update(listed(machine, _ADDRESS_TAKEN))
+        later = listed(machine, _ADDRESS_TAKEN) if listed(machine, LATER_CALLEES) else ()
+        detached = machine.frame.detached
+        if detached is None:
+            names.update(listed(machine, ESCAPED), later)
+            machine.frame.charge(_STEPS_PER_GUESS * len(names))
+        else:
+            detached.may_run(machine, later)
     return functions_in(machine, tuple(sorted(names)))
 
 
@@ -125,9 +134,12 @@ def run_unknown_code(machine: Machine, arguments: list[Value], may_unwind: bool)
     """It may write all that has escaped, and call any function that has."""
     for argument in arguments:
         escape(machine, argument)
+    detached = machine.frame.detached
+    if detached is not None:
+        detached.may_run(machine, ())
     clobber_escaped(machine)
     program = machine.program
-    if program.options.proc == "inter" and _escaped_functions(machine):
+    if detached is None and program.options.proc == "inter" and _escaped_functions(machine):
         repeat(machine, [lambda: _call_escaped(machine)])
     if may_unwind and program.module.uses_exceptions:
         machine.leave(THROW, pointers.any_pointer(program.pointer_size))
@@ -144,6 +156,7 @@ def _call_escaped(machine: Machine) -> Value:
     before = after = machine.snapshot()
     for function in _escaped_functions(machine):
         machine.restore(before)
+        machine.frame.charge(_STEPS_PER_GUESS)
         result = call_back(machine, function, [])
         if result is not None:
             escape(machine, result)

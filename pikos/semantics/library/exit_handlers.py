@@ -59,6 +59,10 @@ def _register(call: Invocation, name: int, arguments: list[Value]) -> Value:
     for index in range(len(arguments)):
         cells.write(machine, entry, 8 * (index + 1), arguments[index])
     _set_count(machine, registry, least + 1, most + 1)
+    detached = machine.frame.detached
+    if detached is not None:
+        handlers = callbacks.callees_of(machine, call.pointer(0))
+        detached.exit_handlers.update([handler.index for handler in handlers])
     if concurrency.is_used_concurrently(machine, name):
         _run_at_any_moment(machine, call.pointer(0), arguments)
     return call.result_between(0, 0)

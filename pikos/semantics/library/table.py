@@ -25,10 +25,10 @@ THREAD_STARTERS: Final = (
     "pthread_create", "thrd_create", "__kmpc_fork_call", "__kmpc_fork_teams", "GOMP_parallel",
     STANDARD_THREAD_STARTER,
 )  # fmt: skip
-INTERRUPTERS: Final = (
+SIGNAL_INSTALLERS: Final = (
     "signal", "sigaction", "sigset", "bsd_signal", "sysv_signal", "__sysv_signal", "ssignal",
-    "mmap", "mmap64",
 )  # fmt: skip
+INTERRUPTERS: Final = (*SIGNAL_INSTALLERS, "mmap", "mmap64")
 DEALLOCATORS: Final = ("free", "realloc", "munmap", "_Zdl", "_Zda")  # as prefixes
 JUMP_SETTERS: Final = (
     "setjmp", "_setjmp", "sigsetjmp", "__sigsetjmp", "_setjmp3", "llvm.eh.sjlj.setjmp",

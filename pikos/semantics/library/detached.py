@@ -1,0 +1,105 @@
+"""Functions that are analysed apart from their calls, once, on any input.
+
+While contexts are merged, that goes for all that unknown code may call back. As a last resort it
+goes for costly functions too. Where such a function may run, every variable that it can name
+escapes, so the call of unknown code covers its effects.
+"""
+
+from __future__ import annotations
+
+from typing import Final, final
+
+from pikos.semantics.library import storage, table
+from pikos.semantics.program import Program
+from pikos_domains.blocks import EXPOSED, SHARED
+from pikos_domains.escape import (
+    add_to_list,
+    escape_blocks,
+    list_block,
+    listed,
+    maybe_free_escaped,
+)
+from pikos_domains.names import ESCAPED, index_of
+from pikos_domains.workspace import Workspace
+from pikos_frontend import ir
+
+_FREEING: Final = table.define_block("the functions that free", lambda module: list_block(()))
+_OPTION_VARIABLES: Final = ("optarg", "optind", "opterr", "optopt")
+
+
+@final
+class _Reach:
+    """What a function, and all that it mentions, can name."""
+
+    def __init__(self, blocks: tuple[int, ...], frees: bool) -> None:
+        self.blocks = blocks
+        self.frees = frees
+
+
+@final
+class Detached:
+    def __init__(self, program: Program) -> None:
+        self.program = program
+        by_name = program.module.by_name
+        self.is_concurrent = program.has_threads or any(
+            name in by_name for name in table.SIGNAL_INSTALLERS
+        )
+        self.exposure = SHARED if self.is_concurrent else EXPOSED
+        self.functions: set[int] = set()  # symbols
+        self.exit_handlers: set[int] = set()  # they run on any input if one of those calls `exit`
+        self._mentions: dict[int, list[int]] = {}
+        self._reaches: dict[tuple[int, ...], _Reach] = {}
+
+    def may_run(self, space: Workspace, names: tuple[int, ...]) -> None:
+        """From now on, unknown code may call these functions and those that have escaped."""
+        while True:
+            if names:
+                self._detach(space, names)
+            names = listed(space, ESCAPED)
+            if not names:
+                break
+            space.put(ESCAPED, list_block(()))
+        if listed(space, _FREEING):
+            maybe_free_escaped(space)
+
+    def _detach(self, space: Workspace, names: tuple[int, ...]) -> None:
+        reach = self._reaches.get(names)
+        if reach is None:
+            reach = self._reaches[names] = self._search([index_of(name) for name in names])
+            self.functions.update([index_of(name) for name in names])
+        escape_blocks(space, reach.blocks, self.exposure)
+        if reach.frees:
+            add_to_list(space, _FREEING, (ESCAPED,))  # any fixed name will do
+
+    def _search(self, pending: list[int]) -> _Reach:
+        program = self.program
+        seen = set(pending)
+        blocks: set[int] = set()
+        frees = False
+        while pending:
+            symbol = program.module.symbols[pending.pop()]
+            if isinstance(symbol, ir.Global) and not symbol.constant:
+                blocks.add(program.name_of(symbol))  # what it holds escapes with it
+            elif not symbol.defined:
+                frees |= symbol.name.startswith(table.DEALLOCATORS)
+                if "getopt" in symbol.name or symbol.name == "strtok":
+                    blocks.update(library_state(program))
+            else:
+                for index in self._mentioned_by(symbol):
+                    if index not in seen:
+                        seen.add(index)
+                        pending.append(index)
+        return _Reach(tuple(sorted(blocks)), frees)
+
+    def _mentioned_by(self, symbol: ir.Symbol) -> list[int]:
+        if symbol.index not in self._mentions:
+            called, mentioned = self.program.module.references(symbol)
+            self._mentions[symbol.index] = called + mentioned
+        return self._mentions[symbol.index]
+
+
+def library_state(program: Program) -> list[int]:
+    """The blocks that the library changes without being given their address."""
+    by_name = program.module.by_name
+    variables = [program.name_of(by_name[name]) for name in _OPTION_VARIABLES if name in by_name]
+    return [*variables, *storage.pointer_to("token", program.pointer_size).targets]

@@ -1,0 +1,78 @@
+"""Rows and digests are the same on every schedule, with workers that really take work."""
+
+import json
+from pathlib import Path
+
+import pytest
+
+from bench.workloads import event_loop
+from pikos.analysis import analyse_module
+from pikos.options import STATUSES, Options
+from pikos_frontend.module import Module
+from pikos_frontend.reader import read_program
+
+PROGRAMS = Path(__file__).parent / "programs"
+SOURCES = sorted(
+    path
+    for folder in ("language", "cxx", "library", "soundness", "contexts")
+    for path in (PROGRAMS / folder).glob("*.c*")
+    if "// options:" not in path.read_text()
+)
+
+
+def analyse(text, scheduling=None, **options):
+    """What must not depend on the schedule, and the number of tasks that were handed out."""
+    options = Options(digest=True, **options)
+    outcome = analyse_module(Module(text), options, frozenset(STATUSES), **(scheduling or {}))
+    return (outcome.summary, outcome.checks, outcome.digest, outcome.notes), outcome.delegated_tasks
+
+
+@pytest.fixture(scope="module")
+def events(tmp_path_factory):
+    source = tmp_path_factory.mktemp("events") / "events.c"
+    source.write_text(event_loop(6, seed=3))
+    return source
+
+
+@pytest.mark.parametrize("source", SOURCES, ids=lambda path: f"{path.parent.name}/{path.name}")
+def test_handing_out_all_work_changes_nothing(source):
+    text = read_program([source], ["-w"])
+    expected, _ = analyse(text, solver="wto")
+    assert analyse(text, memory="keep")[0] == expected
+    assert analyse(text, {"eager": True}, jobs=3)[0] == expected
+
+
+@pytest.mark.parametrize("inline_depth", [0, 1])
+@pytest.mark.parametrize(
+    ("scheduling", "options"),
+    [
+        ({}, {"jobs": 2}),
+        ({}, {"jobs": 5, "memory": "keep"}),
+        ({"path_based": False}, {"jobs": 2}),
+        ({"start_method": "spawn"}, {"jobs": 2}),
+    ],
+)
+def test_workers_reach_the_sequential_fixpoint(events, scheduling, options, inline_depth):
+    text = read_program([events])
+    expected, _ = analyse(text, solver="wto", inline_depth=inline_depth)
+    found, tasks = analyse(
+        text, {"eager": True, **scheduling}, inline_depth=inline_depth, **options
+    )
+    assert found == expected
+    assert tasks > 0
+
+
+def test_the_digest_tells_invariants_apart(events):
+    text = read_program([events])
+    assert analyse(text)[0][2] != analyse(text, narrowing_iterations=0, widening_delay=0)[0][2]
+
+
+@pytest.mark.parametrize("merging", ["auto", "always"])
+def test_the_hash_seed_changes_nothing(run_pikos, events, merging):
+    def result(seed, *flags):
+        flags = ("-f=json", "--digest", "--status-filter=*", f"--merge-contexts={merging}", *flags)
+        report = json.loads(run_pikos(events, *flags, env={"PYTHONHASHSEED": seed}).stdout)
+        del report["stats"]
+        return report
+
+    assert result("1", "--solver=wto") == result("2", "-j2")
