@@ -17,7 +17,7 @@ from pikos.fixpoint.policy import Policy
 from pikos.fixpoint.sequential import SequentialEngine
 from pikos.options import Options
 from pikos.result import Row, Summary
-from pikos.semantics.budget import InliningExplodesError
+from pikos.semantics.budget import OverBudgetError, stages
 from pikos.semantics.courier import Packer
 from pikos.semantics.inliner import Inliner
 from pikos.semantics.library import models  # noqa: F401 (fills the table)
@@ -129,11 +129,15 @@ def _analyse(
 
 
 def _solve(inliner: Inliner, engine: Engine, functions: list[Function]) -> Findings:
-    if inliner.program.options.merge_contexts != "always":
-        with closing(engine), suppress(InliningExplodesError):
-            return analyse_entry_points(inliner, functions)
-    inliner.start_merging()
-    return analyse_entry_points(inliner, functions)
+    *attempts, last = stages(inliner.program)
+    with closing(engine):
+        for stage in attempts:
+            with suppress(OverBudgetError):
+                inliner.begin(stage)
+                return analyse_entry_points(inliner, functions)
+            engine.close()
+        inliner.begin(last)
+        return analyse_entry_points(inliner, functions)
 
 
 def _notes(module: Module, inliner: Inliner) -> Iterator[str]:

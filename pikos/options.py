@@ -55,7 +55,7 @@ class Options(NamedTuple):
     memory: str = "optimal"
     inline_depth: int = 0  # 0 for no limit
     merge_contexts: str = "auto"
-    merge_steps: int = 40_000_000  # before costly calls are no longer followed; 0 for no limit
+    merge_steps: int = 24_000_000  # before costly calls are no longer followed; 0 for no limit
     entry_points: tuple[str, ...] = ("main",)
     proc: str = "inter"
     digest: bool = False

@@ -19,7 +19,7 @@ _REAL: Final = 5
 _UNDEFINED: Final = 6
 
 # Their product stays below 2 ** 62, where compiled arithmetic needs no allocation.
-_HASH_MODULUS: Final = (1 << 40) - 87
+_HASH_MASK: Final = (1 << 40) - 1
 _HASH_MULTIPLIER: Final = 1_000_003
 
 
@@ -78,9 +78,8 @@ def _shared(contents: Aggregate) -> Aggregate:
 
 
 def _mix(state: int, n: int) -> int:
-    if not 0 <= n < _HASH_MODULUS:
-        n %= _HASH_MODULUS
-    return (state * _HASH_MULTIPLIER + n) % _HASH_MODULUS
+    mixed = (state * _HASH_MULTIPLIER + (n & _HASH_MASK) + (n >> 40 & 0xFFFFFF)) & _HASH_MASK
+    return mixed ^ (mixed >> 20)
 
 
 def fingerprint(value: Value) -> int:

@@ -6,11 +6,16 @@ depends on the recorded blocks alone: localisation that is exact and needs no pr
 
 from __future__ import annotations
 
+from typing import Final
+
 from pikos_domains.blocks import EXPOSED, SHARED, Block
+from pikos_domains.lattice import targets_of
 from pikos_domains.names import CONSTANT, DEAD, FUNCTION, age_of, kind_of
 from pikos_domains.state import State
 from pikos_domains.tree import Tree, find, insert, remove
 from pikos_domains.values import Value
+
+_WORK_PER_PUT: Final = 8
 
 
 class Constants:
@@ -49,9 +54,11 @@ class Workspace:
         self.aged = aged
         self.footprint = footprint
         self.constants = constants
+        self.work = 0  # grows with the blocks used and their size, as the time does
 
     def block(self, name: int) -> Block | None:
         """None for a function, a dead block, or a name that no run has allocated here."""
+        self.work += 1
         footprint = self.footprint
         if name == footprint.last_name and self.memory is footprint.last_memory:
             return footprint.last_block
@@ -69,6 +76,8 @@ class Workspace:
 
     def put(self, name: int, block: Block) -> None:
         """Replace or create a block, after asking for it with `block`."""
+        contents = block.contents
+        self.work += _WORK_PER_PUT + len(contents.parts) + len(targets_of(contents))
         self.footprint.written.add(name)
         self.memory = insert(self.memory, name, block)
 

@@ -1,36 +1,90 @@
-"""Decides, in the same way on every schedule, whether inlining a program explodes.
+"""Decides, in the same way on every schedule, when an analysis costs too much and must be coarser.
 
-The measure is the number of steps that inlining would take without the memo, which is a pure
-function of the program. A process counts only distinct parts of it, so once its count exceeds the
-budget the whole does too.
+Exact inlining runs in several processes with a memo each, so it cannot count the steps that it
+takes. It counts those of distinct calls, and those that it would take without the memo. Both are
+pure functions of the program, and no process ever counts more than the whole. The later stages run
+in one process, and count the steps that they take. A step takes about half a microsecond.
 """
 
 from __future__ import annotations
 
 from typing import Final, final
 
-from pikos_frontend.module import Module
+from pikos.semantics.program import Program
 
-_LEAST_STEPS: Final = 10_000_000
-_STEPS_PER_LINE: Final = 300
+_LEAST_STEPS: Final = 14_000_000
+_STEPS_PER_LINE: Final = 60
+_MOST_REUSE: Final = 8  # how many times the budget the memo may save
+_NEVER: Final = 1 << 61
+_FINGERPRINT_BITS: Final = 30
+_FINGERPRINTS: Final = (1 << _FINGERPRINT_BITS) - 35
 
 
-class InliningExplodesError(Exception):
+class OverBudgetError(Exception):
     pass
 
 
-def budget_for(module: Module) -> int:
-    lines = sum([function.line_count for function in module.functions if function.defined])
-    return max(_LEAST_STEPS, _STEPS_PER_LINE * lines)
+@final
+class Stage:
+    """One attempt at the whole analysis."""
+
+    def __init__(
+        self, budget: int, merges: bool, detaches_after: int, follows_light_calls: bool
+    ) -> None:
+        self.budget = budget
+        self.merges = merges
+        self.detaches_after = detaches_after  # this many steps, costly calls are not followed
+        self.follows_light_calls = follows_light_calls
+
+
+def stages(program: Program) -> list[Stage]:
+    """From the finest to the coarsest, which has no budget."""
+    options = program.options
+    if options.merge_contexts == "never" or options.proc == "intra":
+        return [Stage(_NEVER, False, _NEVER, True)]
+    steps = min(options.merge_steps or _NEVER, _NEVER)
+    lines = sum([function.line_count for function in program.module.functions if function.defined])
+    exact = Stage(max(_LEAST_STEPS, _STEPS_PER_LINE * lines), False, _NEVER, True)
+    # Past `steps` the work at hand may still finish. If its states are too large, start afresh.
+    spare = max(steps // 4, exact.budget // 2)
+    coarser = [
+        Stage(steps + spare, True, steps, True),
+        Stage(spare, True, 0, True),
+        Stage(_NEVER, True, 0, False),
+    ]
+    return coarser if options.merge_contexts == "always" else [exact, *coarser]
 
 
 @final
 class Meter:
-    def __init__(self, budget: int) -> None:
-        self.budget = budget  # 0 for none
+    def __init__(self, stage: Stage) -> None:
+        self.budget = stage.budget
+        self.limit = stage.budget if stage.merges else min(_MOST_REUSE * stage.budget, _NEVER)
         self.steps = 0
+        self.distinct_steps = 0
+        self._calls: set[int] = set()
+        self._unreported: list[int] = []
 
     def add(self, steps: int) -> None:
         self.steps += steps
-        if self.steps > self.budget > 0:
-            raise InliningExplodesError
+        if self.steps > self.limit:
+            raise OverBudgetError
+
+    def note_call(self, fingerprint: int, own_steps: int) -> None:
+        """Calls that look alike count once, which loses no determinism."""
+        self.note_calls([(own_steps << _FINGERPRINT_BITS) | fingerprint % _FINGERPRINTS])
+
+    def note_calls(self, calls: list[int]) -> None:
+        for call in calls:
+            if call not in self._calls:
+                self._calls.add(call)
+                self._unreported.append(call)
+                self.distinct_steps += call >> _FINGERPRINT_BITS
+        if self.distinct_steps > self.budget:
+            raise OverBudgetError
+
+    def report_calls(self) -> list[int]:
+        """Those that are new. They go with every task's result, and so all reach the root."""
+        calls = self._unreported
+        self._unreported = []
+        return calls

@@ -90,7 +90,7 @@ class Packer(Courier):
             list(scope.footprint.touched),
             list(scope.footprint.written),
             scope.called,
-            scope.steps,
+            (scope.steps, scope.own_steps, scope.linker.meter.report_calls()),
         )
 
     def unpack_result(
@@ -98,12 +98,14 @@ class Packer(Courier):
     ) -> tuple[list[State], list[Trace]]:
         chain = _Chain(inputs[0].memory if inputs else None)
         fields: Any = data
-        outputs, held, touched, written, called, steps = fields
+        outputs, held, touched, written, called, (steps, own_steps, calls) = fields
         scope = problem.scope
         scope.footprint.touched.update(touched)
         scope.footprint.written.update(written)
         scope.called |= called
-        scope.charge(steps)
+        scope.take_over(steps, own_steps)
+        scope.linker.meter.add(steps)
+        scope.linker.meter.note_calls(calls)
         states = [chain.unpack(state) for state in outputs]
         return states, [_unpack_trace(scope, trace, chain) for trace in held]
 

@@ -94,7 +94,6 @@ class GroupSolver:
         self.cycle = 0  # set if the group turns out to be part of a larger recursion
         self.footprint = Footprint()
         self.called = 0
-        self.steps = 0
         self.resumes = False  # whether a member's loops go on from its last analysis
         self._queue: list[tuple[int, int]] = []
         self._queued: set[int] = set()
@@ -103,7 +102,6 @@ class GroupSolver:
         """Prepare for another call from outside, on a larger input. The members keep theirs."""
         self.outer = outer
         self.members[ROOT].entry = entry
-        self.steps = 0
 
     def solve(self) -> Activation:
         """The last analysis of the call from outside."""
@@ -135,7 +133,7 @@ class GroupSolver:
         activation = member.latest = self.runner.run(scope, member.entry)
         self.footprint.touched.update(scope.footprint.touched)
         self.called |= scope.called
-        self.steps += scope.steps
+        outer.take_over(scope.steps, scope.own_steps)
         if activation.cycle:
             self._absorb_cycle(number, activation.cycle)
             return

@@ -9,7 +9,7 @@ from pikos.fixpoint.engine import Engine
 from pikos.fixpoint.schedule import Schedule
 from pikos.semantics import binding
 from pikos.semantics.activation import Activation, analyse_body, how_of
-from pikos.semantics.budget import Meter, budget_for
+from pikos.semantics.budget import Meter, Stage, stages
 from pikos.semantics.call_graph import CallGraph
 from pikos.semantics.code import Code
 from pikos.semantics.decode.decoder import decode
@@ -31,7 +31,8 @@ from pikos_frontend.ir import Function
 
 _NAMING_SITES: Final = 3  # the longest call string in the name of a heap block
 _DEEPEST_RESTARTED_NEST: Final = 5
-_STEPS_PER_CALL: Final = 10
+_STEPS_PER_CALL: Final = 60
+_MOST_NAMINGS: Final = 128  # of one wrapper's blocks, while contexts are merged
 
 
 @final
@@ -43,10 +44,9 @@ class Inliner(Linker):
         self.courier = courier
         self.memo = Memo()
         self.depth_limit = program.options.inline_depth
-        self.meter = Meter(
-            budget_for(program.module) if program.options.merge_contexts == "auto" else 0
-        )
-        self.merge_steps = program.options.merge_steps
+        self.stage = stages(program)[0]
+        self.meter = Meter(self.stage)
+        self._namings: dict[int, set[tuple[int, ...]]] = {}
         self.histories: dict[int, History] | None = None  # while contexts are being merged
         self.detached: Detached | None = None  # likewise
         self.too_costly: set[int] = set()  # the functions whose calls were not followed
@@ -54,14 +54,19 @@ class Inliner(Linker):
         self._codes: dict[int, Code] = {}
         self._fans: dict[int, Schedule] = {}
 
-    def start_merging(self) -> None:
-        """Forgets all that depends on the schedule so far."""
+    def begin(self, stage: Stage) -> None:
+        """Forgets all that depends on the schedule, or on an earlier stage."""
+        self.stage = stage
+        self.meter = Meter(stage)
+        if not stage.merges:
+            return
         self.engine = self.sequential
         self.memo = Memo()
-        self.meter = Meter(0)
         self.histories = {}
-        if self.program.options.proc == "inter":
-            self.detached = Detached(self.program)
+        self._namings = {}
+        self.merged = set()
+        self.too_costly = set()
+        self.detached = Detached(self.program)
 
     def release(self) -> None:
         """Free the caches, so that the report can use their memory."""
@@ -106,14 +111,16 @@ class Inliner(Linker):
             return None
         sites: tuple[int, ...] = ()
         if self.graph.names_blocks_by_caller(number) and machine.site != NO_SITE:
-            sites = (*scope.sites[1 - _NAMING_SITES :], machine.site)
+            sites = self._naming(number, (*scope.sites[1 - _NAMING_SITES :], machine.site))
         depth = min(scope.depth + 1, self.depth_limit + 1) if self.depth_limit else 0
         context = ((hash_sites(sites) * len(self.graph.functions) + number) << 1) | signature.splits
         context = context * (self.depth_limit + 2) + depth
         key = key_of(context, bound)
         summary = self.memo.find(key, bound, sites, machine.memory, scope.blocked)
         if summary is not None:
-            scope.charge(summary.steps if self.histories is None else 0)
+            if self.histories is None:
+                scope.steps += summary.steps
+                self.meter.add(summary.steps)
         else:
             inner = Scope(self, self.program, code, sites, depth, scope.blocked | bit)
             history = self._history(context)
@@ -122,21 +129,32 @@ class Inliner(Linker):
             else:
                 summary = self._analyse(inner, bound, machine.memory, signature.splits, None)
                 if history is not None:
-                    history.note_analysis(summary.steps)
+                    history.note_analysis(summary.steps, self.meter.steps)
+                else:
+                    self.meter.note_call(key + summary.fingerprint(), inner.own_steps)
                 if not summary.called & scope.blocked:
                     self.memo.add(key, summary)
             scope.steps += inner.steps
         scope.called |= summary.called
-        scope.charge(_STEPS_PER_CALL + len(summary.touched) // 2)
+        scope.charge(_STEPS_PER_CALL + len(summary.touched) + len(summary.written))
         return summary.apply(machine, signature)
 
     def _gives_up_on(self, scope: Scope, number: int) -> bool:
-        """Once merging has used up its budget too, only light functions are followed."""
-        return (
-            self.meter.steps > self.merge_steps > 0
-            and scope.code is not None
-            and (scope.blocked >> number & 1 != 0 or not self.graph.is_light(number))
-        )
+        if self.meter.steps < self.stage.detaches_after or scope.code is None:
+            return False
+        is_active = scope.blocked >> number & 1 != 0
+        return is_active or not (self.stage.follows_light_calls and self.graph.is_light(number))
+
+    def _naming(self, number: int, sites: tuple[int, ...]) -> tuple[int, ...]:
+        """Many names for the nodes of one structure make its cost quadratic."""
+        if self.histories is None:
+            return sites
+        known = self._namings.setdefault(number, set())
+        if len(known) < _MOST_NAMINGS and self.meter.steps < self.stage.detaches_after:
+            known.add(sites)
+        if sites in known:
+            return sites
+        return sites[-1:] if self.meter.steps < self.stage.detaches_after else ()
 
     def _history(self, context: int) -> History | None:
         histories = self.histories
@@ -171,7 +189,7 @@ class Inliner(Linker):
         arguments = precedent.merged_arguments(arguments, code.landmarks)
         memory = precedent.merged_memory(memory)
         summary = self._analyse(scope, arguments, memory, splits, precedent)
-        history.note_analysis(summary.steps)
+        history.note_analysis(summary.steps, self.meter.steps)
         if not summary.called & outer:
             precedent.replace(summary, memory)
         else:
@@ -234,7 +252,6 @@ class Inliner(Linker):
     ) -> Summary:
         root = solver.solve()
         scope.called |= solver.called
-        scope.steps += solver.steps
         scope.footprint.touched.update(solver.footprint.touched)
         scope.footprint.written = root.scope.footprint.written
         if solver.cycle:
@@ -263,7 +280,7 @@ class Inliner(Linker):
             self._fans[len(callees)], fan, State(arguments, machine.memory, NOTHING_AGED)
         )
         scope.called |= inner.called
-        scope.steps += inner.steps
+        scope.take_over(inner.steps, inner.own_steps)
         before = State(machine.registers, machine.memory, machine.aged)
         for trace in fan.final_traces():
             for alarm in trace.alarms:

@@ -19,10 +19,12 @@ from pikos_domains.tree import Tree, find, insert, unshared_keys
 from pikos_domains.values import Value
 
 _EXACT_CONTEXTS: Final = 8
-_EXACT_STEPS: Final = 30_000  # that a function may take in all, with its callees
-_CHEAP_STEPS: Final = 150  # a call that takes fewer costs little more than merging would
+_EXACT_STEPS: Final = 100_000  # that a function may take in all, with its callees
+_CHEAP_STEPS: Final = 800  # a call that takes fewer costs little more than merging would
+_LENIENT_STEPS: Final = 6_000_000
+_LENIENCE: Final = 4
 _MOST_SHAPES: Final = 8
-_COSTLY_STEPS: Final = 200_000  # from then on, all its calls share one input
+_COSTLY_STEPS: Final = 800_000  # from then on, all its calls share one input
 _LARGE_FOOTPRINT: Final = 48
 _JOINS: Final = 2  # before widening
 _HINTED_WIDENINGS: Final = 2
@@ -123,12 +125,14 @@ class History:
         self.steps = 0
         self._precedents: dict[tuple[tuple[int, ...], ...], Precedent] = {}
 
-    def note_analysis(self, steps: int) -> None:
+    def note_analysis(self, steps: int, steps_of_all: int) -> None:
+        """The rule is lenient while the whole analysis is still short."""
         self.contexts += 1
         self.steps += steps
-        self.merges |= self.steps > _CHEAP_STEPS * self.contexts and self.steps > (
-            _EXACT_STEPS if self.contexts >= _EXACT_CONTEXTS else _COSTLY_STEPS
-        )
+        allowance = _EXACT_STEPS if self.contexts >= _EXACT_CONTEXTS else _COSTLY_STEPS
+        if steps_of_all < _LENIENT_STEPS:
+            allowance *= _LENIENCE
+        self.merges |= self.steps > max(allowance, _CHEAP_STEPS * self.contexts)
 
     def precedent_for(self, arguments: list[Value]) -> Precedent:
         shape = tuple([lattice.targets_of(argument) for argument in arguments])

@@ -22,6 +22,7 @@ from pikos_domains.tree import Tree
 from pikos_frontend.ir import Function
 
 DIGEST_SIZE: Final = 16
+_STEPS_PER_NODE: Final = 4
 
 
 class Courier:
@@ -89,7 +90,6 @@ class Body(Problem):
         if self.resumption is not None and self.heads[node]:
             self.resumption.note_round(node, pre)
         block = self.nodes[node]
-        self.scope.charge(len(block.operations))
         machine = self.spare
         if machine is None:
             machine = Machine(self.scope, pre)
@@ -98,6 +98,8 @@ class Body(Problem):
             machine.memory = pre.memory
             machine.aged = pre.aged
         block.run(machine, pre)
+        self.scope.charge(_STEPS_PER_NODE + len(block.operations) + machine.work)
+        machine.work = 0
         trace = machine.trace
         if self.wants_digest:
             trace.pre = pre

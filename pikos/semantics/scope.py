@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import final
 
 from pikos.checks import sound
-from pikos.semantics.budget import Meter
+from pikos.semantics.budget import Meter, OverBudgetError
 from pikos.semantics.code import Code
 from pikos.semantics.coercion import adapt, any_value
 from pikos.semantics.library.callbacks import run_unknown_code
@@ -94,11 +94,19 @@ class Scope(Frame):
         self.group: Group | None = None  # if its function is a member
         self.called = 0  # the functions that it has called or tried to, at any depth
         self.steps = 0  # with those of its callees
+        self.own_steps = 0
         self.resumption: Resumption | None = None  # from an analysis on a smaller input
 
     def charge(self, steps: int) -> None:
-        self.steps += steps
+        self.take_over(steps, steps)
         self.linker.meter.add(steps)
+
+    def take_over(self, steps: int, own_steps: int) -> None:
+        """Steps that another scope took on its behalf."""
+        self.steps += steps
+        self.own_steps += own_steps
+        if self.own_steps > self.linker.meter.budget:
+            raise OverBudgetError
 
     def call(
         self,

@@ -12,6 +12,7 @@ from pikos_domains.blocks import Block, equal_blocks
 from pikos_domains.escape import note_holder
 from pikos_domains.lattice import equal, targets_of
 from pikos_domains.names import LIBRARY, STACK, kind_of
+from pikos_domains.packing import fingerprint
 from pikos_domains.state import State
 from pikos_domains.tree import Tree, find, update
 from pikos_domains.values import Value
@@ -89,6 +90,14 @@ class Summary:
         self.steps = 0  # that it takes without the memo
         self.token = object()  # stands for it without keeping it alive
         self._suspect = 0
+
+    def fingerprint(self) -> int:
+        """Of its input, roughly."""
+        total = self.steps
+        for block in self.inputs:
+            if block is not None:
+                total += (fingerprint(block.contents) & 0xFFFFFFF) + len(block.holders)
+        return total
 
     def holds_for(self, memory: Tree | None) -> bool:
         """Whether the call would find all that it touches as it did."""

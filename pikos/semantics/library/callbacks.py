@@ -21,7 +21,7 @@ from pikos_frontend.module import Module
 
 _HINTED_ROUNDS: Final = 4
 # Many calls of functions that have merely escaped are an early sign that inlining will explode.
-_STEPS_PER_GUESS: Final = 2000
+_STEPS_PER_GUESS: Final = 5000
 
 
 def _functions_with_address(module: Module) -> Block:
