@@ -20,6 +20,7 @@ from pikos.peak_memory import PeakMemory
 from pikos.result import Result, Stats
 
 _DEFAULT = Options()
+_LARGE_INPUT_BYTES = 50_000
 
 
 def analyze(
@@ -111,6 +112,9 @@ def analyse_files(
             from pikos.analysis import analyse_module
             from pikos_frontend.module import Module
 
+            if options.jobs > 1 and _takes_long_to_read(paths):
+                import pikos.fixpoint.workers  # noqa: F401
+
             text = reading.finish()
         finally:
             reading.cancel()
@@ -139,6 +143,13 @@ def analyse_files(
             delegated_tasks=outcome.delegated_tasks,
         ),
     )
+
+
+def _takes_long_to_read(paths: list[str]) -> bool:
+    try:
+        return sum(map(os.path.getsize, paths)) > _LARGE_INPUT_BYTES
+    except (OSError, ValueError):  # the reader says what is wrong
+        return False
 
 
 def is_compiled() -> bool:

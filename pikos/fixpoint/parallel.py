@@ -44,7 +44,7 @@ V = TypeVar("V")
 H = TypeVar("H")
 
 _SECONDS_BEFORE_WORKERS: Final = 0.2
-_LEAST_FIRST_TASK: Final = 0.002  # seconds of work that justify starting the workers
+_LEAST_FIRST_TASK: Final = 0.03  # seconds of work that justify starting the workers
 _WORK_PER_OVERHEAD: Final = 4.0
 _PAUSE_PER_SEARCH: Final = 50.0  # keeps fruitless searches for work to 2% of the time
 _LONG_NODE: Final = 0.001  # seconds; worth a search first, as the next chance is far off

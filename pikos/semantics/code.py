@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
-from typing import final
+from typing import Final, final
 
 from pikos.fixpoint.schedule import Schedule
 from pikos.semantics.machine import Machine, Operation, Trace
 from pikos_domains.state import State
 from pikos_domains.values import Value
 from pikos_frontend.ir import Function
+
+_WIDE_BRANCH: Final = 4
 
 
 @final
@@ -85,6 +87,7 @@ class Code:
         self.nodes = nodes  # the copies of an unrolled loop are the same objects
         self.schedule = schedule
         self.loop_depth = max(schedule.depth)
+        self.is_wide = max(map(len, schedule.successors)) >= _WIDE_BRANCH  # worth sharing out
         self.entry: list[int] = []  # the parameter in each live slot of node 0, or -1
         self.entry_values: list[Value] = []  # for the slots without a parameter
         self.locals: list[int] = []  # the names of its stack blocks

@@ -30,7 +30,7 @@ from pikos_domains.values import Value
 from pikos_frontend.ir import Function
 
 _NAMING_SITES: Final = 3  # the longest call string in the name of a heap block
-_DEEPEST_RESTARTED_NEST: Final = 5
+_DEEPEST_SHARED_NEST: Final = 5
 _STEPS_PER_CALL: Final = 60
 _MOST_NAMINGS: Final = 128  # of one wrapper's blocks, while contexts are merged
 
@@ -201,7 +201,8 @@ class Inliner(Linker):
     ) -> Activation:
         code = scope.code
         assert code is not None
-        deepest = _DEEPEST_RESTARTED_NEST if self.histories is None else 1
+        # Resuming loops saves more than sharing them out would, unless they branch widely.
+        deepest = _DEEPEST_SHARED_NEST if code.is_wide and self.histories is None else 1
         if scope.resumption is None and code.loop_depth > deepest:
             scope.resumption = Resumption(code.schedule)
         engine = self.engine if scope.resumption is None else self.sequential
