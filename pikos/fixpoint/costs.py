@@ -9,6 +9,8 @@ from pikos.fixpoint.equations import Equations
 UNMEASURED: Final = -1.0
 
 _SECONDS_PER_WEIGHT: Final = 1e-6
+_BRIEF_SECONDS: Final = 1e-4
+_BRIEF_WEIGHT: Final = 100
 _LEAST_SEND_COST: Final = 2e-4  # two messages, and two processes woken
 _HALF_LIFE_IN_SENDS: Final = 30.0
 
@@ -18,6 +20,7 @@ class NodeCosts:
 
     def __init__(self, size: int) -> None:
         self.measured = [UNMEASURED] * size
+        self._brief = [False] * size
         self.sending = SendCost()
         # Totals over first runs. Their ratio corrects the weights of nodes that have not run yet.
         self._seconds = _SECONDS_PER_WEIGHT
@@ -25,12 +28,16 @@ class NodeCosts:
 
     def record(self, equations: Equations[Any, Any], node: int, seconds: float) -> None:
         earlier = self.measured[node]
+        self._brief[node] = seconds < _BRIEF_SECONDS and equations.weight(node) < _BRIEF_WEIGHT
         if earlier == UNMEASURED:
             self.measured[node] = seconds
             self._seconds += seconds
             self._weight += float(equations.weight(node))
         else:
             self.measured[node] = (earlier + seconds) / 2.0
+
+    def is_brief(self, node: int) -> bool:
+        return self._brief[node]
 
     def estimate(self, equations: Equations[Any, Any], node: int) -> float:
         seconds = self.measured[node]

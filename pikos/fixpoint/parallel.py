@@ -48,6 +48,7 @@ _LEAST_FIRST_TASK: Final = 0.03  # seconds of work that justify starting the wor
 _WORK_PER_OVERHEAD: Final = 4.0
 _PAUSE_PER_SEARCH: Final = 50.0  # keeps fruitless searches for work to 2% of the time
 _LONG_NODE: Final = 0.001  # seconds; worth a search first, as the next chance is far off
+_MOST_HURRIED: Final = 16
 _REPLACEMENTS: Final = 2  # how often lost workers are replaced before the root goes on alone
 _NOT_RUNNING: Final = -1
 _UNKNOWN: Final = -1.0
@@ -101,6 +102,7 @@ class ParallelEngine(Engine):
         self._stack: list[_Frame] = []
         self._sent: dict[int, tuple[_Frame, SentTask]] = {}
         self._tickets = 0
+        self._hurried = 0  # nodes in a row
         self._graphs = Graphs()
         self._sending = SendCost()  # over all graphs, for those that have sent nothing yet
 
@@ -131,10 +133,14 @@ class ParallelEngine(Engine):
         self._stack.append(frame)
         try:
             while frame.failure is None and (frame.solve.ready or frame.outstanding):
-                if frame.solve.ready:
-                    self._step(frame)
-                else:
+                if not frame.solve.ready:
                     self._wait()
+                elif self._may_hurry(frame.solve):
+                    frame.ready_cost = _UNKNOWN
+                    frame.solve.execute(frame.solve.ready.pop())
+                    frame.ready_cost = _UNKNOWN
+                else:
+                    self._step(frame)
             if frame.failure is not None:
                 raise frame.failure
         except BaseException as failure:
@@ -145,6 +151,15 @@ class ParallelEngine(Engine):
             raise
         finally:
             self._stack.pop()
+
+    def _may_hurry(self, solve: CounterSolve[Any, Any]) -> bool:
+        """Timing a brief node, and seeing to the peers before it, would add a tenth to its cost."""
+        node = solve.plan.head_of[solve.ready[-1]]
+        if self.eager or self._hurried >= _MOST_HURRIED or not solve.plan.costs.is_brief(node):
+            self._hurried = 0
+            return False
+        self._hurried += 1
+        return True
 
     def _step(self, frame: _Frame) -> None:
         solve = frame.solve
