@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from contextlib import closing, suppress
 from typing import Any, NamedTuple
 
@@ -15,6 +15,7 @@ from pikos.fixpoint.host import Host
 from pikos.fixpoint.parallel import ParallelEngine
 from pikos.fixpoint.policy import Policy
 from pikos.fixpoint.sequential import SequentialEngine
+from pikos.notes import merging_notes, some_of
 from pikos.options import Options
 from pikos.result import Row, Summary
 from pikos.semantics.budget import OverBudgetError, stages
@@ -28,8 +29,6 @@ from pikos.semantics.verdicts import Verdicts
 from pikos_frontend.errors import InputError
 from pikos_frontend.ir import Function
 from pikos_frontend.module import Module
-
-_MOST_NAMES = 5
 
 
 class Outcome(NamedTuple):
@@ -96,7 +95,7 @@ def entry_points(analysis: Analysis) -> list[Function]:
         ]
         if not matches:
             names = [module.source_name(function) for function in graph.functions]
-            advice = f"Choose one with --entry-points; it defines {_some_of(names)}"
+            advice = f"Choose one with --entry-points; it defines {some_of(names)}"
             advice = advice if names else "It defines no function: add the file that does"
             raise InputError(f"the program does not define the entry point '{name}'. {advice}")
         found.extend(matches)
@@ -120,7 +119,9 @@ def _analyse(
     started = time.perf_counter()
     findings = _solve(analysis.inliner, engine, functions)
     seconds = time.perf_counter() - started
-    notes = tuple(_notes(module, analysis.inliner))
+    merger = analysis.inliner.merger
+    notes = () if merger is None else tuple(merging_notes(merger))
+    del merger
     analysis.inliner.release()
     verdicts = Verdicts(analysis.program, analysis.outlines, findings, statuses)
     digest = findings.digest.hex() if options.digest else None
@@ -138,24 +139,3 @@ def _solve(inliner: Inliner, engine: Engine, functions: list[Function]) -> Findi
             engine.close()
         inliner.begin(last)
         return analyse_entry_points(inliner, functions)
-
-
-def _notes(module: Module, inliner: Inliner) -> Iterator[str]:
-    detached = set() if inliner.detached is None else inliner.detached.functions
-    callbacks = {at for at in detached - inliner.too_costly if module.symbols[at].defined}
-    for symbols, what in (
-        (inliner.merged, "merged the calling contexts of {}"),
-        (callbacks, "analysed {}, which unknown code may call, on any input"),
-        (inliner.too_costly, "analysed {}, whose calls cost too much even so, on any input"),
-    ):
-        if symbols:
-            names = _some_of(sorted(module.source_name(module.symbols[at]) for at in symbols))
-            count = f"{len(symbols)} function{'s' * (len(symbols) > 1)}"
-            yield (
-                f"{what.format(f'{count} ({names})')}. This may add warnings; "
-                "--merge-contexts=never turns it off, and may take very long"
-            )
-
-
-def _some_of(names: list[str]) -> str:
-    return ", ".join(names[:_MOST_NAMES]) + ", ..." * (len(names) > _MOST_NAMES)

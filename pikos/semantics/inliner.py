@@ -17,6 +17,7 @@ from pikos.semantics.groups import GroupSolver, Runner, call_member
 from pikos.semantics.library.detached import Detached
 from pikos.semantics.machine import Machine, Signature
 from pikos.semantics.memo import Memo, key_of
+from pikos.semantics.merger import Merger
 from pikos.semantics.precedents import History, Precedent
 from pikos.semantics.problems import Courier, Fan
 from pikos.semantics.program import Program
@@ -32,7 +33,6 @@ from pikos_frontend.ir import Function
 _NAMING_SITES: Final = 3  # the longest call string in the name of a heap block
 _DEEPEST_SHARED_NEST: Final = 5
 _STEPS_PER_CALL: Final = 60
-_MOST_NAMINGS: Final = 128  # of one wrapper's blocks, while contexts are merged
 
 
 @final
@@ -44,35 +44,26 @@ class Inliner(Linker):
         self.courier = courier
         self.memo = Memo()
         self.depth_limit = program.options.inline_depth
-        self.stage = stages(program)[0]
-        self.meter = Meter(self.stage)
-        self._namings: dict[int, set[tuple[int, ...]]] = {}
-        self.histories: dict[int, History] | None = None  # while contexts are being merged
-        self.detached: Detached | None = None  # likewise
-        self.too_costly: set[int] = set()  # the functions whose calls were not followed
-        self.merged: set[int] = set()  # the functions whose contexts were
+        self.meter = Meter(stages(program)[0])
+        self.merger: Merger | None = None  # after the exact stage
+        self.detached: Detached | None = None
         self._codes: dict[int, Code] = {}
         self._fans: dict[int, Schedule] = {}
 
     def begin(self, stage: Stage) -> None:
         """Forgets all that depends on the schedule, or on an earlier stage."""
-        self.stage = stage
         self.meter = Meter(stage)
-        if not stage.merges:
-            return
-        self.engine = self.sequential
-        self.memo = Memo()
-        self.histories = {}
-        self._namings = {}
-        self.merged = set()
-        self.too_costly = set()
-        self.detached = Detached(self.program)
+        if stage.merges:
+            self.engine = self.sequential
+            self.memo = Memo()
+            self.merger = Merger(self.graph, stage, self.meter)
+            self.detached = self.merger.detached
 
     def release(self) -> None:
         """Free the caches, so that the report can use their memory."""
         self.memo = Memo()
         self._codes = {}
-        self.histories = None
+        self.merger = None
 
     def code_of(self, number: int) -> Code:
         code = self._codes.get(number)
@@ -91,16 +82,17 @@ class Inliner(Linker):
         signature: Signature,
     ) -> Value | None:
         number = self.graph.numbers[function.index]
-        if self.detached is not None and self._gives_up_on(scope, number):
-            self.too_costly.add(function.index)
+        merger = self.merger
+        bit = 1 << number
+        is_active = scope.blocked & bit != 0
+        if merger is not None and scope.code is not None and merger.gives_up_on(number, is_active):
             return call_detached(machine, function, arguments, signature)
         code = self.code_of(number)
         bound = binding.bind(machine, code, arguments, signature)
         if bound is None:
             return None
-        bit = 1 << number
         scope.called |= bit
-        if scope.blocked & bit:
+        if is_active:
             group = scope.group
             if group is None or not group.members & bit or scope.code is None:
                 machine.trace.cycle |= bit
@@ -111,19 +103,21 @@ class Inliner(Linker):
             return None
         sites: tuple[int, ...] = ()
         if self.graph.names_blocks_by_caller(number) and machine.site != NO_SITE:
-            sites = self._naming(number, (*scope.sites[1 - _NAMING_SITES :], machine.site))
+            sites = (*scope.sites[1 - _NAMING_SITES :], machine.site)
+            if merger is not None:
+                sites = merger.naming(number, sites)
         depth = min(scope.depth + 1, self.depth_limit + 1) if self.depth_limit else 0
         context = ((hash_sites(sites) * len(self.graph.functions) + number) << 1) | signature.splits
         context = context * (self.depth_limit + 2) + depth
         key = key_of(context, bound)
         summary = self.memo.find(key, bound, sites, machine.memory, scope.blocked)
         if summary is not None:
-            if self.histories is None:
+            if merger is None:
                 scope.steps += summary.steps
                 self.meter.add(summary.steps)
         else:
             inner = Scope(self, self.program, code, sites, depth, scope.blocked | bit)
-            history = self._history(context)
+            history = None if merger is None else merger.history(context)
             if history is not None and history.merges:
                 summary = self._merge(history, inner, bound, machine.memory, signature.splits)
             else:
@@ -139,32 +133,6 @@ class Inliner(Linker):
         scope.charge(_STEPS_PER_CALL + len(summary.touched) + len(summary.written))
         return summary.apply(machine, signature)
 
-    def _gives_up_on(self, scope: Scope, number: int) -> bool:
-        if self.meter.steps < self.stage.detaches_after or scope.code is None:
-            return False
-        is_active = scope.blocked >> number & 1 != 0
-        return is_active or not (self.stage.follows_light_calls and self.graph.is_light(number))
-
-    def _naming(self, number: int, sites: tuple[int, ...]) -> tuple[int, ...]:
-        """Many names for the nodes of one structure make its cost quadratic."""
-        if self.histories is None:
-            return sites
-        known = self._namings.setdefault(number, set())
-        if len(known) < _MOST_NAMINGS and self.meter.steps < self.stage.detaches_after:
-            known.add(sites)
-        if sites in known:
-            return sites
-        return sites[-1:] if self.meter.steps < self.stage.detaches_after else ()
-
-    def _history(self, context: int) -> History | None:
-        histories = self.histories
-        if histories is None:
-            return None
-        history = histories.get(context)
-        if history is None:
-            history = histories[context] = History(self.program.options.merge_contexts == "always")
-        return history
-
     def _merge(
         self,
         history: History,
@@ -174,12 +142,13 @@ class Inliner(Linker):
         splits: bool,
     ) -> Summary:
         code = scope.code
-        assert code is not None
-        outer = scope.blocked & ~(1 << self.graph.numbers[code.function.index])
+        assert code is not None and self.merger is not None
+        number = self.graph.numbers[code.function.index]
+        outer = scope.blocked & ~(1 << number)
         precedent = history.precedent_for(arguments)
         summary = precedent.summary
         if summary is not None:
-            self.merged.add(code.function.index)
+            self.merger.merged.add(number)
             applies = summary.sites == scope.sites and not summary.called & outer
             if applies and precedent.covers(arguments, memory):
                 return summary
@@ -202,7 +171,7 @@ class Inliner(Linker):
         code = scope.code
         assert code is not None
         # Resuming loops saves more than sharing them out would, unless they branch widely.
-        deepest = _DEEPEST_SHARED_NEST if code.is_wide and self.histories is None else 1
+        deepest = _DEEPEST_SHARED_NEST if code.is_wide and self.merger is None else 1
         if scope.resumption is None and code.loop_depth > deepest:
             scope.resumption = Resumption(code.schedule)
         engine = self.engine if scope.resumption is None else self.sequential
@@ -239,7 +208,7 @@ class Inliner(Linker):
             if solver is None:
                 group = Group(members, recursive, {})
                 solver = GroupSolver(_Runner(self), self.graph, scope, group, entry)
-                solver.resumes = self.histories is not None
+                solver.resumes = self.merger is not None
             else:
                 solver.restart(scope, entry)
             if precedent is not None:

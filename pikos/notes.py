@@ -1,0 +1,30 @@
+"""Tells the user what the analysis made coarser in order to finish."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from pikos.semantics.merger import Merger
+
+_MOST_NAMES = 5
+
+
+def merging_notes(merger: Merger) -> Iterator[str]:
+    graph = merger.graph
+    detached = {graph.numbers[at] for at in merger.detached.functions if at in graph.numbers}
+    for numbers, what in (
+        (merger.merged, "merged the calling contexts of {}"),
+        (detached - merger.too_costly, "analysed {}, which unknown code may call, on any input"),
+        (merger.too_costly, "analysed {}, whose calls cost too much even so, on any input"),
+    ):
+        if numbers:
+            names = [graph.program.module.source_name(graph.functions[at]) for at in numbers]
+            functions = f"{len(names)} function{'s' * (len(names) > 1)} ({some_of(sorted(names))})"
+            yield (
+                f"{what.format(functions)}. This may add warnings; "
+                "--merge-contexts=never turns it off, and may take very long"
+            )
+
+
+def some_of(names: list[str]) -> str:
+    return ", ".join(names[:_MOST_NAMES]) + ", ..." * (len(names) > _MOST_NAMES)
