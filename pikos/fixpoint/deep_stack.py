@@ -32,10 +32,12 @@ def run_with_deep_stack(function: Callable[[], T]) -> T:
     """
     results: list[T] = []
     failures: list[BaseException] = []
+    watched = threading.Event()  # until then, an interrupt would leave the function running
     finished = threading.Event()
 
     def call() -> None:
         try:
+            watched.wait()
             results.append(function())
         except BaseException as failure:
             failures.append(failure)
@@ -45,6 +47,7 @@ def run_with_deep_stack(function: Callable[[], T]) -> T:
     recursion_limit = sys.getrecursionlimit()
     thread = _start(call)
     try:
+        watched.set()
         while not finished.wait(_SIGNAL_POLL_SECONDS):
             pass
     except BaseException:

@@ -14,6 +14,7 @@ static int descend(int depth, int *out, ...) {
 }
 int main(int argc, char **argv) {
   int local = 1;
+  if (argc > 9) return 0;
   descend(4, &local, 0); // ALARM sound
   cells[0] = 1 / untouched; // SAFE dbz
   if (argc > 1) return 1 / local; // ALARM dbz
