@@ -14,7 +14,7 @@ from pikos.semantics.program import Program
 
 _LEAST_STEPS: Final = 14_000_000
 _STEPS_PER_LINE: Final = 60
-_MOST_REUSE: Final = 8  # how many times the budget the memo may save
+_MOST_REUSE: Final = 200  # how many times the budget the memo may save
 _NEVER: Final = 1 << 61
 _FINGERPRINT_BITS: Final = 30
 _FINGERPRINTS: Final = (1 << _FINGERPRINT_BITS) - 35

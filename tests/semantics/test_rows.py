@@ -65,3 +65,20 @@ def test_messages_name_members_only_where_the_types_tell(tmp_path):
 def test_only_dead_code_of_a_variadic_function_is_unreachable(tmp_path):
     rows = rows_of(VARIADIC, tmp_path)
     assert {row["line"] for row in rows if row["status"] == "unreachable"} == {12}
+
+
+def test_an_overflow_that_a_select_may_discard_is_no_error(tmp_path):
+    source = tmp_path / "speculated.ll"
+    source.write_text(
+        """define i32 @main(i32 %argc) {
+  %few = icmp slt i32 %argc, 0
+  %shifted = shl nsw i32 1073741824, 5
+  %sum = add nsw i32 2147483647, 1
+  %either = xor i32 %shifted, %sum
+  %chosen = select i1 %few, i32 %either, i32 0
+  ret i32 %chosen
+}
+"""
+    )
+    rows = pikos.analyze(source, analyses="sio").checks
+    assert [row.status for row in rows] == ["warning", "warning"]

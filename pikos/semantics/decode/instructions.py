@@ -36,24 +36,27 @@ class InstructionDecoder:
         self.program = self.frames.program
         self.locals: dict[int, bool] = {}  # name -> whether it may be allocated again
         self.unchecked_reads = unchecked_reads(self.flow.body, self.flow.definitions)
-        self._frozen = self._frozen_registers()
+        frozen: list[ir.Operand] = []
+        chosen: list[ir.Operand] = []
+        for instruction in self.flow.definitions.values():
+            if isinstance(instruction, ir.Convert) and instruction.operator == "freeze":
+                frozen.extend(instruction.operands)
+            elif isinstance(instruction, ir.Select):
+                chosen.extend(instruction.operands[1:])
+        # What flows into a `freeze` may overflow without any fault, and so may what is not chosen.
+        self._frozen = self._flowing_into(frozen)
+        self._speculated = self._flowing_into(chosen)
 
-    def _frozen_registers(self) -> set[int]:
-        """What flows into a `freeze` may overflow without any fault."""
-        frozen: set[int] = set()
-        pending: list[ir.Instruction] = [
-            instruction
-            for instruction in self.flow.definitions.values()
-            if isinstance(instruction, ir.Convert) and instruction.operator == "freeze"
-        ]
+    def _flowing_into(self, pending: list[ir.Operand]) -> set[int]:
+        found: set[int] = set()
         while pending:
-            for operand in pending.pop().operands:
+            operand = pending.pop()
+            if isinstance(operand, ir.Register) and operand.index not in found:
+                found.add(operand.index)
                 source = self.flow.definition(operand)
-                if isinstance(operand, ir.Register) and operand.index not in frozen:
-                    frozen.add(operand.index)
-                    if source is not None and not isinstance(source, (ir.Load, ir.Call)):
-                        pending.append(source)
-        return frozen
+                if source is not None and not isinstance(source, (ir.Load, ir.Call)):
+                    pending.extend(source.operands)
+        return found
 
     def decode(self, layout: Layout, instruction: ir.Instruction) -> None:
         operation: Operation | None
@@ -166,6 +169,9 @@ class InstructionDecoder:
         operation.left_name = self.origins.name(first)
         operation.right_name = self.origins.name(second)
         operation.result = self.frames.define(layout, binary.result)
+        may_give_poison = name in _SHIFTS or (name in _ARITHMETIC and operation.signed)
+        if may_give_poison and binary.result.index in self._speculated:
+            return integers.Speculated(operation)
         return operation
 
     def _compare(self, layout: Layout, compare: ir.Compare) -> Operation:

@@ -44,6 +44,21 @@ class Binary(Operation):
 
 
 @final
+class Speculated(Operation):
+    """The optimiser may have moved it out of the branch that guarded it, so no fault is certain."""
+
+    def __init__(self, inner: Binary) -> None:
+        super().__init__(inner.site)
+        self.inner = inner
+
+    def run(self, machine: Machine) -> bool:
+        machine.tentative = True
+        goes_on = self.inner.run(machine)
+        machine.tentative = False
+        return goes_on
+
+
+@final
 class Arithmetic(Binary):
     def __init__(self, site: int, operator: int, bits: int, left: int, right: int) -> None:
         super().__init__(site, operator, bits, left, right)
