@@ -2,6 +2,7 @@
 
 import json
 
+import pikos
 from pikos.cli.main import main
 
 MEMBERS = """
