@@ -33,7 +33,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("folder", type=Path, nargs="?", help="of bitcode (default: an event loop)")
     parser.add_argument("--jobs", type=positive, default=2, help="(default: %(default)s)")
     parser.add_argument(
-        "--size", type=positive, default=200, help="handlers in the loop (default: %(default)s)"
+        "--size", type=positive, default=900, help="handlers in the loop (default: %(default)s)"
     )
     parser.add_argument("--seed", type=int, default=1, help="of the loop (default: %(default)s)")
 

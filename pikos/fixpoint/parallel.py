@@ -102,6 +102,7 @@ class ParallelEngine(Engine):
         self._stack: list[_Frame] = []
         self._sent: dict[int, tuple[_Frame, SentTask]] = {}
         self._tickets = 0
+        self._idle_seconds = 0.0
         self._hurried = 0  # nodes in a row
         self._graphs = Graphs()
         self._sending = SendCost()  # over all graphs, for those that have sent nothing yet
@@ -233,7 +234,10 @@ class ParallelEngine(Engine):
 
     def _handle(self, mailbox: Mailbox) -> bool:
         """Act on the next message. True if it came from a peer that had claimed us."""
-        kind, sender, ticket, body = marshal.loads(mailbox.receive())
+        began = perf_counter()
+        message = mailbox.receive()
+        self._idle_seconds += perf_counter() - began
+        kind, sender, ticket, body = marshal.loads(message)
         if kind == TASK:
             self._run_task(mailbox, sender, ticket, body)
         elif kind != NO_TASK and ticket in self._sent:  # else its solve has failed meanwhile
@@ -266,8 +270,12 @@ class ParallelEngine(Engine):
         except Exception as failure:
             frame.failure = failure
         now = perf_counter()
-        self._sending.record(task.overhead, now)
-        frame.solve.plan.costs.sending.record(task.overhead, now)
+        # A peer whose caches are cold can keep us waiting for longer than the work would take here.
+        waited = self._idle_seconds - task.idle_before
+        saved = min(task.estimate, now - task.sent_at - waited)
+        cost = task.overhead + max(0.0, waited - saved)
+        self._sending.record(cost, now)
+        frame.solve.plan.costs.sending.record(cost, now)
 
     def _offer(self, mailbox: Mailbox) -> None:
         while mailbox.idle_peers() > 0:
@@ -315,6 +323,8 @@ class ParallelEngine(Engine):
     def _hand_out(self, mailbox: Mailbox, peer: int, frame: _Frame, starts: list[int]) -> None:
         solve = frame.solve
         task = SentTask(solve, Region(solve.schedule, starts, self.path_based))
+        task.estimate = sum([estimate_cost(solve, start, self.path_based) for start in starts], 0.0)
+        task.idle_before = self._idle_seconds
         self._tickets += 1
         try:
             message = task.encode(mailbox.peer, self._tickets, peer, self._graphs)

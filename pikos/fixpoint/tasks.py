@@ -44,6 +44,9 @@ class SentTask:
         self.entering = region.entering_edges(solve.schedule)
         self.inputs: list[Any] = []
         self.overhead = 0.0  # seconds spent on packing and unpacking, at both ends
+        self.sent_at = perf_counter()
+        self.estimate = 0.0  # of the seconds that the owner would take
+        self.idle_before = 0.0  # the seconds that the owner had waited for others by then
 
     def encode(self, sender: int, ticket: int, peer: int, graphs: Graphs) -> bytes:
         began = perf_counter()
