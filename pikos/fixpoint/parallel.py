@@ -45,6 +45,7 @@ H = TypeVar("H")
 
 _SECONDS_BEFORE_WORKERS: Final = 0.2
 _LEAST_FIRST_TASK: Final = 0.03  # seconds of work that justify starting the workers
+_LONG_TASK: Final = 0.05
 _WORK_PER_OVERHEAD: Final = 4.0
 _PAUSE_PER_SEARCH: Final = 50.0  # keeps fruitless searches for work to 2% of the time
 _LONG_NODE: Final = 0.001  # seconds; worth a search first, as the next chance is far off
@@ -103,6 +104,8 @@ class ParallelEngine(Engine):
         self._sent: dict[int, tuple[_Frame, SentTask]] = {}
         self._tickets = 0
         self._idle_seconds = 0.0
+        # Estimates run high for memoised work, so each task that did not pay raises the bar.
+        self._least_task = 0.0
         self._hurried = 0  # nodes in a row
         self._graphs = Graphs()
         self._sending = SendCost()  # over all graphs, for those that have sent nothing yet
@@ -274,6 +277,10 @@ class ParallelEngine(Engine):
         waited = self._idle_seconds - task.idle_before
         saved = min(task.estimate, now - task.sent_at - waited)
         cost = task.overhead + max(0.0, waited - saved)
+        if waited < saved and now - task.sent_at > _LONG_TASK:
+            self._least_task /= 2.0
+        else:
+            self._least_task = max(2.0 * self._least_task, _LEAST_FIRST_TASK)
         self._sending.record(cost, now)
         frame.solve.plan.costs.sending.record(cost, now)
 
@@ -303,7 +310,7 @@ class ParallelEngine(Engine):
         if not self.eager:
             sending = solve.plan.costs.sending
             overhead = (sending if sending.known else self._sending).estimate(now)
-            worthwhile = max(least, _WORK_PER_OVERHEAD * overhead)
+            worthwhile = max(least, self._least_task, _WORK_PER_OVERHEAD * overhead)
         if frame.ready_cost != _UNKNOWN and frame.ready_cost < worthwhile:
             return []
         candidates = Candidates(solve, self.path_based)
