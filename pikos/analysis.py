@@ -7,7 +7,7 @@ from collections.abc import Callable
 from contextlib import closing, suppress
 from typing import Any, NamedTuple
 
-from pikos.checks.findings import Findings
+from pikos.checks.findings import pack_findings, unpack_findings
 from pikos.fixpoint.deep_stack import run_with_deep_stack
 from pikos.fixpoint.engine import Engine
 from pikos.fixpoint.equations import Equations
@@ -15,10 +15,11 @@ from pikos.fixpoint.host import Host
 from pikos.fixpoint.parallel import ParallelEngine
 from pikos.fixpoint.policy import Policy
 from pikos.fixpoint.sequential import SequentialEngine
+from pikos.head_start import HeadStart
 from pikos.notes import merging_notes, some_of
 from pikos.options import Options
 from pikos.result import Row, Summary
-from pikos.semantics.budget import OverBudgetError, stages
+from pikos.semantics.budget import OverBudgetError, Stage, stages
 from pikos.semantics.courier import Packer
 from pikos.semantics.inliner import Inliner
 from pikos.semantics.library import models  # noqa: F401 (fills the table)
@@ -47,7 +48,7 @@ class Analysis(Host):
         self.program = Program(module, options)
         self.outlines = Outlines(self.program)
         self.packer = Packer(self.outlines)
-        self.inliner = Inliner(self.program, _sequential_engine(options), self.packer)
+        self.inliner = Inliner(self.outlines, _sequential_engine(options), self.packer)
 
     def unpack_task(self, data: object, peer: int) -> tuple[Equations[Any, Any], list[Any]]:
         return self.packer.unpack_task(self.inliner, data, peer)
@@ -117,11 +118,20 @@ def _analyse(
     engine = make_engine(options, analysis, **scheduling)
     analysis.attach(engine)
     started = time.perf_counter()
-    findings = _solve(analysis.inliner, engine, functions)
+    first, *coarser = stages(analysis.program)
+    head_start = HeadStart(engine, lambda: _solve_coarsely(analysis.inliner, functions, coarser))
+    analysis.inliner.on_doubt = head_start.start
+    with closing(head_start):
+        findings = None
+        with closing(engine), suppress(OverBudgetError):
+            analysis.inliner.begin(first)
+            findings = analyse_entry_points(analysis.inliner, functions)
+        if findings is None:
+            packed, notes = head_start.result()
+            findings = unpack_findings(packed)
+        else:
+            notes = merging_notes(analysis.inliner.merger)
     seconds = time.perf_counter() - started
-    merger = analysis.inliner.merger
-    notes = () if merger is None else tuple(merging_notes(merger))
-    del merger
     analysis.inliner.release()
     verdicts = Verdicts(analysis.program, analysis.outlines, findings, statuses)
     digest = findings.digest.hex() if options.digest else None
@@ -129,13 +139,13 @@ def _analyse(
     return Outcome(summary, tuple(verdicts.rows), digest, notes, seconds, engine.delegated_tasks)
 
 
-def _solve(inliner: Inliner, engine: Engine, functions: list[Function]) -> Findings:
-    *attempts, last = stages(inliner.program)
-    with closing(engine):
-        for stage in attempts:
-            with suppress(OverBudgetError):
-                inliner.begin(stage)
-                return analyse_entry_points(inliner, functions)
-            engine.close()
-        inliner.begin(last)
-        return analyse_entry_points(inliner, functions)
+def _solve_coarsely(
+    inliner: Inliner, functions: list[Function], coarser: list[Stage]
+) -> tuple[object, tuple[str, ...]]:
+    """The packed findings and the notes of the first stage that ends. The last always does."""
+    for stage in coarser:
+        with suppress(OverBudgetError):
+            inliner.begin(stage)
+            findings = analyse_entry_points(inliner, functions)
+            break
+    return pack_findings(findings, inliner.outlines), merging_notes(inliner.merger)

@@ -9,7 +9,11 @@ from pikos.semantics.merger import Merger
 _MOST_NAMES = 5
 
 
-def merging_notes(merger: Merger) -> Iterator[str]:
+def merging_notes(merger: Merger | None) -> tuple[str, ...]:
+    return () if merger is None else tuple(_coarsenings(merger))
+
+
+def _coarsenings(merger: Merger) -> Iterator[str]:
     graph = merger.graph
     detached = {graph.numbers[at] for at in merger.detached.functions if at in graph.numbers}
     for numbers, what in (

@@ -25,5 +25,9 @@ class Engine:
         """
         raise NotImplementedError
 
+    def give_up_core(self) -> bool:
+        """Use one process fewer from now on, if that can be done at once."""
+        return False
+
     def close(self) -> None:
         """Release whatever outlives a solve."""

@@ -121,6 +121,18 @@ class ParallelEngine(Engine):
         if self.keep:
             solve.store.check_all()
 
+    def give_up_core(self) -> bool:
+        if self.jobs == 1 or self._sent:  # an idle peer may be waiting in the middle of a task
+            return False
+        try:
+            if self._mailbox is not None and self._mailbox.claim() == NOBODY:
+                return False
+        except PeersLostError:
+            return False
+        self.jobs -= 1
+        self._may_start &= self.jobs > 1
+        return True
+
     def close(self) -> None:
         self._may_start = False
         self._dismiss_workers()

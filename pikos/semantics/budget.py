@@ -15,6 +15,7 @@ from pikos.semantics.program import Program
 _LEAST_STEPS: Final = 14_000_000
 _STEPS_PER_LINE: Final = 60
 _MOST_REUSE: Final = 200  # how many times the budget the memo may save
+_DOUBTFUL_REUSE: Final = 32  # inlining that explodes shows first in what the memo saves
 _NEVER: Final = 1 << 61
 _FINGERPRINT_BITS: Final = 30
 _FINGERPRINTS: Final = (1 << _FINGERPRINT_BITS) - 35
@@ -67,8 +68,17 @@ class Meter:
 
     def add(self, steps: int) -> None:
         self.steps += steps
-        if self.steps > self.limit:
+        if self.steps > self.limit and self.is_bounded():
             raise OverBudgetError
+
+    def is_bounded(self) -> bool:
+        return self.budget < _NEVER
+
+    def is_doubtful(self) -> bool:
+        """Whether running over is likely. It steers the schedule only."""
+        return self.steps > _DOUBTFUL_REUSE * max(self.distinct_steps, self.budget // 16) or (
+            self.distinct_steps > self.budget - self.budget // 8
+        )
 
     def note_call(self, fingerprint: int, own_steps: int) -> None:
         """Calls that look alike count once, which loses no determinism."""

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from typing import Final, final
 
 from pikos.checks.findings import NO_SITE, Findings
@@ -20,10 +21,10 @@ from pikos.semantics.memo import Memo, key_of
 from pikos.semantics.merger import Merger
 from pikos.semantics.precedents import History, Precedent
 from pikos.semantics.problems import Courier, Fan
-from pikos.semantics.program import Program
 from pikos.semantics.resumption import Resumption
 from pikos.semantics.scope import Group, Linker, Scope, call_detached, hash_sites
 from pikos.semantics.summary import Effect, Summary, changeable
+from pikos.semantics.survey import Outlines
 from pikos_domains.names import old_name
 from pikos_domains.state import NOTHING_AGED, State
 from pikos_domains.tree import Tree, find
@@ -37,8 +38,9 @@ _STEPS_PER_CALL: Final = 60
 
 @final
 class Inliner(Linker):
-    def __init__(self, program: Program, sequential: Engine, courier: Courier) -> None:
-        self.program = program
+    def __init__(self, outlines: Outlines, sequential: Engine, courier: Courier) -> None:
+        program = self.program = outlines.program
+        self.outlines = outlines
         self.graph = CallGraph(program)
         self.engine = self.sequential = sequential
         self.courier = courier
@@ -46,7 +48,7 @@ class Inliner(Linker):
         self.depth_limit = program.options.inline_depth
         self.meter = Meter(stages(program)[0])
         self.merger: Merger | None = None  # after the exact stage
-        self.detached: Detached | None = None
+        self.on_doubt: Callable[[], None] | None = None  # that the exact stage will finish
         self._codes: dict[int, Code] = {}
         self._fans: dict[int, Schedule] = {}
 
@@ -57,20 +59,23 @@ class Inliner(Linker):
             self.engine = self.sequential
             self.memo = Memo()
             self.merger = Merger(self.graph, stage, self.meter)
-            self.detached = self.merger.detached
+
+    def detached(self) -> Detached | None:
+        return None if self.merger is None else self.merger.detached
 
     def release(self) -> None:
         """Free the caches, so that the report can use their memory."""
         self.memo = Memo()
         self._codes = {}
-        self.merger = None
+        self.merger = self.on_doubt = None
 
     def code_of(self, number: int) -> Code:
         code = self._codes.get(number)
         if code is None:
             function = self.graph.functions[number]
-            code = decode(self.graph, function, self.program.module.body(function))
-            self._codes[number] = code
+            body = self.program.module.body(function)
+            self.outlines.note(function, body)
+            code = self._codes[number] = decode(self.graph, function, body)
         return code
 
     def call_defined(
@@ -124,14 +129,19 @@ class Inliner(Linker):
                 summary = self._analyse(inner, bound, machine.memory, signature.splits, None)
                 if history is not None:
                     history.note_analysis(summary.steps, self.meter.steps)
-                else:
-                    self.meter.note_call(key + summary.fingerprint(), inner.own_steps)
+                elif self.meter.is_bounded():
+                    self._count_call(key + summary.fingerprint(), inner.own_steps)
                 if not summary.called & scope.blocked:
                     self.memo.add(key, summary)
             scope.steps += inner.steps
         scope.called |= summary.called
         scope.charge(_STEPS_PER_CALL + len(summary.touched) + len(summary.written))
         return summary.apply(machine, signature)
+
+    def _count_call(self, fingerprint: int, own_steps: int) -> None:
+        self.meter.note_call(fingerprint, own_steps)
+        if self.on_doubt is not None and self.meter.is_doubtful():
+            self.on_doubt()
 
     def _merge(
         self,

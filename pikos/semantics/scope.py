@@ -49,7 +49,9 @@ class Linker:
     """Calls the functions that have a body."""
 
     meter: Meter
-    detached: Detached | None
+
+    def detached(self) -> Detached | None:
+        raise NotImplementedError
 
     def call_defined(
         self,
@@ -85,7 +87,7 @@ class Scope(Frame):
     ) -> None:
         super().__init__(program)
         self.linker = linker
-        self.detached = linker.detached
+        self.detached = linker.detached()
         self.code = code  # None above the entry point
         self.sites = sites  # the latest calls, if they tell its allocations apart
         self.heap_context = hash_sites(sites)

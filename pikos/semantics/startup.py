@@ -65,8 +65,9 @@ def analyse_entry_points(inliner: Inliner, functions: list[Function]) -> Finding
         else:
             _run_process(machine, function)
         callees.extend(machine.trace.callees)
-    if inliner.detached is not None:
-        callees.extend(_analyse_detached(inliner, inliner.detached, memory))
+    detached = inliner.detached()
+    if detached is not None:
+        callees.extend(_analyse_detached(inliner, detached, memory))
     digest = blake2b(b"".join([callee.digest for callee in callees]), digest_size=DIGEST_SIZE)
     return Findings((), [], [NO_SITE] * len(callees), callees, digest.digest())
 

@@ -2,13 +2,16 @@
 
 from __future__ import annotations
 
+from array import array
 from bisect import bisect_left
 from typing import Final, final
 
 from pikos.checks import kinds
 from pikos.checks.findings import Reach
 from pikos.checks.messages import Namer
+from pikos.semantics.decode.assertions import Assertions
 from pikos.semantics.decode.forwarding import direct_callee
+from pikos.semantics.decode.saved_registers import may_read_registers
 from pikos.semantics.library import table
 from pikos.semantics.program import Program
 from pikos_domains import names
@@ -69,39 +72,70 @@ def _call_checks(program: Program, call: ir.Call) -> int:
 
 
 @final
-class _Outline:
-    def __init__(self, body: ir.Body) -> None:
+class Outline:
+    """Far smaller than the IR. The instructions are in the order of their blocks."""
+
+    def __init__(self, program: Program, function: ir.Function, body: ir.Body) -> None:
         self.block_ends = sorted([block.terminator.site for block in body.blocks])
         self.calls: dict[int, int] = {}  # site -> debug location
         self.locals: dict[int, tuple[str, int]] = {}  # site -> variable, element size
+        self.guards = Assertions(program, body).guards
+        self.may_read_registers = may_read_registers(body, program.module.triple)
+        has_lines = program.module.function_location(function) is not None
+        rows: list[int] = []
+        self.block_sizes: list[int] = []
         for block in body.blocks:
-            for instruction in block.instructions:
-                if isinstance(instruction, ir.Allocate):
-                    size = instruction.array_element_size
-                    if not isinstance(instruction.operands[0], ir.IntegerConstant):
-                        size = instruction.element_size
-                    self.locals[instruction.site] = (instruction.variable, size)
-                elif isinstance(instruction, (ir.Call, ir.Opaque)):
-                    self.calls[instruction.site] = instruction.debug
+            self.block_sizes.append(len(block.instructions) + 1)
+            starts_stretch = True
+            for instruction in [*block.instructions, block.terminator]:
+                checks = checks_of(program, instruction)
+                if starts_stretch and _is_statement(instruction, has_lines):
+                    checks |= kinds.DCA
+                    starts_stretch = False
+                starts_stretch |= isinstance(instruction, ir.Call)
+                rows.append(instruction.site)
+                rows.append(checks)
+                rows.append(instruction.debug)
+                self._note_names(instruction)
+        self.instructions = array("i", rows)  # the site, checks and debug location of each
+
+    def _note_names(self, instruction: ir.Instruction) -> None:
+        if isinstance(instruction, ir.Allocate):
+            size = instruction.array_element_size
+            if not isinstance(instruction.operands[0], ir.IntegerConstant):
+                size = instruction.element_size
+            self.locals[instruction.site] = (instruction.variable, size)
+        elif isinstance(instruction, (ir.Call, ir.Opaque)):
+            self.calls[instruction.site] = instruction.debug
+
+
+def _is_statement(instruction: ir.Instruction, has_lines: bool) -> bool:
+    """The compiler's own instructions are not the user's dead code."""
+    if isinstance(instruction, (ir.Unreachable, ir.Allocate, ir.Jump)):
+        return False
+    return not has_lines or instruction.debug >= 0
 
 
 @final
 class Outlines(Reach):
-    """Lifts a function again when asked, which is cheaper than keeping its IR."""
+    """Lifts only the functions that this process has not decoded."""
 
     def __init__(self, program: Program) -> None:
+        self.program = program
         self.module = program.module
-        self._outlines: dict[int, _Outline] = {}
+        self._outlines: dict[int, Outline] = {}
 
-    def at(self, site: int) -> _Outline:
-        function = self.module.function_at(site)
+    def at(self, site: int) -> Outline:
+        return self.of(self.module.function_at(site))
+
+    def of(self, function: ir.Function) -> Outline:
         if function.index not in self._outlines:
             self.note(function, self.module.body(function))
         return self._outlines[function.index]
 
     def note(self, function: ir.Function, body: ir.Body) -> None:
         if function.index not in self._outlines:
-            self._outlines[function.index] = _Outline(body)
+            self._outlines[function.index] = Outline(self.program, function, body)
 
     def covers(self, reached: set[int], site: int) -> bool:
         ends = self.at(site).block_ends

@@ -9,12 +9,12 @@ from pikos.checks.findings import NO_SITE, Finding, Findings, flatten
 from pikos.checks.messages import render
 from pikos.fixpoint.deep_stack import checkpoint
 from pikos.result import CallSite, Row
-from pikos.semantics.decode.assertions import Assertions
 from pikos.semantics.decode.saved_registers import register_halves
 from pikos.semantics.program import Program
-from pikos.semantics.survey import BlockNamer, Outlines, checks_of
+from pikos.semantics.survey import BlockNamer, Outlines
 from pikos_frontend import ir
 
+_FIELDS: Final = 3  # of an instruction in an outline
 _UNREACHABLE: Final = "no run gets here"
 
 
@@ -46,56 +46,47 @@ class Verdicts:
         self.rows.sort(key=_position)
 
     def _add_function(self, function: ir.Function) -> None:
-        body = self.module.body(function)
+        outline = self.outlines.of(function)
         self._function = self.module.source_name(function)
         self._fallback = self.module.function_location(function)
-        guards = Assertions(self.program, body).guards
-        last_reached = [self._last_reached(block) for block in body.blocks]
-        entered = [site >= 0 for site in last_reached]
-        if entered[0]:
-            self.outlines.note(function, body)
-        bypassed = register_halves(body, self.module.triple, entered)
-        for number, block in enumerate(body.blocks):
+        fields = outline.instructions.tolist()
+        starts = [0]
+        for size in outline.block_sizes:
+            starts.append(starts[-1] + _FIELDS * size)
+        blocks = range(len(outline.block_sizes))
+        last_reached = [self._last_reached(fields, starts[at], starts[at + 1]) for at in blocks]
+        bypassed: set[int] = set()
+        if outline.may_read_registers and last_reached[0] >= 0:
+            entered = [site >= 0 for site in last_reached]
+            bypassed = register_halves(self.module.body(function), self.module.triple, entered)
+        for number in blocks:
             if number in bypassed:
                 continue
-            instructions = [*block.instructions, block.terminator]
-            farthest = last_reached[number]
-            starts_stretch = True
-            for instruction in instructions:
-                checks = checks_of(self.program, instruction)
-                if starts_stretch and self._is_statement(instruction):
-                    checks |= kinds.DCA
-                    starts_stretch = False
-                starts_stretch |= isinstance(instruction, ir.Call)
-                is_reached = instruction.site <= farthest
-                if not is_reached and not self.reached.isdisjoint(guards.get(instruction.site, ())):
-                    self._add_rows(instruction, checks & kinds.PROVER, True)
+            for at in range(starts[number], starts[number + 1], _FIELDS):
+                site, checks, debug = fields[at], fields[at + 1], fields[at + 2]
+                is_reached = site <= last_reached[number]
+                guards = None if is_reached else outline.guards.get(site)
+                if guards is not None and not self.reached.isdisjoint(guards):
+                    self._add_rows(site, debug, checks & kinds.PROVER, True)
                     checks &= ~kinds.PROVER
-                self._add_rows(instruction, checks, is_reached)
+                self._add_rows(site, debug, checks, is_reached)
 
-    def _last_reached(self, block: ir.Block) -> int:
-        if block.terminator.site in self.reached:
-            return block.terminator.site
-        for instruction in reversed(block.instructions):
-            if instruction.site in self.reached:
-                return instruction.site
+    def _last_reached(self, fields: list[int], start: int, end: int) -> int:
+        for at in range(end - _FIELDS, start - 1, -_FIELDS):
+            if fields[at] in self.reached:
+                return fields[at]
         return -1
 
-    def _is_statement(self, instruction: ir.Instruction) -> bool:
-        """The compiler's own instructions are not the user's dead code."""
-        if isinstance(instruction, (ir.Unreachable, ir.Allocate, ir.Jump)):
-            return False
-        return self._fallback is None or instruction.debug >= 0
-
-    def _add_rows(self, instruction: ir.Instruction, checks: int, is_reached: bool) -> None:
+    def _add_rows(self, site: int, debug: int, checks: int, is_reached: bool) -> None:
         checks &= self.program.enabled
-        alarms = self.alarms.get(instruction.site)
+        alarms = self.alarms.get(site)
         if alarms is not None:
             for check in sorted(alarms):
                 checks &= ~check
-                self._add_alarm(instruction, check, alarms[check])
+                self._add_alarm(debug, check, alarms[check])
         status = "safe" if is_reached else "unreachable"
         is_wanted = status in self.statuses
+        at = self._location(debug) if checks and is_wanted else None
         count = 0
         while checks:
             check = checks & -checks
@@ -103,13 +94,13 @@ class Verdicts:
             count += 1
             if is_wanted:
                 message = kinds.CHECKS[check][1] if is_reached else _UNREACHABLE
-                self._add_row(self._location(instruction), check, status, message, ())
+                self._add_row(at, check, status, message, ())
         self.counts[status] += count
 
-    def _location(self, instruction: ir.Instruction) -> ir.Location | None:
-        return None if instruction.debug < 0 else self.module.location(instruction.debug)
+    def _location(self, debug: int) -> ir.Location | None:
+        return None if debug < 0 else self.module.location(debug)
 
-    def _add_alarm(self, instruction: ir.Instruction, check: int, findings: list[Finding]) -> None:
+    def _add_alarm(self, debug: int, check: int, findings: list[Finding]) -> None:
         errors = [finding for finding in findings if finding.alarm.certain]
         finding = (errors or findings)[0]
         status = "error" if errors else "warning"
@@ -119,7 +110,7 @@ class Verdicts:
         shown = findings if finding.alarm.is_printout() else [finding]
         message = "; ".join([render(each.alarm, self.namer) for each in shown])
         chain = tuple([self._call_site(site) for site in finding.chain if site != NO_SITE])
-        self._add_row(self._location(instruction) or self._fallback, check, status, message, chain)
+        self._add_row(self._location(debug) or self._fallback, check, status, message, chain)
 
     def _call_site(self, site: int) -> CallSite:
         if site not in self._calls:

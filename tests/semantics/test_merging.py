@@ -68,6 +68,12 @@ def test_equal_calls_need_no_merging(tmp_path):
     assert (alarm_lines(result), result.notes) == (set(), ())
 
 
+def test_no_number_of_calls_overruns_an_absent_budget(tmp_path):
+    source = write(tmp_path, tower(70, "{below}(x); {below}(x);"))
+    result = pikos.analyze(source, analyses="boa", merge_contexts="never", jobs=1)
+    assert (alarm_lines(result), result.notes) == (set(), ())
+
+
 def test_a_deep_nest_of_loops_on_memory_keeps_its_bounds(tmp_path):
     depth = 16
     loops = "".join(f"for (at[{n}] = 0; at[{n}] < 4; at[{n}]++)\n" for n in range(depth))

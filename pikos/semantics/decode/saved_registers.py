@@ -16,6 +16,29 @@ _LARGEST_AAPCS_STEP: Final = 64
 _LARGEST_WEB: Final = 256
 
 
+def may_read_registers(body: ir.Body, triple: str) -> bool:
+    """A quick test that most functions fail."""
+    is_aapcs = _is_aapcs(triple)
+    for block in body.blocks:
+        for instruction in block.instructions:
+            if isinstance(instruction, ir.Compare) and _has_limit(instruction, is_aapcs):
+                return True
+    return False
+
+
+def _is_aapcs(triple: str) -> bool:
+    return triple.startswith(("aarch64", "arm64"))
+
+
+def _has_limit(compare: ir.Compare, is_aapcs: bool) -> bool:
+    limit = compare.operands[1]
+    if not isinstance(limit, ir.IntegerConstant) or limit.type.bits != 32:
+        return False
+    if is_aapcs:
+        return -_LARGEST_AAPCS_STEP <= limit.value <= 1
+    return compare.predicate.startswith("u") and limit.value in _SYSTEM_V_LIMITS
+
+
 def register_halves(body: ir.Body, triple: str, reached: list[bool]) -> set[int]:
     """The blocks that only a `va_list`'s test for spare registers keeps from being reached."""
     lists: _Lists | None = None
@@ -25,7 +48,7 @@ def register_halves(body: ir.Body, triple: str, reached: list[bool]) -> set[int]
         if reached[number] and isinstance(branch, ir.Branch):
             missed = [target for target in branch.targets if not reached[target]]
             if missed:
-                lists = lists or _Lists(body, triple.startswith(("aarch64", "arm64")))
+                lists = lists or _Lists(body, _is_aapcs(triple))
                 if lists.decide(branch.operands[0]):
                     pending.extend(missed)
     found = set(pending)
@@ -56,7 +79,7 @@ class _Lists:
     def decide(self, condition: ir.Operand) -> bool:
         return any(
             isinstance(compare, ir.Compare)
-            and self._has_limit(compare)
+            and _has_limit(compare, self.is_aapcs)
             and any(map(self._is_offset, self._sources(compare.operands[0])))
             for compare in self._sources(condition)
         )
@@ -72,14 +95,6 @@ class _Lists:
                 if isinstance(source, (ir.Phi, ir.Select, ir.Binary, ir.Convert)):
                     pending.extend(source.operands)
         return found
-
-    def _has_limit(self, compare: ir.Compare) -> bool:
-        limit = compare.operands[1]
-        if not isinstance(limit, ir.IntegerConstant) or limit.type.bits != 32:
-            return False
-        if self.is_aapcs:
-            return -_LARGEST_AAPCS_STEP <= limit.value <= 1
-        return compare.predicate.startswith("u") and limit.value in _SYSTEM_V_LIMITS
 
     def _is_offset(self, load: ir.Instruction) -> bool:
         if not isinstance(load, ir.Load):
