@@ -81,11 +81,7 @@ class Packed(NumericDomain):
         for name, bounds in mine.lone.items():
             if not _covers(bounds, theirs.bounds_of(name)):
                 return False
-        for key, value in mine.values.items():
-            their_value = theirs.value_over(mine.members[key])
-            if value is not their_value and not value.includes(their_value):
-                return False
-        return True
+        return all(_part_covers(mine, theirs, key) for key in mine.values)
 
     def join(self, other: Any) -> NumericDomain:
         return self._merge(other, False)
@@ -213,10 +209,9 @@ class Packed(NumericDomain):
         groups = _common_packs(mine, theirs, self.most_per_pack)
         result = mine
         for name, names in groups.items():
-            if name != names[0]:
-                continue
-            old, new = mine.value_over(names), theirs.value_over(names)
-            if old is not new and not old.includes(new):
+            # Asked of each part, since uniting them may lose what one of them says.
+            if name == names[0] and not all(_part_covers(mine, theirs, at) for at in names):
+                old, new = mine.value_over(names), theirs.value_over(names)
                 result = mine.draft() if result is mine else result
                 result.set_pack(names, old.widen(new) if is_widening else old.join(new))
         for name, bounds in mine.lone.items():
@@ -259,6 +254,16 @@ def _common_packs(mine: Partition, theirs: Partition, most: int) -> dict[int, tu
                     groups[name] = united
             names = [name for name in names if name not in united]
     return groups
+
+
+def _part_covers(mine: Partition, theirs: Partition, key: int) -> bool:
+    """Whether my pack or lone variable of this key, if there is one, holds all their points."""
+    value = mine.values.get(key)
+    if value is None:
+        bounds = mine.lone.get(key)
+        return bounds is None or _covers(bounds, theirs.bounds_of(key))
+    their_value = theirs.value_over(mine.members[key])
+    return value is their_value or value.includes(their_value)
 
 
 def _covers(outer: Range, inner: Range) -> bool:

@@ -4,6 +4,7 @@ import random
 
 import pytest
 
+from pikos_domains.numeric.catalogue import domain_named
 from pikos_domains.numeric.linear import Linear, Range, linear, variable
 from pikos_domains.numeric.octagons import any_octagon
 from pikos_domains.numeric.packs import Packed, any_packed_zones
@@ -61,6 +62,13 @@ def test_untouched_packs_are_shared():
     value = any_packed_zones().assign(1, variable(0)).assign(3, variable(2))
     joined = value.join(value.assign(3, variable(3).shifted(1)))
     assert joined.partition.values[0] is value.partition.values[0]
+
+
+def test_a_join_covers_bounds_that_the_inner_domain_cannot_hold():
+    top = Packed(domain_named("congruence"), 4)
+    small = top.confine(0, Range(0, 5)).confine(1, Range(0, 5))
+    large = top.assign(0, Linear((), 9)).assign(1, Linear((), 9)).relate([0, 1])
+    assert small.join(large).range_of(variable(0)).contains(9)
 
 
 def evaluate(expression, point):
