@@ -5,6 +5,7 @@ from __future__ import annotations
 import os
 import time
 from collections.abc import Callable, Iterable
+from typing import TYPE_CHECKING
 
 from pikos.options import (
     CHECKS,
@@ -19,6 +20,9 @@ from pikos.options import (
 from pikos.peak_memory import PeakMemory
 from pikos.result import Result, Stats
 
+if TYPE_CHECKING:
+    from pikos_domains.numeric.domain import NumericDomain
+
 _DEFAULT = Options()
 _LARGE_INPUT_BYTES = 50_000
 
@@ -30,7 +34,7 @@ def analyze(
     statuses: str | Iterable[str] = "*",
     entry_points: str | Iterable[str] = _DEFAULT.entry_points,
     compiler_flags: Iterable[str] = (),
-    domain: str = _DEFAULT.domain,
+    domain: str | NumericDomain = _DEFAULT.domain,
     solver: str = _DEFAULT.solver,
     jobs: int = 0,
     memory: str = _DEFAULT.memory,

@@ -4,7 +4,10 @@ from __future__ import annotations
 
 import os
 from collections.abc import Iterable
-from typing import Final, NamedTuple
+from typing import TYPE_CHECKING, Final, NamedTuple
+
+if TYPE_CHECKING:
+    from pikos_domains.numeric.domain import NumericDomain
 
 CHECKS: Final = (
     "boa", "dbz", "nullity", "prover", "upa", "uva", "sio", "uio", "shc",
@@ -15,7 +18,10 @@ STATUSES: Final = ("error", "warning", "safe", "unreachable")
 ALARMS: Final = frozenset({"error", "warning"})
 
 CHOICES: Final = {
-    "domain": ("interval",),
+    "domain": (
+        "interval", "congruence", "interval-congruence", "dbm", "var-pack-dbm",
+        "var-pack-dbm-congruence", "gauge", "gauge-interval-congruence", "octagon", "polyhedra",
+    ),
     "solver": ("wpo", "wto"),
     "memory": ("optimal", "keep"),
     "proc": ("inter", "intra"),
@@ -23,14 +29,10 @@ CHOICES: Final = {
     "partitioning": ("return", "no"),
     "widening_strategy": ("widen", "join"),
     "narrowing_strategy": ("narrow", "meet"),
-}
+}  # fmt: skip
 # Reserved names, which get a better message than a typing mistake.
 _PLANNED: Final = {
     "analyses": ("race",),
-    "domain": (
-        "congruence", "interval-congruence", "dbm", "var-pack-dbm", "var-pack-dbm-congruence",
-        "gauge", "gauge-interval-congruence", "octagon", "polyhedra",
-    ),
     "solver": ("srr", "sw", "slr1", "slr2", "slr3", "slr4"),
     "format": ("sarif", "csv", "html"),
 }  # fmt: skip
@@ -49,7 +51,7 @@ _LIMITS: Final = {
 
 class Options(NamedTuple):
     analyses: frozenset[str] = DEFAULT_CHECKS
-    domain: str = "interval"
+    domain: str | NumericDomain = "interval"
     solver: str = "wpo"
     jobs: int = 1
     memory: str = "optimal"
@@ -87,7 +89,9 @@ class OptionError(ValueError):
 def validated(options: Options) -> Options:
     """The options ready for the analysis, with `jobs` the number of processes that may work."""
     for name, choices in CHOICES.items():
-        require_choice(name, getattr(options, name), choices)
+        if name != "domain":
+            require_choice(name, getattr(options, name), choices)
+    numeric_domain(options.domain)
     for check in sorted(options.analyses):
         require_choice("analyses", check, CHECKS)
     for name, (least, most) in _LIMITS.items():
@@ -105,6 +109,23 @@ def validated(options: Options) -> Options:
         jobs=1 if options.solver == "wto" else options.jobs or usable_cores(),
         entry_points=tuple(dict.fromkeys(options.entry_points)),
     )
+
+
+def numeric_domain(domain: object) -> NumericDomain | None:
+    """The value that holds every point. None for intervals, which every state has anyway."""
+    if domain == "interval":
+        return None
+    from pikos_domains.numeric.catalogue import domain_named
+    from pikos_domains.numeric.domain import NumericDomain
+
+    if isinstance(domain, NumericDomain):
+        return domain
+    require_choice("domain", domain, CHOICES["domain"])
+    try:
+        return domain_named(str(domain))
+    except ImportError as error:
+        advice = f'install it with pip install "pikos[{domain}]"'
+        raise OptionError("domain", f"'{domain}' needs a library ({error}); {advice}") from None
 
 
 def usable_cores() -> int:

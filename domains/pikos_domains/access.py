@@ -123,11 +123,14 @@ def _store_in_block(
             changed.zero_high = at.high
     elif at.low <= block.zero_high and at.high + value.size > block.zero_low:
         changed.zero_low = changed.zero_high = -1
-    commit(space, name, changed, lattice.targets_of(value))
+    commit(space, name, changed, lattice.targets_of(value), at.low, at.high + value.size)
 
 
-def commit(space: Workspace, name: int, changed: Block, stored: tuple[int, ...]) -> None:
-    """Put back a block whose contents were written, with pointers to `stored` among the new."""
+def commit(
+    space: Workspace, name: int, changed: Block, stored: tuple[int, ...], start: int, end: int
+) -> None:
+    """Put back a block that was written from `start` to `end`, with pointers to `stored`."""
+    space.overwrite(name, start, end)
     if name == ARGUMENTS and space.block(ARGUMENTS_WRITTEN) is None:
         space.put(ARGUMENTS_WRITTEN, list_block(()))
     _put_back(space, name, changed, stored)
@@ -136,7 +139,7 @@ def commit(space: Workspace, name: int, changed: Block, stored: tuple[int, ...])
 def _put_back(space: Workspace, name: int, changed: Block, stored: tuple[int, ...]) -> None:
     exposure = changed.exposure
     if exposure != SHARED:
-        space.put(name, changed)
+        space.adjust(name, changed)
         if stored:
             note_holder(space, name, stored)
         if exposure != PRIVATE:
@@ -173,4 +176,4 @@ def hint(space: Workspace, pointer: Pointer, constants: tuple[int, ...]) -> None
             if len(hints) != len(block.hints):
                 changed = block.copy()
                 changed.hints = hints
-                space.put(name, changed)
+                space.adjust(name, changed)

@@ -24,6 +24,7 @@ from pikos_domains.names import (
     may_be_renamed,
     recent_name,
 )
+from pikos_domains.relations.overwrites import WHOLE
 from pikos_domains.values import Value
 from pikos_domains.workspace import Workspace
 
@@ -45,7 +46,7 @@ def add_to_list(space: Workspace, list_name: int, names: tuple[int, ...]) -> Non
     before = listed(space, list_name)
     after = pointers.union(before, names)
     if after is not before:
-        space.put(list_name, list_block(after))
+        space.adjust(list_name, list_block(after))
     note_holder(space, list_name, names)
 
 
@@ -58,7 +59,7 @@ def note_holder(space: Workspace, holder: int, targets: tuple[int, ...]) -> None
             if block is not None and entry not in block.holders:
                 changed = block.copy()
                 changed.holders = pointers.union(block.holders, (entry,))
-                space.put(target, changed)
+                space.adjust(target, changed)
 
 
 def escape(space: Workspace, value: Value, exposure: int = EXPOSED) -> None:
@@ -92,6 +93,7 @@ def escape_blocks(space: Workspace, names: tuple[int, ...], exposure: int) -> No
         if kind_of(name) == HEAP and space.constants.frees:
             freeable.append(name)
         if exposure == SHARED:
+            space.overwrite(name, 0, WHOLE)
             changed = block.with_contents(ANYTHING)
             if kind_of(name) == HEAP and block.freed == LIVE and _frees_in_threads(space):
                 changed.freed = MAYBE_FREED
@@ -101,7 +103,7 @@ def escape_blocks(space: Workspace, names: tuple[int, ...], exposure: int) -> No
                 rewritten.append(name)
         changed.exposure = max(block.exposure, exposure)
         changed.sure_exposure = exposure
-        space.put(name, changed)
+        space.adjust(name, changed)
     if functions:
         add_to_list(space, ESCAPED, tuple(sorted(functions)))
     for name in freeable:
@@ -120,6 +122,7 @@ def _is_forgotten(block: Block) -> bool:
 
 def clobber_escaped(space: Workspace) -> None:
     """Unknown code, or a store through a wild pointer, may have written any escaped block."""
+    space.overwrite_exposed()
     names = listed(space, REWRITTEN)
     if not names:
         return
@@ -134,7 +137,7 @@ def clobber_escaped(space: Workspace) -> None:
         block = space.block(name)
         if block is not None:
             space.put(name, block.with_contents(ANYTHING))
-    space.put(REWRITTEN, list_block(()))
+    space.adjust(REWRITTEN, list_block(()))
 
 
 def maybe_free_escaped(space: Workspace) -> None:
@@ -146,4 +149,4 @@ def maybe_free_escaped(space: Workspace) -> None:
                 block = block.copy()
                 block.freed = MAYBE_FREED
             if block is not None:  # even if unchanged, for the calls whose input lies within ours
-                space.put(name, block)
+                space.adjust(name, block)

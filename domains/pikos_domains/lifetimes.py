@@ -41,7 +41,7 @@ def _rename_in_block(space: Workspace, holder: int, name: int, names: tuple[int,
     assert isinstance(contents, Aggregate)
     changed = block.copy()
     changed.contents = contents
-    space.put(holder, changed)
+    space.adjust(holder, changed)
 
 
 def rename_in_registers(space: Workspace, name: int, names: tuple[int, ...]) -> None:
@@ -66,6 +66,7 @@ def names_after(name: int, fates: int) -> tuple[int, ...]:
 def record_ageing(space: Workspace, name: int, fates: int) -> None:
     """Rename the registers, and leave word for the callers to rename theirs."""
     rename_in_registers(space, name, names_after(name, fates))
+    space.forget_lengths(name)
     before = space.aged.get(name, STILL_RECENT)
     if before & STILL_RECENT:
         after = (before & ~STILL_RECENT) | fates
@@ -158,4 +159,4 @@ def _forget_holder(space: Workspace, holder: int, targets: tuple[int, ...]) -> N
             if block is not None and holder in block.holders:
                 changed = block.copy()
                 changed.holders = tuple([kept for kept in block.holders if kept != holder])
-                space.put(target, changed)
+                space.adjust(target, changed)

@@ -1,4 +1,4 @@
-"""The abstract state at a program point: live registers, memory, and how blocks have aged."""
+"""The abstract state at a program point: registers, memory, how blocks aged, and relations."""
 
 from __future__ import annotations
 
@@ -7,7 +7,10 @@ from typing import Final, final
 from mypy_extensions import mypyc_attr
 
 from pikos_domains import lattice
-from pikos_domains.tree import JOIN, Tree, merge, narrow_trees, tree_includes
+from pikos_domains.relations import merging
+from pikos_domains.relations.ground import Ground
+from pikos_domains.relations.relations import Relations
+from pikos_domains.tree import JOIN, WIDEN, Tree, merge, narrow_trees, tree_includes
 from pikos_domains.values import Value
 
 # What may have become of the block that was a site's recent one when the function was entered.
@@ -24,10 +27,30 @@ NOTHING_AGED: Final[dict[int, int]] = {}
 class State:
     """Immutable, its list and dictionary too."""
 
-    def __init__(self, registers: list[Value], memory: Tree | None, aged: dict[int, int]) -> None:
+    def __init__(
+        self,
+        registers: list[Value],
+        memory: Tree | None,
+        aged: dict[int, int],
+        relations: Relations | None = None,
+    ) -> None:
         self.registers = registers
         self.memory = memory
         self.aged = aged  # a missing name is STILL_RECENT
+        self.relations = relations  # None if there are none, as with the default domain
+
+    def with_registers(self, registers: list[Value]) -> State:
+        return State(registers, self.memory, self.aged, self.relations)
+
+    def ground(self) -> Ground:
+        slots = () if self.relations is None else self.relations.slots
+        return Ground(self.registers, slots, self.memory)
+
+
+def join_relations(left: State, right: State) -> Relations | None:
+    if left.relations is None or right.relations is None:
+        return None
+    return merging.join(left.relations, left.ground(), right.relations, right.ground())
 
 
 def join_aged(left: dict[int, int], right: dict[int, int]) -> dict[int, int]:
@@ -53,7 +76,7 @@ def join_states(left: State, right: State) -> State:
                     registers = registers.copy()
                 registers[index] = joined
     memory = merge(left.memory, right.memory, JOIN)
-    return State(registers, memory, join_aged(left.aged, right.aged))
+    return State(registers, memory, join_aged(left.aged, right.aged), join_relations(left, right))
 
 
 def state_includes(larger: State, smaller: State) -> bool:
@@ -67,7 +90,14 @@ def state_includes(larger: State, smaller: State) -> bool:
     return (
         tree_includes(larger.memory, smaller.memory)
         and join_aged(larger.aged, smaller.aged) is larger.aged
+        and _relations_include(larger, smaller)
     )
+
+
+def _relations_include(larger: State, smaller: State) -> bool:
+    if larger.relations is None or smaller.relations is None:
+        return larger.relations is None
+    return merging.includes(larger.relations, smaller.relations, smaller.ground())
 
 
 def widen_states(old: State, new: State, thresholds: list[list[int] | None], how: int) -> State:
@@ -82,7 +112,14 @@ def widen_states(old: State, new: State, thresholds: list[list[int] | None], how
                 registers[index] = lattice.join(value, other)
             else:
                 registers[index] = lattice.widen(value, other, stops)
-    return State(registers, merge(old.memory, new.memory, how), join_aged(old.aged, new.aged))
+    relations = None if new.relations is None else old.relations
+    if relations is not None and new.relations is not None:
+        if how == WIDEN:  # the last resort, which ends whatever the domain does
+            relations = relations.without(list(relations.known))
+        else:
+            relations = merging.widen(relations, new.relations, new.ground())
+    memory = merge(old.memory, new.memory, how)
+    return State(registers, memory, join_aged(old.aged, new.aged), relations)
 
 
 def narrow_states(old: State, new: State) -> State:
@@ -92,4 +129,7 @@ def narrow_states(old: State, new: State) -> State:
         other = new.registers[index]
         if value is not other:
             registers[index] = lattice.narrow(value, other)
-    return State(registers, narrow_trees(old.memory, new.memory), old.aged)
+    relations = old.relations
+    if relations is not None and new.relations is not None:
+        relations = merging.narrow(relations, new.relations, new.ground())
+    return State(registers, narrow_trees(old.memory, new.memory), old.aged, relations)

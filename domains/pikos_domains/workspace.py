@@ -8,9 +8,12 @@ from __future__ import annotations
 
 from typing import Final
 
-from pikos_domains.blocks import EXPOSED, SHARED, Block
+from pikos_domains.blocks import EXPOSED, PRIVATE, SHARED, Block
 from pikos_domains.lattice import targets_of
 from pikos_domains.names import CONSTANT, DEAD, FUNCTION, age_of, kind_of
+from pikos_domains.relations import variables
+from pikos_domains.relations.overwrites import WHOLE, Overwrites
+from pikos_domains.relations.relations import Relations
 from pikos_domains.state import State
 from pikos_domains.tree import Tree, find, insert, remove
 from pikos_domains.values import Value
@@ -24,6 +27,7 @@ class Constants:
     def __init__(self, has_threads: bool) -> None:
         self.has_threads = has_threads
         self.frees = True
+        self.has_relations = False
 
     def block(self, name: int) -> Block:
         raise NotImplementedError
@@ -34,10 +38,24 @@ class Footprint:
         self.touched: set[int] = set()  # read or written
         self.written: set[int] = set()
         self.callees: set[object] = set()  # those whose blocks it has taken in
+        self.overwrites = Overwrites()  # only with relations
         # The latest lookup, which the next one often repeats.
         self.last_name = -1
         self.last_memory: Tree | None = None
         self.last_block: Block | None = None
+
+
+class Borrower:
+    """Uses the variables of cells without having added them to the relations."""
+
+    def borrowed(self) -> list[int]:
+        return []
+
+    def give_back(self, space: Workspace, cells: list[int]) -> None:
+        """Their variables are about to be forgotten."""
+
+
+_NOBODY: Final = Borrower()
 
 
 class Workspace:
@@ -54,6 +72,9 @@ class Workspace:
         self.aged = aged
         self.footprint = footprint
         self.constants = constants
+        self.relations: Relations | None = None
+        self.borrower = _NOBODY
+        self.site = 0  # of the running instruction
         self.work = 0  # grows with the blocks used and their size, as the time does
 
     def block(self, name: int) -> Block | None:
@@ -76,22 +97,80 @@ class Workspace:
 
     def put(self, name: int, block: Block) -> None:
         """Replace or create a block, after asking for it with `block`."""
+        self.overwrite(name, 0, WHOLE)
+        self.adjust(name, block)
+
+    def adjust(self, name: int, block: Block) -> None:
+        """As `put`, when only what is known of the block changes, and no cell's variable."""
         contents = block.contents
         self.work += _WORK_PER_PUT + len(contents.parts) + len(targets_of(contents))
         self.footprint.written.add(name)
         self.memory = insert(self.memory, name, block)
 
     def drop(self, name: int) -> None:
+        self.overwrite(name, 0, WHOLE)
+        self.forget_lengths(name)
         self.footprint.written.add(name)
         self.memory = remove(self.memory, name)
 
+    def overwrite(self, name: int, start: int, end: int) -> None:
+        """These bytes of the block may get another value."""
+        if self.constants.has_relations and start < min(end, WHOLE):
+            self.footprint.overwrites.add(name, start, min(end, WHOLE))
+            lost = [cell for cell in self._cells() if variables.overlaps(cell, name, start, end)]
+            self._forget(lost)
+
+    def overwrite_exposed(self) -> None:
+        if self.constants.has_relations:
+            self.footprint.overwrites.exposed = True
+            self._forget([cell for cell in self._cells() if self._is_exposed(cell)])
+
+    def forget_cells(self, overwrites: Overwrites | None) -> None:
+        """Those that a call has overwritten. With None, any."""
+        lost = self._cells()
+        if overwrites is not None:
+            exposed = overwrites.exposed
+            lost = [at for at in lost if overwrites.hits(at) or (exposed and self._is_exposed(at))]
+        self._forget(lost)
+
+    def forget_lengths(self, name: int) -> None:
+        if self.relations is not None:
+            self.relations = self.relations.without(self.relations.lengths_of(name))
+
+    def _cells(self) -> list[int]:
+        if self.relations is None:
+            return []
+        cells = [at for at in self.relations.cells if variables.kind_of(at) == variables.CELL]
+        return cells + self.borrower.borrowed()
+
+    def _is_exposed(self, cell: int) -> bool:
+        block = find(self.memory, variables.block_of(cell))
+        return block is None or block.exposure != PRIVATE
+
+    def _forget(self, cells: list[int]) -> None:
+        if cells:
+            self.borrower.give_back(self, cells)
+            relations = self.relations
+            assert relations is not None
+            self.relations = relations.without([at for at in relations.cells if at in cells])
+
+    def state(self) -> State:
+        """Shares the list of registers, which must not change any more."""
+        return State(self.registers, self.memory, self.aged, self.relations)
+
     def snapshot(self) -> State:
-        return State(self.registers.copy(), self.memory, self.aged)
+        return State(self.registers.copy(), self.memory, self.aged, self.relations)
 
     def restore(self, state: State) -> None:
+        self.resume(state)
         self.registers = state.registers.copy()
+
+    def resume(self, state: State) -> None:
+        """As `restore`, for a state that nothing else uses."""
+        self.registers = state.registers
         self.memory = state.memory
         self.aged = state.aged
+        self.relations = state.relations
 
     def wild_exposure(self) -> int:
         """What becomes of a block whose address is stored through a wild pointer."""

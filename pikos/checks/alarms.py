@@ -67,7 +67,7 @@ class Inspector(Workspace):
         super().__init__(state.registers, state.memory, state.aged, footprint, settings)
         self.settings = settings
         self.enabled = settings.enabled
-        self.site = 0  # of the running instruction
+        self.relations = state.relations
         self.alarms: list[Alarm] = []
         self.path_start = 0  # the alarms before it belong to other paths through the block
         self.tentative = False  # other callees may run instead, so no fault is certain
@@ -87,12 +87,29 @@ class Inspector(Workspace):
         raised = Alarm(
             self.site, check, certain and not self.tentative, text, subject, block, facts
         )
+        index = self._raised(check)
+        if index < 0:
+            self.alarms.append(raised)
+        elif raised.certain and not self.alarms[index].certain:
+            self.alarms[index] = raised
+
+    def _raised(self, check: int) -> int:
         alarms = self.alarms
         index = len(alarms) - 1
         while index >= self.path_start and alarms[index].site == self.site:
             if alarms[index].check == check:
-                if raised.certain and not alarms[index].certain:
-                    alarms[index] = raised
-                return
+                return index
             index -= 1
-        alarms.append(raised)
+        return -1
+
+    def has_alarm(self, check: int) -> bool:
+        return self._raised(check) >= 0
+
+    def retract(self, check: int) -> None:
+        """The relations prove the check that has just raised an alarm."""
+        del self.alarms[self._raised(check)]
+
+    def confirm(self, check: int) -> None:
+        """The relations show that it always fails."""
+        alarm = self.alarms[self._raised(check)]
+        self.alarm(check, True, alarm.text, alarm.subject, alarm.block, alarm.facts)

@@ -12,6 +12,7 @@ from pikos.semantics import binding
 from pikos.semantics.code import Code
 from pikos.semantics.machine import RETURN, Outcome, Request, Trace
 from pikos.semantics.problems import DIGEST_SIZE, Body, Courier
+from pikos.semantics.relational.entry import on_entry
 from pikos.semantics.scope import Scope
 from pikos_domains import intervals
 from pikos_domains.state import NOTHING_AGED, State, join_states
@@ -92,7 +93,9 @@ def analyse_body(
     space = Workspace([], memory, NOTHING_AGED, scope.footprint, program)
     binding.enter(space, code, arguments, program.pointer_size)
     body = Body(scope, courier, code, memory)
-    engine.solve(code.schedule, body, State(space.registers, space.memory, NOTHING_AGED))
+    if program.numeric is not None:
+        space.relations = on_entry(space, program.numeric, code, arguments, scope.facts)
+    engine.solve(code.schedule, body, space.state())
     activation = Activation(scope, code)
     traces = body.final_traces()
     joined: dict[int, State] = {}
@@ -107,12 +110,13 @@ def analyse_body(
         activation.cycle |= trace.cycle
         for outcome in trace.exits:
             key = exit_key(outcome, splits)
-            state = State([outcome.value], outcome.state.memory, outcome.state.aged)
+            state = outcome.state.with_registers([outcome.value])
             joined[key] = join_states(joined[key], state) if key in joined else state
     for key in sorted(joined):
         space.restore(joined[key])
         binding.leave(space, code, memory)
-        activation.exits[key] = State(space.registers, space.memory, _visible(space.aged, memory))
+        space.aged = _visible(space.aged, memory)
+        activation.exits[key] = space.state()
     if alarms:
         activation.own = _settle(alarms, traces, code, activation.reached)
     if body.wants_digest:

@@ -45,7 +45,10 @@ def stages(program: Program) -> list[Stage]:
         return [Stage(_NEVER, False, _NEVER, True)]
     steps = min(options.merge_steps or _NEVER, _NEVER)
     lines = sum([function.line_count for function in program.module.functions if function.defined])
-    exact = Stage(max(_LEAST_STEPS, _STEPS_PER_LINE * lines), False, _NEVER, True)
+    budget = max(_LEAST_STEPS, _STEPS_PER_LINE * lines)
+    if program.has_relations:  # loops take more rounds, and fewer calls are alike
+        budget += budget // 2
+    exact = Stage(budget, False, _NEVER, True)
     # Past `steps` the work at hand may still finish. If its states are too large, start afresh.
     spare = max(steps // 4, exact.budget // 2)
     coarser = [

@@ -34,6 +34,8 @@ class CallGraph:
         self.address_taken: set[int] = set()
         self._called: set[int] = set()
         self._allocators: list[set[int]] = []  # the symbols of those that each function calls
+        self._mentions: list[list[int]] = []
+        self._variables: list[int] = []
         self._fates = [KEEPS] * len(self.functions)
         for function in self.functions:
             self._scan(function)
@@ -53,6 +55,7 @@ class CallGraph:
         called, mentioned = module.references(function)
         self._called.update(called)
         self._note_addresses(mentioned)
+        self._mentions.append(mentioned)
         self.callees.append(sorted({self.numbers[at] for at in called if at in self.numbers}))
         allocators: set[int] = set()
         for index in called:
@@ -92,6 +95,24 @@ class CallGraph:
     def names_blocks_by_caller(self, number: int) -> bool:
         """Whether it wraps an allocation, so that each of its callers should get its own block."""
         return self._fates[number] != KEEPS
+
+    def variables_of(self, number: int) -> int:
+        """Bit n: it or a direct callee, at any depth, names the variable whose symbol is n."""
+        if not self._variables:
+            symbols = self.program.module.symbols
+            self._variables = [0] * len(self.functions)
+            for component in strong_components(self.callees):
+                found = 0
+                for member in component:
+                    for index in self._mentions[member]:
+                        symbol = symbols[index]
+                        if isinstance(symbol, ir.Global) and not symbol.constant:
+                            found |= 1 << index
+                    for callee in self.callees[member]:
+                        found |= self._variables[callee]
+                for member in component:
+                    self._variables[member] = found
+        return self._variables[number]
 
     def is_called(self, function: ir.Function) -> bool:
         return function.index in self._called

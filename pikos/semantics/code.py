@@ -6,6 +6,8 @@ from typing import Final, final
 
 from pikos.fixpoint.schedule import Schedule
 from pikos.semantics.machine import Machine, Operation, Trace
+from pikos_domains.relations.forms import SlotNames
+from pikos_domains.relations.variables import NO_NAME
 from pikos_domains.state import State
 from pikos_domains.values import Value
 from pikos_frontend.ir import Function
@@ -44,15 +46,21 @@ class Node:
         self.template: list[Value] = []  # constants, and room for the node's own registers
         self.output_count = 0
         self.weight = 1
+        self.steps = 0  # for the budget, whatever the domain
+        self.slot_names: SlotNames | None = None  # with relations
         self.plain_trace: Trace | None = None  # shared by the runs that find nothing
         # For a loop head, by slot:
         self.thresholds: dict[int, list[int]] = {}
         self.bounds: list[Bound] = []
         self.counters: list[Stepping] = []
+        self.is_patient = False  # its first round runs on the start values, to find relations
+        self.counter = NO_NAME  # the variable that counts its iterations
 
     def run(self, machine: Machine, pre: State) -> None:
         machine.registers = pre.registers + self.template
         machine.outputs = [None] * self.output_count
+        if self.slot_names is not None:
+            machine.forms.begin(self.slot_names)
         self._run_from(machine, 0, self.first_site)
 
     def _run_from(self, machine: Machine, start: int, first_site: int) -> None:
@@ -81,6 +89,19 @@ class Node:
 
 
 @final
+class EntryPlan:
+    """What a function needs in order to start with relations."""
+
+    def __init__(
+        self, slots: tuple[int, ...], counted_cells: list[tuple[int, int, int, int]], is_main: bool
+    ) -> None:
+        self.slots = slots
+        # The cells that it may step: a parameter's position or a block, an offset and a size.
+        self.counted_cells = counted_cells
+        self.is_main = is_main
+
+
+@final
 class Code:
     def __init__(self, function: Function, nodes: list[Node], schedule: Schedule) -> None:
         self.function = function
@@ -93,6 +114,7 @@ class Code:
         self.locals: list[int] = []  # the names of its stack blocks
         self.repeated_locals: list[int] = []  # those that it may allocate more than once
         self.reads_varargs = False
+        self.entry_plan: EntryPlan | None = None
         self.landmarks: list[int] = []  # thresholds for its arguments and results in a recursion
         # For each call that a failed assertion makes, the site ranges of the code run instead.
         self.alternatives: dict[int, list[tuple[int, int]]] = {}

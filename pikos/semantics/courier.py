@@ -13,6 +13,8 @@ from pikos.semantics.inliner import Inliner
 from pikos.semantics.machine import Outcome, Request, Signature, Trace
 from pikos.semantics.problems import Body, Courier, Fan, Problem
 from pikos.semantics.scope import Group, Merged, Scope
+from pikos_domains.numeric.domain import NumericDomain
+from pikos_domains.relations.overwrites import unpack_overwrites
 from pikos_domains.state import State
 from pikos_domains.transport import pack_state, unpack_state
 from pikos_domains.tree import Tree
@@ -23,8 +25,9 @@ from pikos_frontend.ir import Function, Type
 class _Chain:
     """Packs or unpacks states, each against the one before."""
 
-    def __init__(self, memory: Tree | None) -> None:
+    def __init__(self, memory: Tree | None, top: NumericDomain | None = None) -> None:
         self.memory = memory
+        self.top = top  # for unpacking relations
 
     def pack(self, state: State) -> object:
         data = pack_state(state, self.memory)
@@ -32,7 +35,7 @@ class _Chain:
         return data
 
     def unpack(self, data: object) -> State:
-        state = unpack_state(data, self.memory)
+        state = unpack_state(data, self.memory, self.top)
         self.memory = state.memory
         return state
 
@@ -72,6 +75,7 @@ class Packer(Courier):
         code = None if function < 0 else inliner.code_of(inliner.graph.numbers[function])
         scope = Scope(inliner, inliner.program, code, sites, depth, blocked)
         scope.group = None if group is None else _unpack_group(group, link)
+        link.chain.top = inliner.program.numeric
         inputs = [link.chain.unpack(state) for state in states]
         if fan is not None:
             return _unpack_fan(inliner, scope, fan), inputs
@@ -89,6 +93,7 @@ class Packer(Courier):
             [self._pack_trace(trace, chain) for trace in held],
             list(scope.footprint.touched),
             list(scope.footprint.written),
+            scope.footprint.overwrites.pack(),
             scope.called,
             (scope.steps, scope.own_steps, scope.linker.meter.report_calls()),
         )
@@ -96,12 +101,13 @@ class Packer(Courier):
     def unpack_result(
         self, problem: Problem, inputs: list[State], data: object
     ) -> tuple[list[State], list[Trace]]:
-        chain = _Chain(inputs[0].memory if inputs else None)
+        chain = _Chain(inputs[0].memory if inputs else None, problem.scope.program.numeric)
         fields: Any = data
-        outputs, held, touched, written, called, (steps, own_steps, calls) = fields
+        outputs, held, touched, written, overwrites, called, (steps, own_steps, calls) = fields
         scope = problem.scope
         scope.footprint.touched.update(touched)
         scope.footprint.written.update(written)
+        scope.footprint.overwrites.absorb(unpack_overwrites(overwrites))
         scope.called |= called
         scope.take_over(steps, own_steps)
         scope.linker.meter.add(steps)
@@ -111,8 +117,7 @@ class Packer(Courier):
 
     def _pack_trace(self, trace: Trace, chain: _Chain) -> object:
         exits = [
-            (exit.how, chain.pack(State([exit.value], exit.state.memory, exit.state.aged)))
-            for exit in trace.exits
+            (exit.how, chain.pack(exit.state.with_registers([exit.value]))) for exit in trace.exits
         ]
         requests = [
             (request.function.index, request.site, chain.pack(request.state))
@@ -144,7 +149,7 @@ def _unpack_trace(scope: Scope, data: Any, chain: _Chain) -> Trace:
     trace.callees = [unpack_findings(callee) for callee in callees]
     for how, packed in exits:
         state = chain.unpack(packed)
-        trace.exits.append(Outcome(how, state.registers[0], State([], state.memory, state.aged)))
+        trace.exits.append(Outcome(how, state.registers[0], state.with_registers([])))
     for index, site, packed in requests:
         trace.requests.append(Request(_function(scope, index), site, chain.unpack(packed)))
     trace.cycle = cycle

@@ -14,12 +14,11 @@ from pikos.checks.findings import Findings
 from pikos.semantics.activation import Activation, how_of
 from pikos.semantics.call_graph import CallGraph
 from pikos.semantics.code import Code
-from pikos.semantics.coercion import adapt
-from pikos.semantics.machine import RETURN, Machine, Request, Signature
+from pikos.semantics.machine import Machine, Request, Signature
 from pikos.semantics.resumption import Resumption
 from pikos.semantics.scope import Group, Merged, Scope
 from pikos.semantics.shelving import Shelf
-from pikos.semantics.summary import changeable, take_blocks
+from pikos.semantics.summary import as_result, changeable, take_blocks
 from pikos_domains.state import NOTHING_AGED, State, join_states, state_includes, widen_states
 from pikos_domains.tree import WIDEN, WIDEN_TO_HINTS, Tree, differing_keys, find, insert
 from pikos_domains.values import Value
@@ -36,6 +35,7 @@ def call_member(
 ) -> None:  # fmt: skip
     """Leaves every outcome in `machine.outcomes`."""
     caller = scope.code
+    machine.forget_cells(None)
     shelf = Shelf(machine, caller, arguments) if recursive and caller is not None else None
     state = State(arguments, machine.memory, NOTHING_AGED)
     machine.trace.requests.append(Request(callee.function, machine.site, state))
@@ -45,7 +45,7 @@ def call_member(
     scope.charge(len(merged.written) * len(merged.exits))
     machine.footprint.touched.update(merged.touched)
     machine.footprint.written.update(merged.written)
-    before = State(machine.registers, machine.memory, machine.aged)
+    before = machine.state()
     for key, result in merged.exits.items():
         machine.restore(before)
         take_blocks(machine, merged.written, result.memory)
@@ -53,9 +53,7 @@ def call_member(
         value = result.registers[0]
         if shelf is not None:
             value = shelf.restore(machine, value, result.aged)
-        if how_of(key) == RETURN:
-            value = adapt(machine, value, signature.result, machine.program.pointer_size)
-        machine.leave(how_of(key), value)
+        machine.leave(how_of(key), as_result(machine, how_of(key), value, signature))
 
 
 class Runner:

@@ -5,11 +5,11 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import Final, final
 
-from pikos.checks.findings import NO_SITE, Findings
+from pikos.checks.findings import NO_SITE
 from pikos.fixpoint.engine import Engine
 from pikos.fixpoint.schedule import Schedule
 from pikos.semantics import binding
-from pikos.semantics.activation import Activation, analyse_body, how_of
+from pikos.semantics.activation import Activation, analyse_body
 from pikos.semantics.budget import Meter, Stage, stages
 from pikos.semantics.call_graph import CallGraph
 from pikos.semantics.code import Code
@@ -21,13 +21,14 @@ from pikos.semantics.memo import Memo, key_of
 from pikos.semantics.merger import Merger
 from pikos.semantics.precedents import History, Precedent
 from pikos.semantics.problems import Courier, Fan
+from pikos.semantics.relational.handover import Fact, facts_for
 from pikos.semantics.resumption import Resumption
 from pikos.semantics.scope import Group, Linker, Scope, call_detached, hash_sites
-from pikos.semantics.summary import Effect, Summary, changeable
+from pikos.semantics.summarising import overwrite_all_written, summarise
+from pikos.semantics.summary import Summary
 from pikos.semantics.survey import Outlines
-from pikos_domains.names import old_name
 from pikos_domains.state import NOTHING_AGED, State
-from pikos_domains.tree import Tree, find
+from pikos_domains.tree import Tree
 from pikos_domains.values import Value
 from pikos_frontend.ir import Function
 
@@ -114,14 +115,18 @@ class Inliner(Linker):
         depth = min(scope.depth + 1, self.depth_limit + 1) if self.depth_limit else 0
         context = ((hash_sites(sites) * len(self.graph.functions) + number) << 1) | signature.splits
         context = context * (self.depth_limit + 2) + depth
-        key = key_of(context, bound)
-        summary = self.memo.find(key, bound, sites, machine.memory, scope.blocked)
+        facts: tuple[Fact, ...] = ()
+        if signature.result_slot >= 0 and merger is None and machine.relations is not None:
+            facts = facts_for(machine, code, signature, self.graph.variables_of(number))
+        key = key_of(context, bound, facts)
+        summary = self.memo.find(key, bound, (sites, facts), machine.memory, scope.blocked)
         if summary is not None:
             if merger is None:
                 scope.steps += summary.steps
                 self.meter.add(summary.steps)
         else:
             inner = Scope(self, self.program, code, sites, depth, scope.blocked | bit)
+            inner.facts = facts
             history = None if merger is None else merger.history(context)
             if history is not None and history.merges:
                 summary = self._merge(history, inner, bound, machine.memory, signature.splits)
@@ -205,15 +210,15 @@ class Inliner(Linker):
             members = ((1 << len(self.graph.functions)) - 1) & ~outer
             recursive = self.graph.recursive & members
         scope.called = bit
+        entry = State(arguments, memory, NOTHING_AGED)
         summary: Summary | None = None
         if not members and (precedent is None or precedent.solver is None):
             activation = self.analyse_body(scope, arguments, memory, splits)
             members = recursive = activation.cycle and activation.cycle | bit
             if not members or members & outer:
-                summary = _summarise(activation, activation.findings([]), scope, memory, merges)
+                summary = summarise(activation, activation.findings([]), scope, entry, merges)
                 summary.cycle = members
         if summary is None:
-            entry = State(arguments, memory, NOTHING_AGED)
             solver = None if precedent is None else precedent.solver
             if solver is None:
                 group = Group(members, recursive, {})
@@ -223,12 +228,11 @@ class Inliner(Linker):
                 solver.restart(scope, entry)
             if precedent is not None:
                 precedent.solver = solver
-            summary = self._solve_group(scope, solver, memory, merges)
-        summary.arguments = arguments
+            summary = self._solve_group(scope, solver, entry, merges)
         return summary
 
     def _solve_group(
-        self, scope: Scope, solver: GroupSolver, memory: Tree | None, merges: bool
+        self, scope: Scope, solver: GroupSolver, entry: State, merges: bool
     ) -> Summary:
         root = solver.solve()
         scope.called |= solver.called
@@ -237,7 +241,9 @@ class Inliner(Linker):
         if solver.cycle:
             root.exits = {}
         findings = root.findings([]) if solver.cycle else solver.findings()
-        summary = _summarise(root, findings, scope, memory, merges)
+        if self.program.has_relations:
+            overwrite_all_written(scope.footprint)
+        summary = summarise(root, findings, scope, entry, merges)
         summary.cycle = solver.cycle
         return summary
 
@@ -261,7 +267,7 @@ class Inliner(Linker):
         )
         scope.called |= inner.called
         scope.take_over(inner.steps, inner.own_steps)
-        before = State(machine.registers, machine.memory, machine.aged)
+        before = machine.state()
         for trace in fan.final_traces():
             for alarm in trace.alarms:
                 machine.alarm(
@@ -274,6 +280,7 @@ class Inliner(Linker):
             for outcome in trace.exits:
                 machine.restore(before)
                 machine.memory = outcome.state.memory
+                machine.forget_cells(None)
                 machine.follow_ageing(outcome.state.aged)
                 machine.leave(outcome.how, outcome.value)
         return None
@@ -294,35 +301,3 @@ class _Runner(Runner):
     def run(self, scope: Scope, state: State) -> Activation:
         splits = self.inliner.program.options.partitioning == "return"
         return self.inliner.analyse_body(scope, state.registers, state.memory, splits)
-
-
-def _summarise(
-    activation: Activation, findings: Findings, scope: Scope, memory: Tree | None, merges: bool
-) -> Summary:
-    footprint = scope.footprint
-    for local in activation.code.locals:
-        for name in (local, old_name(local)):
-            if name in footprint.touched and find(memory, name) is None:
-                footprint.touched.discard(name)
-                footprint.written.discard(name)
-    written = list(changeable(footprint) if merges else footprint.written)
-    effects: list[Effect] = []
-    for key, state in activation.exits.items():
-        effect = Effect(how_of(key), state.registers[0], written if merges else [], [], state.aged)
-        effects.append(effect)
-        if merges:
-            effect.merged = state.memory
-            continue
-        for name in written:
-            block = find(state.memory, name)
-            if block is not find(memory, name):
-                effect.names.append(name)
-                effect.blocks.append(block)
-    summary = Summary(effects, findings)
-    summary.written = written
-    summary.touched = list(footprint.touched)
-    summary.inputs = [find(memory, name) for name in summary.touched]
-    summary.sites = scope.sites
-    summary.called = scope.called
-    summary.steps = scope.steps
-    return summary

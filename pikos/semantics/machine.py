@@ -14,6 +14,7 @@ from pikos.semantics.library.detached import Detached
 from pikos.semantics.program import Program
 from pikos_domains import lattice
 from pikos_domains.lifetimes import record_ageing
+from pikos_domains.relations.forms import Forms
 from pikos_domains.state import State, join_states
 from pikos_domains.values import Interval, Pointer, Real, Value
 from pikos_domains.workspace import Footprint
@@ -23,6 +24,8 @@ from pikos_frontend.ir import Function, Type
 RETURN: Final = 0
 THROW: Final = 1  # with the address of the exception
 LONG_JUMP: Final = 2  # with 16 bytes: the site of the `setjmp`, then its second result
+
+_NO_FORMS: Final = Forms()
 
 
 @final
@@ -36,6 +39,8 @@ class Signature:
         self.by_value: dict[int, int] = {}
         self.splits = False  # the caller keeps outcomes with different results apart
         self.may_unwind = True
+        self.slots: list[int] = []  # of the arguments, where the caller keeps relations
+        self.result_slot = -1
 
 
 @final
@@ -123,6 +128,9 @@ class Machine(Inspector):
         self.outcomes: list[Outcome] = []  # of the running call
         self.forks: list[State] = []  # run the rest of the block on these too
         self.outputs: list[State | None] = []
+        self.forms = _NO_FORMS if state.relations is None else Forms()
+        self.borrower = self.forms
+        self.proved_buffers = 0  # bit n: the relations put argument n of this call within bounds
 
     def start_trace(self) -> None:
         self.alarms = []
@@ -154,7 +162,7 @@ class Machine(Inspector):
         outcomes = self.outcomes
         if len(outcomes) == first:
             return value
-        state = None if value is None else State(self.registers, self.memory, self.aged)
+        state = None if value is None else self.state()
         others: list[Outcome] = []
         for outcome in outcomes[first:]:
             if outcome.how != RETURN:

@@ -4,20 +4,23 @@ from __future__ import annotations
 
 from typing import Final, final
 
+from pikos.semantics.relational.handover import Fact
 from pikos.semantics.summary import Summary
 from pikos_domains import lattice
 from pikos_domains.packing import fingerprint
 from pikos_domains.tree import Tree
 from pikos_domains.values import Value
 
+Setting = tuple[tuple[int, ...], tuple[Fact, ...]]  # the naming sites, and the relations passed
+
 _CAPACITY: Final = 400_000  # blocks mentioned by one generation
 _ENTRY_SIZE: Final = 12
 _MOST_VARIANTS: Final = 8  # of one call, on different memories
 
 
-def key_of(context: int, arguments: list[Value]) -> int:
+def key_of(context: int, arguments: list[Value], facts: tuple[Fact, ...]) -> int:
     """`context` stays whole in the high bits; the arguments are only hashed."""
-    hashed = 0
+    hashed = hash(facts) % 0x3FFFFFFB if facts else 0  # of integers, so the same everywhere
     for argument in arguments:
         hashed = (hashed * 31 + (fingerprint(argument) & 0xFFFFFFFFFF)) % 0x3FFFFFFB
     return (context << 30) | hashed
@@ -36,14 +39,14 @@ class Memo:
         self,
         key: int,
         arguments: list[Value],
-        sites: tuple[int, ...],
+        setting: Setting,
         memory: Tree | None,
         blocked: int,
     ) -> Summary | None:
         """Not a call that would now run into one of the `blocked` functions."""
-        found = _search(self.young.get(key), arguments, sites, memory, blocked)
+        found = _search(self.young.get(key), arguments, setting, memory, blocked)
         if found is None and self.old:
-            found = _search(self.old.get(key), arguments, sites, memory, blocked)
+            found = _search(self.old.get(key), arguments, setting, memory, blocked)
             if found is not None:
                 self.add(key, found)
         return found
@@ -70,7 +73,7 @@ def _size(summary: Summary) -> int:
 def _search(
     variants: list[Summary] | None,
     arguments: list[Value],
-    sites: tuple[int, ...],
+    setting: Setting,
     memory: Tree | None,
     blocked: int,
 ) -> Summary | None:
@@ -81,7 +84,8 @@ def _search(
         if (
             summary.holds_for(memory)
             and _equal_arguments(summary.arguments, arguments)
-            and summary.sites == sites
+            and summary.sites == setting[0]
+            and summary.facts == setting[1]
             and not summary.called & blocked
         ):
             if index:

@@ -9,6 +9,7 @@ from pikos.fixpoint.equations import Equations, Step
 from pikos.semantics import widening
 from pikos.semantics.code import Code
 from pikos.semantics.machine import RETURN, Machine, Outcome, Signature, Trace
+from pikos.semantics.relational import loops
 from pikos.semantics.scope import Scope
 from pikos_domains.state import (
     NOTHING_AGED,
@@ -95,10 +96,9 @@ class Body(Problem):
             machine = Machine(self.scope, pre)
         else:
             self.spare = None  # another node may run while this one waits for a worker
-            machine.memory = pre.memory
-            machine.aged = pre.aged
+            machine.resume(pre)
         block.run(machine, pre)
-        self.scope.charge(_STEPS_PER_NODE + len(block.operations) + machine.work)
+        self.scope.charge(_STEPS_PER_NODE + block.steps + machine.work)
         machine.work = 0
         trace = machine.trace
         if self.wants_digest:
@@ -115,13 +115,19 @@ class Body(Problem):
 
     def anticipate(self, head: int, entry: State) -> State:
         node = self.nodes[head]
-        first = widening.anticipate(node, entry) if node.counters and self.hastens else entry
+        first = entry
+        if node.counters and self.hastens and not node.is_patient:
+            first = loops.anticipate(node, entry, widening.anticipate(node, entry))
         return first if self.resumption is None else self.resumption.resume(head, entry, first)
 
     def widen(self, head: int, old: State, new: State, count: int) -> State:
+        node = self.nodes[head]
+        values = old if old.relations is None else State(old.registers, old.memory, old.aged)
         if self.options.widening_strategy == "join":
-            return join_states(old, new)
-        return widening.widen(self.nodes[head], old, new, count, self.hastens)
+            grown = join_states(values, new)
+        else:
+            grown = widening.widen(node, values, new, count, self.hastens)
+        return loops.widen(node, old, new, grown, count)
 
     def narrow(self, head: int, old: State, new: State) -> State:
         if self.resumption is not None:

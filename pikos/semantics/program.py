@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from pikos.checks.alarms import Settings
 from pikos.checks.kinds import UVA, mask_of
-from pikos.options import Options
+from pikos.options import Options, numeric_domain
 from pikos.semantics.coercion import NO_VALUE, any_value
 from pikos.semantics.library import table
 from pikos_domains import contents, intervals, lattice, pointers, reals
@@ -31,6 +31,8 @@ class Program(Settings):
         self.has_long_jumps = any(name in module.by_name for name in table.JUMP_SETTERS)
         self.frees = any(name.startswith(table.DEALLOCATORS) for name in module.by_name)
         self.is_interruptible = any(name in module.by_name for name in table.INTERRUPTERS)
+        self.numeric = numeric_domain(options.domain)
+        self.has_relations = self.numeric is not None
         self._constants: dict[int, Block] = {}
         self._models: dict[int, table.Model | None] = {}
 

@@ -11,7 +11,7 @@ from typing import Final, final
 from pikos.fixpoint.schedule import Schedule
 from pikos_domains import lattice
 from pikos_domains.blocks import join_blocks
-from pikos_domains.state import State, join_aged
+from pikos_domains.state import State, join_aged, join_relations
 from pikos_domains.tree import differing_keys, find, insert
 
 _MOST_RESTARTS: Final = 4  # for each loop
@@ -45,7 +45,8 @@ class Resumption:
             if block is not None:
                 now = find(memory, name)
                 memory = insert(memory, name, block if now is None else join_blocks(block, now))
-        return State(registers, memory, join_aged(first.aged, after.aged))
+        relations = join_relations(first, after)
+        return State(registers, memory, join_aged(first.aged, after.aged), relations)
 
     def note_descent(self, head: int) -> None:
         self.descending = head

@@ -14,6 +14,7 @@ from pikos.semantics.library.invocation import Invocation
 from pikos.semantics.library.table import Model
 from pikos.semantics.machine import RETURN, Frame, Machine, Signature
 from pikos.semantics.program import Program
+from pikos.semantics.relational.handover import Fact
 from pikos.semantics.resumption import Resumption
 from pikos_domains.blocks import EXPOSED
 from pikos_domains.escape import escape, escape_blocks, maybe_free_escaped
@@ -97,6 +98,7 @@ class Scope(Frame):
         self.called = 0  # the functions that it has called or tried to, at any depth
         self.steps = 0  # with those of its callees
         self.own_steps = 0
+        self.facts: tuple[Fact, ...] = ()  # the relations that the caller passes
         self.resumption: Resumption | None = None  # from an analysis on a smaller input
 
     def charge(self, steps: int) -> None:
@@ -146,11 +148,11 @@ def _call_model(
     for index in range(first, len(outcomes)):
         outcome = outcomes[index]
         if outcome.how == RETURN:
-            now = State(machine.registers, machine.memory, machine.aged)
-            machine.memory = outcome.state.memory
+            now = machine.state()
+            machine.resume(outcome.state)
             outcome.value = adapt(machine, outcome.value, signature.result, pointer_size)
-            outcome.state = State(outcome.state.registers, machine.memory, outcome.state.aged)
-            machine.memory = now.memory
+            outcome.state = machine.state()
+            machine.resume(now)
     return None if value is None else adapt(machine, value, signature.result, pointer_size)
 
 

@@ -8,12 +8,13 @@ from typing import final
 from pikos.checks.findings import Findings
 from pikos.semantics.coercion import adapt
 from pikos.semantics.machine import RETURN, Machine, Signature
+from pikos.semantics.relational.handover import Fact, Handback
 from pikos_domains.blocks import Block, equal_blocks
 from pikos_domains.escape import note_holder
 from pikos_domains.lattice import equal, targets_of
 from pikos_domains.names import LIBRARY, STACK, kind_of
 from pikos_domains.packing import fingerprint
-from pikos_domains.state import State
+from pikos_domains.relations.overwrites import Overwrites
 from pikos_domains.tree import Tree, find, update
 from pikos_domains.values import Value
 from pikos_domains.workspace import Footprint, Workspace
@@ -42,6 +43,12 @@ def take_blocks(space: Workspace, names: Iterable[int], result: Tree | None) -> 
         note_holder(space, name, targets_of(block.contents))
 
 
+def as_result(machine: Machine, how: int, value: Value, signature: Signature) -> Value:
+    if how != RETURN:
+        return value
+    return adapt(machine, value, signature.result, machine.program.pointer_size)
+
+
 @final
 class Effect:
     """One way in which a call ends. It replaces the blocks `names`, and None removes one."""
@@ -61,8 +68,20 @@ class Effect:
         self.aged = aged
         # Of a call that also serves smaller inputs: the whole memory after it, instead of `blocks`.
         self.merged: Tree | None = None
+        self.handback: Handback | None = None
 
-    def apply(self, machine: Machine) -> None:
+    def apply(self, machine: Machine, signature: Signature, overwrites: Overwrites) -> Value | None:
+        """The result, unless the caller's relations rule this way out."""
+        handback = None if machine.relations is None else self.handback
+        if handback is not None:
+            handback.remember_entries(machine)
+        self._change_memory(machine)
+        if machine.relations is not None:
+            machine.forget_cells(overwrites)
+        value = as_result(machine, self.how, self.value, signature)
+        return value if handback is None or handback.apply(machine, signature, value) else None
+
+    def _change_memory(self, machine: Machine) -> None:
         names = self.names
         if self.merged is not None:
             take_blocks(machine, names, self.merged)
@@ -77,9 +96,11 @@ class Effect:
 
 @final
 class Summary:
-    def __init__(self, effects: list[Effect], findings: Findings) -> None:
+    def __init__(self, effects: list[Effect], findings: Findings, overwrites: Overwrites) -> None:
         self.effects = effects
         self.findings = findings
+        self.overwrites = overwrites
+        self.facts: tuple[Fact, ...] = ()
         self.arguments: list[Value] = []
         self.sites: tuple[int, ...] = ()  # that named its heap blocks
         self.touched: list[int] = []
@@ -116,23 +137,20 @@ class Summary:
             footprint.callees.add(self.token)
             footprint.touched.update(self.touched)
             footprint.written.update(self.written)
+            footprint.overwrites.absorb(self.overwrites)
         trace = machine.trace
         trace.cycle |= self.cycle
         trace.sites.append(machine.site)
         trace.callees.append(self.findings)
         effects = self.effects
-        pointer_size = machine.program.pointer_size
         if len(effects) == 1 and effects[0].how == RETURN:
-            effects[0].apply(machine)
-            return adapt(machine, effects[0].value, signature.result, pointer_size)
-        before = State(machine.registers, machine.memory, machine.aged)
+            return effects[0].apply(machine, signature, self.overwrites)
+        before = machine.state()
         for effect in effects:
             machine.restore(before)
-            effect.apply(machine)
-            value = effect.value
-            if effect.how == RETURN:
-                value = adapt(machine, value, signature.result, pointer_size)
-            machine.leave(effect.how, value)
+            value = effect.apply(machine, signature, self.overwrites)
+            if value is not None:
+                machine.leave(effect.how, value)
         return None
 
     def _differs(self, memory: Tree | None, index: int) -> bool:

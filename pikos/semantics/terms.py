@@ -7,6 +7,7 @@ from typing import Final, final
 from pikos.semantics.comparing import assume_value
 from pikos.semantics.library.process import refine_argc
 from pikos.semantics.machine import Machine
+from pikos.semantics.relational.comparisons import assume_relation
 from pikos_domains import arithmetic, bitwise, comparisons, intervals, lattice, pointers, reals
 from pikos_domains.access import refine_cell
 from pikos_domains.intervals import FALSE, MAYBE, TRUE
@@ -52,6 +53,8 @@ class Term:
             return True
         if self.slot != NO_SLOT:
             machine.registers[self.slot] = value
+            if machine.relations is not None and not machine.forms.learn(machine, self.slot):
+                return False
             for cell in self.cells:
                 address = machine.registers[cell]
                 if isinstance(address, Pointer):
@@ -280,13 +283,16 @@ class Comparison(Term):
         refined = assume_value(machine, predicate, left, right, self.same_origin)
         if refined is None or not self.left.assume(machine, refined):
             return False
-        if self.right_is_constant:
+        if not self.right_is_constant:
+            right = self.right.value(machine)
+            swapped = comparisons.swapped(predicate)
+            other = assume_value(machine, swapped, right, refined, self.same_origin)
+            if not self.right.assume(machine, other):
+                return False
+        first, second = self.left.slot, self.right.slot
+        if machine.relations is None or first == NO_SLOT or second == NO_SLOT:
             return True
-        right = self.right.value(machine)
-        swapped = comparisons.swapped(predicate)
-        return self.right.assume(
-            machine, assume_value(machine, swapped, right, refined, self.same_origin)
-        )
+        return assume_relation(machine, predicate, first, second, self.same_origin)
 
 
 @final
@@ -344,12 +350,12 @@ class Choice(Term):
         self.cases = cases
 
     def propagate(self, machine: Machine, value: Value) -> bool:
-        before = State(machine.registers, machine.memory, machine.aged)
+        before = machine.state()
         after: State | None = None
         for case in self.cases:
             machine.restore(before)
             if case.assume(machine, value):
-                state = State(machine.registers, machine.memory, machine.aged)
+                state = machine.state()
                 after = state if after is None else join_states(after, state)
         if after is None:
             return False

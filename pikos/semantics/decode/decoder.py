@@ -22,6 +22,7 @@ from pikos.semantics.decode.instructions import InstructionDecoder
 from pikos.semantics.decode.lockstep import Lockstep
 from pikos.semantics.decode.loops import find_loops
 from pikos.semantics.decode.origins import Origins
+from pikos.semantics.decode.relating import Relating
 from pikos.semantics.decode.thresholds import function_landmarks, set_thresholds
 from pikos.semantics.decode.unrolling import unroll
 from pikos.semantics.machine import Operation, Signature
@@ -73,10 +74,20 @@ class _Decoder:
         self.conditions.add_dependants()
         set_thresholds(self.frames, loops)
         nodes = [layout.node for layout in layouts]
+        for node in nodes:
+            node.steps = len(node.operations)
+        plan = None
+        # After a second return, a register may hold the value of any of its assignments.
+        if self.program.numeric is not None and not self.flow.calls_setjmp:
+            is_main = self.conditions.argc is not None
+            plan = Relating(self.graph, self.frames, schedule).instrument(
+                self.function, loops, is_main
+            )
         successors = unroll(nodes, self.successors, loops, self.program.options.unroll)
         if len(successors) != len(self.successors):
             schedule = Schedule(successors)
         code = Code(self.function, nodes, schedule)
+        code.entry_plan = plan
         positions = {register.index: at for at, register in enumerate(self.body.parameters)}
         for register in layouts[0].live:
             code.entry.append(positions.get(register.index, -1))

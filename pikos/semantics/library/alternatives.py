@@ -75,5 +75,5 @@ class Held:
         machine = self.machine
         for outcome in machine.outcomes[self.first :]:
             state = outcome.state
-            outcome.state = State(state.registers[:-1], state.memory, state.aged)
+            outcome.state = state.with_registers(state.registers[:-1])
         return lattice.as_pointer(machine.registers.pop())

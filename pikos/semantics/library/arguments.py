@@ -71,4 +71,4 @@ def refine_argc(machine: Machine, argc: Interval) -> None:
         changed.contents = contents.fill(block.contents, 0, least - size, text)
         if least == most:
             changed.contents = contents.write(changed.contents, least - size, pointers.null(size))
-    machine.put(ARGV, changed)
+    machine.adjust(ARGV, changed)

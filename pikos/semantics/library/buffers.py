@@ -53,7 +53,7 @@ def write_data(space: Workspace, pointer: Pointer, data: Data, certain: bool = T
         only = certain and len(names) == 1 and not elsewhere and not block.many
         changed = block.with_contents(_written(block, at, data, only))
         changed.zero_low, changed.zero_high = _zero_after(block, at, data, only)
-        access.commit(space, name, changed, stored)
+        access.commit(space, name, changed, stored, at.low, at.high + data.most)
     if elsewhere:
         access.store_elsewhere(space, pointers.scrambled(_WORD, stored))
 

@@ -13,7 +13,7 @@ from pikos_domains.access import may_be_elsewhere
 from pikos_domains.blocks import Block
 from pikos_domains.escape import add_to_list, clobber_escaped, escape, list_block, listed
 from pikos_domains.names import ESCAPED, FUNCTION, kind_of, make_name
-from pikos_domains.state import State, join_states, state_includes, widen_states
+from pikos_domains.state import join_states, state_includes, widen_states
 from pikos_domains.tree import WIDEN, WIDEN_TO_HINTS
 from pikos_domains.values import Pointer, Value
 from pikos_frontend.ir import Function
@@ -123,7 +123,7 @@ def repeat_with(
     del machine.registers[count:]
     for outcome in machine.outcomes[first:]:
         state = outcome.state
-        outcome.state = State(state.registers[:count], state.memory, state.aged)
+        outcome.state = state.with_registers(state.registers[:count])
 
 
 def _caller(machine: Machine, function: Function, start: int) -> Callable[[], Value | None]:

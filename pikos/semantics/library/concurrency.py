@@ -57,6 +57,7 @@ class _Runs:
             machine.footprint = self.outer
             self.outer.touched.update(inner.touched)
             self.outer.written.update(inner.written)
+            self.outer.overwrites.absorb(inner.overwrites)
             self.used.update(inner.touched)
             if result is not None:
                 escape(machine, result, self.exposure)

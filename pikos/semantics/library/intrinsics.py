@@ -58,7 +58,7 @@ def _start_lifetime(call: Invocation) -> Value | None:
             changed.contents = ANYTHING
             machine.put(name, changed)
         else:
-            access.commit(machine, name, changed, ())
+            access.commit(machine, name, changed, (), 0, changed.most)
     return NO_VALUE
 
 

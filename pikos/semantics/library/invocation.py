@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import final
 
 from pikos.checks.access import check_access
+from pikos.checks.kinds import BOA
 from pikos.semantics.coercion import any_value, to_integer
 from pikos.semantics.machine import RETURN, Machine, Signature
 from pikos_domains import arithmetic, intervals
@@ -62,7 +63,12 @@ class Invocation:
         pointer = self.pointer(position)
         if most == 0:
             return pointer
-        usable = check_access(self.machine, pointer, least, most, writing, self.subject(position))
+        machine = self.machine
+        enabled = machine.enabled
+        if machine.proved_buffers >> position & 1:
+            machine.enabled &= ~BOA
+        usable = check_access(machine, pointer, least, most, writing, self.subject(position))
+        machine.enabled = enabled
         return pointer if least == 0 and usable is None else usable
 
     def any_result(self) -> Value:

@@ -10,7 +10,6 @@ from pikos.semantics.library.invocation import Invocation
 from pikos.semantics.machine import Machine
 from pikos_domains import access, contents, intervals, lattice, pointers
 from pikos_domains.blocks import Block
-from pikos_domains.state import State
 from pikos_domains.values import UNBOUNDED, Pointer, Value
 
 
@@ -28,7 +27,7 @@ def _call_back(call: Invocation, position: int, arguments: list[Value], kept: Po
         callbacks.call_repeatedly(machine, callbacks.callees_of(machine, callee), arguments)
     for outcome in machine.outcomes[first:]:
         state = outcome.state
-        outcome.state = State(state.registers[:count], state.memory, state.aged)
+        outcome.state = state.with_registers(state.registers[:count])
     return lattice.as_pointer(machine.registers.pop())
 
 

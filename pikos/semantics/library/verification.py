@@ -82,6 +82,7 @@ def _assume_size(call: Invocation) -> Value | None:
         elif block.zero_high >= changed.least:
             changed.zero_low = changed.zero_high = -1
         if changed.least <= changed.most:
+            machine.forget_lengths(name)
             machine.put(name, changed)
     return NO_VALUE
 

@@ -22,7 +22,6 @@ from pikos.semantics.operations.control import Edge, exit_function
 from pikos_domains import contents, intervals, lattice, pointers
 from pikos_domains.access import may_be_elsewhere
 from pikos_domains.names import FUNCTION, kind_of
-from pikos_domains.state import State
 from pikos_domains.values import Interval, Pointer, Undefined, Value
 from pikos_frontend.ir import Function, Type
 
@@ -144,12 +143,12 @@ class Call(Operation):
             value = machine.merge_returns(value, 0)
         outcomes = machine.outcomes
         machine.outcomes = []
-        returning = State(machine.registers, machine.memory, machine.aged)
+        returning = machine.state()
         for outcome in outcomes:
             machine.restore(outcome.state)
             if outcome.how == RETURN:
                 machine.registers[self.result] = outcome.value
-                machine.forks.append(State(machine.registers, machine.memory, machine.aged))
+                machine.forks.append(machine.state())
             elif outcome.how == LONG_JUMP:
                 self._jump(machine, outcome)
             elif self.handler is not None:
@@ -157,9 +156,7 @@ class Call(Operation):
                 self.handler.follow(machine)
             elif self.signature.may_unwind:
                 exit_function(machine, THROW, lattice.as_pointer(outcome.value))
-        machine.registers = returning.registers
-        machine.memory = returning.memory
-        machine.aged = returning.aged
+        machine.resume(returning)
         return value
 
     def _jump(self, machine: Machine, outcome: Outcome) -> None:

@@ -6,6 +6,7 @@ from typing import final
 
 from pikos.checks import uva
 from pikos.semantics.machine import RETURN, THROW, Machine, Operation, Outcome
+from pikos.semantics.relational.crossing import Crossing, at_exit
 from pikos.semantics.terms import Term
 from pikos_domains import comparisons, contents, intervals, lattice
 from pikos_domains.intervals import FALSE, TRUE
@@ -22,6 +23,7 @@ class Edge:
         self.sources: list[int] = []
         self.actions: list[Operation] = []
         self.detours: list[Detour] = []
+        self.crossing: Crossing | None = None
 
     def follow(self, machine: Machine) -> None:
         for detour in self.detours:
@@ -32,16 +34,22 @@ class Edge:
             action.run(machine)
         registers = machine.registers
         state = State([registers[slot] for slot in self.sources], machine.memory, machine.aged)
+        if self.crossing is not None:
+            state.relations = self.crossing.cross(machine, state.registers)
+            if state.relations is None:
+                return
         before = machine.outputs[self.output]
         machine.outputs[self.output] = state if before is None else join_states(before, state)
 
     def follow_if(self, machine: Machine, condition: Term, bound: Interval) -> None:
         registers = machine.registers
         memory = machine.memory
+        relations = machine.relations
         machine.registers = registers.copy()
         if condition.assume_within(machine, bound):
             self.follow(machine)
         machine.registers = registers
+        machine.relations = relations
         machine.memory = memory
 
 
@@ -141,7 +149,8 @@ class Switch(Operation):
 
 
 def exit_function(machine: Machine, how: int, value: Value) -> None:
-    machine.trace.exits.append(Outcome(how, value, State([], machine.memory, machine.aged)))
+    state = State([], machine.memory, machine.aged, at_exit(machine.relations))
+    machine.trace.exits.append(Outcome(how, value, state))
 
 
 @final

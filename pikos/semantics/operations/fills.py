@@ -197,4 +197,4 @@ def _mark(machine: Machine, name: int, first: int, rows: list[tuple[int, int]], 
         marked = contents.mark_defined(marked, start, last, stride if last > start else 0, size)
     changed = block.copy()
     changed.contents = marked
-    access.commit(machine, name, changed, ())
+    access.commit(machine, name, changed, (), 0, 0)  # no value changes

@@ -85,6 +85,7 @@ class Select(Operation):
     def _arm(self, machine: Machine, truth: Interval, arm: Term) -> Value | None:
         registers = machine.registers
         memory = machine.memory
+        relations = machine.relations
         machine.registers = registers.copy()
         value = arm.value(machine) if self.condition.assume_within(machine, truth) else None
         if value is not None and not value.undefined:
@@ -93,6 +94,7 @@ class Select(Operation):
                 value = lattice.narrow(value, computed)
         machine.registers = registers
         machine.memory = memory
+        machine.relations = relations
         return value
 
 

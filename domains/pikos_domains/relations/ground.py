@@ -1,0 +1,110 @@
+"""What the registers and the memory of a state say of each numeric variable."""
+
+from __future__ import annotations
+
+from typing import final
+
+from pikos_domains import intervals
+from pikos_domains.blocks import FREED, LARGEST_SIZE, SHARED, Block
+from pikos_domains.contents import read
+from pikos_domains.names import RECENT, age_of
+from pikos_domains.numeric.linear import Range, variable
+from pikos_domains.relations import ranges, variables
+from pikos_domains.relations.relations import Relations
+from pikos_domains.relations.variables import CELL, LENGTH, OFFSET, UNSIGNED
+from pikos_domains.tree import Tree, find
+from pikos_domains.values import Interval, Value
+
+
+def has_cell(block: Block | None, offset: int, size: int) -> bool:
+    """Whether these bytes are one value, which only the program's own writes change."""
+    return (
+        block is not None
+        and not block.many
+        and block.exposure != SHARED
+        and block.freed != FREED
+        and 0 <= offset < variables.OFFSET_LIMIT
+        and 0 < size <= variables.WIDEST_CELL
+        and offset + size <= block.most
+    )
+
+
+@final
+class Ground:
+    """It reads only blocks that have a variable, which the running call has touched already."""
+
+    def __init__(self, registers: list[Value], slots: tuple[int, ...], memory: Tree | None) -> None:
+        self.registers = registers
+        self.slots = slots
+        self.memory = memory
+
+    def block(self, name: int) -> Block | None:
+        return find(self.memory, variables.block_of(name))
+
+    def can_have(self, name: int) -> bool:
+        if not variables.is_in_memory(name):
+            return True
+        block = self.block(name)
+        if variables.kind_of(name) == CELL:
+            return has_cell(block, variables.offset_of(name), variables.size_of(name))
+        return block is not None and not block.many and age_of(variables.block_of(name)) == RECENT
+
+    def value(self, name: int) -> Value | None:
+        if variables.kind_of(name) != CELL:
+            plain = variables.without_view(name)
+            return self.registers[self.slots.index(plain)] if plain in self.slots else None
+        block = self.block(name)
+        offset, size = variables.offset_of(name), variables.size_of(name)
+        if block is None or not has_cell(block, offset, size):
+            return None
+        value = read(block.contents, offset, size)
+        return None if isinstance(value, Interval) and value.bits != 8 * size else value
+
+    def number(self, name: int) -> Interval | None:
+        value = self.value(name)
+        return None if value is None else ranges.number_in(value, variables.view_of(name))
+
+    def range(self, name: int) -> Range | None:
+        if variables.kind_of(name) != LENGTH:
+            number = self.number(name)
+            return None if number is None else ranges.range_of(number, variables.view_of(name))
+        block = self.block(name)
+        unit = variables.unit_of(name)
+        if block is None or not self.can_have(name):
+            return None
+        if unit == 1:
+            return Range(block.least, None if block.most == LARGEST_SIZE else block.most)
+        is_whole = block.least == block.most and block.least % unit == 0
+        return Range(block.least // unit, block.least // unit) if is_whole else None
+
+    def introduce(self, relations: Relations, name: int) -> Relations | None:
+        """Give a value to a variable that is not known. None if nothing bounds it."""
+        values = self.range(name)
+        if values is None:
+            return None
+        twin = name ^ UNSIGNED
+        is_integer = variables.view_of(name) != OFFSET and variables.kind_of(name) != LENGTH
+        if is_integer and twin in relations.known and self._has_one_view(relations, twin):
+            return relations.assigning(name, variable(twin))
+        return relations.adding(name, relations.numeric.confine(name, values) or relations.numeric)
+
+    def _has_one_view(self, relations: Relations, name: int) -> bool:
+        number = self.number(name)
+        if number is None:
+            return False
+        part = ranges.restricted(
+            number, variables.view_of(name), relations.numeric.range_of(variable(name))
+        )
+        return part is not None and intervals.is_non_negative(part)
+
+    def confine(self, relations: Relations) -> Relations:
+        """Bound each known variable by its value."""
+        numeric = relations.numeric
+        for name in sorted(relations.known):
+            value = None if variables.kind_of(name) == LENGTH else self.value(name)
+            if value is not None and not ranges.may_be_absent(value):
+                view = variables.view_of(name)
+                number = ranges.number_in(value, view)
+                if number is not None:
+                    numeric = numeric.confine(name, ranges.range_of(number, view)) or numeric
+        return relations.holding(numeric)

@@ -1,0 +1,162 @@
+"""Chooses the relational operation for each plain one."""
+
+from __future__ import annotations
+
+from typing import Final, final
+
+from pikos.semantics.decode.forwarding import Forwarding
+from pikos.semantics.decode.frames import Layout
+from pikos.semantics.machine import Operation
+from pikos.semantics.operations import calls, control, integers, memory, values
+from pikos.semantics.relational import arithmetic as related
+from pikos.semantics.relational import library
+from pikos.semantics.relational.choices import Chosen
+from pikos.semantics.relational.comparisons import Decided
+from pikos.semantics.relational.crossing import Result
+from pikos.semantics.relational.memory import Accessed, Addressed, Allocated, Loaded, Stored
+from pikos.semantics.terms import SIGN_EXTEND, ZERO_EXTEND
+from pikos_domains import arithmetic
+from pikos_domains.relations.variables import SIGNED, UNSIGNED
+from pikos_frontend import ir
+
+_AFFINE: Final = {
+    arithmetic.ADD: related.ADD,
+    arithmetic.SUBTRACT: related.SUBTRACT,
+    arithmetic.MULTIPLY: related.MULTIPLY,
+}
+_KEPT_VIEWS: Final = {SIGN_EXTEND: SIGNED, ZERO_EXTEND: UNSIGNED}
+
+
+def is_stepped(forwarding: Forwarding, operand: ir.Operand) -> bool:
+    source = forwarding.flow.definition(forwarding.resolve(operand))
+    if isinstance(source, ir.Convert):
+        source = forwarding.flow.definition(forwarding.resolve(source.operands[0]))
+    if isinstance(source, ir.Binary):
+        return source.operator in ("add", "sub")
+    return isinstance(source, ir.Offset) and isinstance(
+        forwarding.flow.definition(forwarding.resolve(source.operands[0])), ir.Load
+    )
+
+
+def _is_number(type: ir.Type) -> bool:
+    return type.kind in (ir.INTEGER, ir.POINTER) and type.bits == 8 * type.size
+
+
+@final
+class Wrapper:
+    def __init__(self, forwarding: Forwarding, layout: Layout, names: list[int]) -> None:
+        self.forwarding = forwarding
+        self.layout = layout
+        self.size = len(names)
+        self.stores = {
+            each.site: each
+            for each in layout.piece.block.instructions
+            if isinstance(each, ir.Store)
+        }
+
+    def at(self, slot: int) -> int:
+        return slot % self.size
+
+    def operations(self) -> list[Operation]:
+        wrapped: list[Operation] = []
+        for operation in self.layout.node.operations:
+            if isinstance(operation, calls.Call):
+                wrapped += self._call(operation)
+            elif isinstance(operation, control.Return):
+                wrapped += [Result(operation.site, self.at(operation.value)), operation]
+            elif isinstance(operation, integers.Speculated):
+                wrapped.append(self._binary(operation, operation.inner))
+            elif isinstance(operation, integers.Binary):
+                wrapped.append(self._binary(operation, operation))
+            elif isinstance(operation, memory.Access):
+                wrapped.append(self._access(operation))
+            else:
+                wrapped.append(self._other(operation))
+        return wrapped
+
+    def _binary(self, whole: Operation, binary: integers.Binary) -> Operation:
+        result, left, right = self.at(binary.result), self.at(binary.left), self.at(binary.right)
+        operator = binary.operator
+        if isinstance(binary, integers.Arithmetic):
+            affine = related.Affine(whole, result, _AFFINE[operator], left, right)
+            affine.signed = binary.signed
+            affine.trusts_check = binary.signed and whole is binary and not binary.is_frozen
+            affine.same_origin = binary.same_origin
+            return affine
+        if isinstance(binary, integers.Division):
+            view = SIGNED if binary.signed else UNSIGNED
+            kind = related.REMAINDER if operator else related.QUOTIENT
+            return related.Shrunk(whole, result, kind, left, right, view)
+        if isinstance(binary, integers.Shift):
+            if operator != integers.LEFT:
+                view = SIGNED if operator == integers.RIGHT_SIGNED else UNSIGNED
+                return related.Shrunk(whole, result, related.SHIFT_RIGHT, left, right, view)
+            affine = related.Affine(whole, result, related.SHIFT_LEFT, left, right)
+            affine.signed = binary.signed
+            return affine
+        if operator == integers.AND and binary.bits > 1:
+            return related.Shrunk(whole, result, related.AND, left, right, UNSIGNED)
+        if operator == integers.OR and binary.bits > 1:
+            return related.Affine(whole, result, related.OR, left, right)
+        return whole
+
+    def _access(self, access: memory.Access) -> Operation:
+        address, size = self.at(access.address), access.type.size
+        if isinstance(access, memory.Load):
+            if access.is_known or access.volatile or not _is_number(access.type):
+                return Accessed(access, address, size, False)
+            return Loaded(access, address, size, self.at(access.result))
+        if isinstance(access, memory.Store):
+            store = self.stores[access.site]
+            value = store.operands[1]
+            if _is_number(access.type) and isinstance(value, ir.Register) and not store.volatile:
+                stored = Stored(access, address, size, self.at(access.value))
+                stored.is_stepped = is_stepped(self.forwarding, value)
+                return stored
+        is_plain = not isinstance(access, memory.NextArgument)
+        return Accessed(access, address, size, True) if is_plain else access
+
+    def _other(self, operation: Operation) -> Operation:
+        at = self.at
+        if isinstance(operation, memory.Displace):
+            constant = operation.constant.low
+            addressed = Addressed(operation, at(operation.result), at(operation.base), constant)
+            addressed.indices = [at(slot) for slot in operation.indices]
+            addressed.scales = operation.scales
+            return addressed
+        if isinstance(operation, integers.Resize):
+            view = _KEPT_VIEWS.get(operation.operator, related.ANY_VIEW)
+            return related.Converted(operation, at(operation.result), at(operation.source), view)
+        if isinstance(operation, values.Compare):
+            left, right = at(operation.left), at(operation.right)
+            decided = Decided(operation, at(operation.result), operation.predicate, left, right)
+            decided.same_origin = operation.same_origin
+            return decided
+        if isinstance(operation, (values.ReadLocal, values.Freeze, values.Reinterpret)):
+            if _is_number(operation.type):
+                return related.Copied(operation, at(operation.result), at(operation.source))
+        elif isinstance(operation, values.Select):
+            arms = [at(operation.if_true.slot), at(operation.if_false.slot)]
+            return Chosen(operation, at(operation.result), operation.condition, arms)
+        elif isinstance(operation, memory.AllocateOnStack):
+            return Allocated(operation, operation.name, at(operation.count), operation.element_size)
+        return operation
+
+    def _call(self, call: calls.Call) -> list[Operation]:
+        arguments = [self.at(slot) for slot in call.arguments]
+        result = self.at(call.result)
+        call.signature.slots = arguments
+        call.signature.result_slot = result
+        if not call.callees or self.forwarding.program.model_of(call.callees[0]) is None:
+            return [call]
+        name = library.family_of(call.callees[0].name)
+        if name in library.EXTREMES and call.signature.result.kind == ir.INTEGER:
+            return [call, library.Extreme(call.site, name, arguments, result)]
+        contract = library.contract_of(name, len(arguments))
+        if contract is None:
+            return [call]
+        has_buffers = contract.read or contract.written
+        first = library.Proved(call, contract, arguments) if has_buffers else call
+        if contract.allocates or contract.bounds_result >= 0:
+            return [first, library.Returned(call.site, contract, arguments, result)]
+        return [first]

@@ -1,0 +1,82 @@
+"""The relations that a function starts with."""
+
+from __future__ import annotations
+
+from pikos.semantics.code import Code
+from pikos.semantics.relational.handover import Fact
+from pikos_domains.names import ARGUMENTS
+from pikos_domains.numeric.domain import NumericDomain
+from pikos_domains.numeric.linear import Linear, variable
+from pikos_domains.relations import ranges, variables
+from pikos_domains.relations.ground import Ground
+from pikos_domains.relations.relations import Relations, no_relations
+from pikos_domains.relations.variables import ARGUMENT, CELL, ENTRY, LENGTH, OFFSET
+from pikos_domains.values import Interval, Pointer, Value
+from pikos_domains.workspace import Workspace
+
+
+def on_entry(
+    space: Workspace,
+    top: NumericDomain,
+    code: Code,
+    arguments: list[Value],
+    facts: tuple[Fact, ...],
+) -> Relations | None:
+    """`space` has the registers of the first block."""
+    plan = code.entry_plan
+    if plan is None:
+        return None
+    ground = Ground(space.registers, plan.slots, space.memory)
+    relations = no_relations(top, plan.slots)
+    for terms, constant, is_equality in facts:
+        for name, _ in terms:
+            relations = _with_variable(space, ground, relations, name)
+        numeric, linear = relations.numeric, Linear(terms, constant)
+        after = numeric.assume_equal(linear) if is_equality else numeric.assume(linear)
+        relations = relations.holding(after or numeric)
+    for slot in range(len(plan.slots)):  # so that the caller learns what is tested here
+        name, value = plan.slots[slot], space.registers[slot]
+        if variables.kind_of(name) == ARGUMENT and isinstance(value, Interval):
+            relations = _with_number(space, ground, relations, name)
+    for position, block, offset, size in plan.counted_cells:
+        base = arguments[position] if position >= 0 else None
+        if isinstance(base, Pointer) and len(base.targets) == 1 and base.offset.stride == 0:
+            block, offset = base.targets[0], offset + base.offset.low
+        if block >= 0 and 0 <= offset < variables.OFFSET_LIMIT and space.block(block) is not None:
+            relations = _with_number(space, ground, relations, variables.cell(block, offset, size))
+    for name in relations.cells:
+        if variables.kind_of(name) == CELL:
+            relations = relations.assigning(variables.with_kind(name, ENTRY), variable(name))
+    return _with_argv(relations, arguments) if plan.is_main else relations
+
+
+def _with_variable(space: Workspace, ground: Ground, relations: Relations, name: int) -> Relations:
+    if name in relations.known:
+        return relations
+    if variables.is_in_memory(name):
+        space.block(variables.block_of(name))  # the result now depends on it
+    bounded = None if variables.kind_of(name) == LENGTH else ground.introduce(relations, name)
+    return bounded or relations.adding(name, relations.numeric)
+
+
+def _with_number(space: Workspace, ground: Ground, relations: Relations, name: int) -> Relations:
+    """In its natural view, unless it is a constant or known already."""
+    value = ground.value(name)
+    if isinstance(value, Pointer):
+        name += OFFSET
+    elif isinstance(value, Interval):
+        name += ranges.natural_view(value, name, relations.known)
+    number = ground.number(name)
+    if number is None or number.stride == 0:
+        return relations
+    return _with_variable(space, ground, relations, name)
+
+
+def _with_argv(relations: Relations, arguments: list[Value]) -> Relations:
+    """`argv` has `argc + 1` entries."""
+    argc, argv = variables.make(ARGUMENT, 0), arguments[1]
+    if argc not in relations.known or not isinstance(argv, Pointer) or argv.targets != (ARGUMENTS,):
+        return relations
+    count = variable(argc).shifted(1)
+    relations = relations.assigning(variables.length(ARGUMENTS, argv.size), count)
+    return relations.assigning(variables.length(ARGUMENTS, 1), count.times(argv.size))

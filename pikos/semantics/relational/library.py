@@ -1,0 +1,160 @@
+"""What library calls add to the relations, and the buffers of theirs that relations can prove."""
+
+from __future__ import annotations
+
+from typing import Final, final
+
+from pikos.semantics.machine import Machine, Operation
+from pikos.semantics.relational import extents
+from pikos.semantics.relational.arithmetic import ANY_VIEW, NOTHING, Bounded, operand
+from pikos.semantics.relational.choices import relate_extreme
+from pikos_domains.blocks import LARGEST_SIZE
+from pikos_domains.names import HEAP, index_of, kind_of
+from pikos_domains.relations.variables import SIGNED, UNSIGNED
+from pikos_domains.values import Pointer
+
+
+@final
+class Contract:
+    """By the positions of the arguments. A length is the product of its `factors`."""
+
+    def __init__(self, factors: list[int], read: list[int], written: list[int]) -> None:
+        self.factors = factors
+        self.read = read  # buffers of that length
+        self.written = written
+        self.allocates = False  # a block of that length
+        self.bounds_result = -1  # the argument that the result never exceeds
+
+
+_CONTRACTS: Final[dict[str, Contract]] = {}
+
+
+def _define(names: str, factors: list[int], read: list[int], written: list[int]) -> Contract:
+    contract = Contract(factors, read, written)
+    _CONTRACTS.update(dict.fromkeys(names.split(), contract))
+    return contract
+
+
+_define("malloc valloc _Znwm _Znam _Znwj _Znaj", [0], [], []).allocates = True
+_define("_ZnwmRKSt9nothrow_t _ZnamRKSt9nothrow_t", [0], [], []).allocates = True
+_define("realloc aligned_alloc memalign", [1], [], []).allocates = True
+_define("calloc", [0, 1], [], []).allocates = True
+_define("reallocarray", [1, 2], [], []).allocates = True
+_define("memcpy memmove mempcpy llvm.memcpy llvm.memmove", [2], [1], [0])
+_define("memset llvm.memset strncpy", [2], [], [0])
+_define("memcmp bcmp", [2], [0, 1], [])
+_define("bcopy", [2], [0], [1])
+_define("bzero explicit_bzero fgets snprintf vsnprintf", [1], [], [0])
+_define("recv recvfrom", [2], [], [1])  # with MSG_TRUNC, the result may be larger
+_define("read pread pread64 readlink", [2], [], [1]).bounds_result = 2
+_define("write pwrite pwrite64 send sendto", [2], [1], []).bounds_result = 2
+_define("fread", [1, 2], [], [0]).bounds_result = 2
+_define("fwrite", [1, 2], [0], []).bounds_result = 2
+_define("strnlen", [1], [], []).bounds_result = 1
+_define("__ikos_check_mem_access", [1], [0], [])
+
+# The view of each, and whether it is a minimum.
+EXTREMES: Final = {
+    "llvm.smin": (SIGNED, True),
+    "llvm.smax": (SIGNED, False),
+    "llvm.umin": (UNSIGNED, True),
+    "llvm.umax": (UNSIGNED, False),
+}
+
+
+def family_of(name: str) -> str:
+    """An intrinsic's name without its types."""
+    return ".".join(name.split(".")[:2]) if name.startswith("llvm.") else name
+
+
+def contract_of(name: str, argument_count: int) -> Contract | None:
+    contract = _CONTRACTS.get(family_of(name))
+    return contract if contract is not None and max(contract.factors) < argument_count else None
+
+
+def _length(machine: Machine, slots: list[int], view: int) -> Bounded | None:
+    length = operand(machine, slots[0], view)
+    if length is None or len(slots) == 1:
+        return length
+    other = operand(machine, slots[1], view)
+    if other is None:
+        return None
+    if other.low != other.high:
+        length, other = other, length
+    return NOTHING.plus(length, other.low) if other.low == other.high > 0 else None
+
+
+@final
+class Proved(Operation):
+    """Tells the model which of its buffers need no check of their bounds."""
+
+    def __init__(self, inner: Operation, contract: Contract, arguments: list[int]) -> None:
+        super().__init__(inner.site)
+        self.inner = inner
+        self.contract = contract
+        self.arguments = arguments
+
+    def run(self, machine: Machine) -> bool:
+        contract = self.contract
+        length = _length(machine, [self.arguments[at] for at in contract.factors], UNSIGNED)
+        if length is not None:
+            for position in contract.read + contract.written:
+                writing = position in contract.written
+                place = extents.locate(machine, self.arguments[position], length, writing)
+                machine.proved_buffers |= int(place == extents.INSIDE) << position
+        goes_on = self.inner.run(machine)
+        machine.proved_buffers = 0
+        return goes_on
+
+
+@final
+class Returned(Operation):
+    """Follows the call, so it runs on each outcome that is kept apart."""
+
+    def __init__(self, site: int, contract: Contract, arguments: list[int], result: int) -> None:
+        super().__init__(site)
+        self.contract = contract
+        self.arguments = arguments
+        self.result = result
+
+    def run(self, machine: Machine) -> bool:
+        if self.contract.allocates:
+            self._set_length(machine)
+            return True
+        result = operand(machine, self.result, SIGNED)
+        bound = operand(machine, self.arguments[self.contract.bounds_result], UNSIGNED)
+        if result is None or bound is None or not bound.linear.terms:
+            return True
+        return machine.forms.assume(machine, result.linear.minus(bound.linear))
+
+    def _set_length(self, machine: Machine) -> None:
+        pointer = machine.registers[self.result]
+        if not isinstance(pointer, Pointer) or len(pointer.targets) != 1:
+            return
+        block = pointer.targets[0]
+        if kind_of(block) != HEAP or index_of(block) != self.site:
+            return
+        slots = [self.arguments[at] for at in self.contract.factors]
+        length = _length(machine, slots, ANY_VIEW)
+        # A negative length is one that no allocation can have, if it is a whole word and may fail.
+        is_word = all(machine.registers[slot].size == 8 for slot in slots)
+        may_fail = is_word and not machine.program.options.malloc_never_fails
+        if length is not None and length.low < (-LARGEST_SIZE if may_fail else 0):
+            length = _length(machine, slots, UNSIGNED)
+        if length is not None and (may_fail or length.high <= LARGEST_SIZE):
+            extents.set_length(machine, block, length.linear)
+
+
+@final
+class Extreme(Operation):
+    def __init__(self, site: int, name: str, arguments: list[int], result: int) -> None:
+        super().__init__(site)
+        view, least = EXTREMES[name]
+        self.view = view
+        self.least = least
+        self.arguments = arguments
+        self.result = result
+
+    def run(self, machine: Machine) -> bool:
+        relate_extreme(machine, self.result, self.arguments, self.view, self.least)
+        return True
