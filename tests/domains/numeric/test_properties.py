@@ -1,8 +1,9 @@
-"""What every numeric domain must do, on values that random programs build beside concrete points."""
+"""What every numeric domain must do, on values that random programs build beside real points."""
 
 import marshal
 import os
 from dataclasses import dataclass
+from importlib.util import find_spec
 from random import Random
 
 import pytest
@@ -27,10 +28,9 @@ def seeded(examples):
 
 @pytest.fixture(scope="module", params=NAMES)
 def top(request):
-    try:
-        return domain_named(request.param)
-    except ImportError as error:
-        pytest.skip(str(error))
+    if request.param == "polyhedra" and find_spec("ppl") is None:
+        pytest.skip("needs pikos[polyhedra]")
+    return domain_named(request.param)
 
 
 def value_at(expression, point):
