@@ -130,7 +130,7 @@ class Machine(Inspector):
         self.outputs: list[State | None] = []
         self.forms = _NO_FORMS if state.relations is None else Forms()
         self.borrower = self.forms
-        self.proved_buffers = 0  # bit n: the relations put argument n of this call within bounds
+        self.proved_buffers = 0  # for the next `Invocation`
 
     def start_trace(self) -> None:
         self.alarms = []

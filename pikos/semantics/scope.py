@@ -143,7 +143,9 @@ def _call_model(
 ) -> Value | None:
     outcomes = machine.outcomes
     first = len(outcomes)
-    value = model.behaviour(Invocation(machine, function, arguments, signature))
+    call = Invocation(machine, function, arguments, signature)
+    call.proved, machine.proved_buffers = machine.proved_buffers, 0
+    value = model.behaviour(call)
     pointer_size = machine.program.pointer_size
     for index in range(first, len(outcomes)):
         outcome = outcomes[index]

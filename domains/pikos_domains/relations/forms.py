@@ -13,8 +13,8 @@ from pikos_domains.numeric.linear import ANY, Linear, Range, variable
 from pikos_domains.relations import ranges, variables
 from pikos_domains.relations.ground import Ground
 from pikos_domains.relations.relations import Relations
-from pikos_domains.relations.variables import CELL, LENGTH, NO_NAME, OFFSET, SIGNED
-from pikos_domains.values import Pointer
+from pikos_domains.relations.variables import CELL, LENGTH, NO_NAME, OFFSET, SIGNED, UNSIGNED
+from pikos_domains.values import Interval, Pointer
 from pikos_domains.workspace import Borrower, Workspace
 
 
@@ -100,12 +100,14 @@ class Forms(Borrower):
             return None
         if number.stride == 0:
             return Linear((), ranges.ends(number, view)[0])
+        name = self.names[slot]
+        if name != NO_NAME and slot not in self._forms and name + view in _relations(space).known:
+            return variable(name + view)
         if intervals.is_non_negative(number):
             return form.linear
         part = ranges.restricted(number, form.view, self.range_of(space, form.linear))
         if part is not None and intervals.is_non_negative(part):
             return form.linear
-        name = self.names[slot]
         return None if name == NO_NAME else variable(name + view)
 
     def with_variables(self, space: Workspace, linear: Linear) -> Relations:
@@ -156,7 +158,16 @@ class Forms(Borrower):
             is_known = name + view in _relations(space).known
             if is_known and not self._bound(space, variable(name + view), slot, view):
                 return False
+        if isinstance(value, Interval) and intervals.is_non_negative(value):
+            return self._unite_views(space, name, form)
         return True
+
+    def _unite_views(self, space: Workspace, name: int, form: Form | None) -> bool:
+        known = _relations(space).known
+        views = [variable(at) for at in (name, name + UNSIGNED) if name != NO_NAME and at in known]
+        if form is not None and form.view != OFFSET:
+            views.append(form.linear)
+        return all(self.assume(space, views[0].minus(other), True) for other in views[1:])
 
     def _bound(self, space: Workspace, linear: Linear, slot: int, view: int) -> bool:
         number = ranges.number_in(space.registers[slot], view)

@@ -11,7 +11,7 @@ from pikos_domains.names import RECENT, age_of
 from pikos_domains.numeric.linear import Range, variable
 from pikos_domains.relations import ranges, variables
 from pikos_domains.relations.relations import Relations
-from pikos_domains.relations.variables import CELL, LENGTH, OFFSET, UNSIGNED
+from pikos_domains.relations.variables import CELL, LENGTH
 from pikos_domains.tree import Tree, find
 from pikos_domains.values import Interval, Value
 
@@ -82,13 +82,12 @@ class Ground:
         values = self.range(name)
         if values is None:
             return None
-        twin = name ^ UNSIGNED
-        is_integer = variables.view_of(name) != OFFSET and variables.kind_of(name) != LENGTH
-        if is_integer and twin in relations.known and self._has_one_view(relations, twin):
+        twin = variables.twin_of(name)
+        if twin in relations.known and self.has_one_view(relations, twin):
             return relations.assigning(name, variable(twin))
         return relations.adding(name, relations.numeric.confine(name, values) or relations.numeric)
 
-    def _has_one_view(self, relations: Relations, name: int) -> bool:
+    def has_one_view(self, relations: Relations, name: int) -> bool:
         number = self.number(name)
         if number is None:
             return False

@@ -2,10 +2,14 @@
 
 from __future__ import annotations
 
-from pikos_domains.numeric.linear import Linear, variable
+from typing import Final
+
+from pikos_domains.numeric.linear import Constraint, Linear, variable
 from pikos_domains.relations import variables
 from pikos_domains.relations.ground import Ground
 from pikos_domains.relations.relations import Relations
+
+_FAR: Final = 1 << 30
 
 
 def extended(relations: Relations, ground: Ground, like: Relations) -> Relations:
@@ -42,12 +46,45 @@ def _only(relations: Relations, names: frozenset[int]) -> Relations:
     )
 
 
+def _in_views_of(relations: Relations, ground: Ground, like: Relations) -> Relations:
+    """A number that is not negative takes the other side's view instead of its own."""
+    for name in sorted(relations.known - like.known):
+        twin = variables.twin_of(name)
+        is_wanted = twin in like.known and twin not in relations.known
+        if is_wanted and ground.has_one_view(relations, name):
+            relations = relations.assigning(twin, variable(name)).without([name])
+    return relations
+
+
+def alike(
+    left: Relations, at_left: Ground, right: Relations, at_right: Ground
+) -> tuple[Relations, Relations]:
+    """Both with the same variables."""
+    if left.known == right.known:
+        return left, right
+    left = _in_views_of(left, at_left, right)
+    right = _in_views_of(right, at_right, left)
+    left, right = extended(left, at_left, right), extended(right, at_right, left)
+    left = _only(left, right.known)
+    return left, _only(right, left.known)
+
+
 def join(left: Relations, at_left: Ground, right: Relations, at_right: Ground) -> Relations:
-    if left.known != right.known:
-        left, right = extended(left, at_left, right), extended(right, at_right, left)
-        left = _only(left, right.known)
-        right = _only(right, left.known)
-    return left.holding(left.numeric.join(right.numeric))
+    ends_round = right.ends_round and not left.ends_round
+    both_end_it = right.ends_round and left.ends_round
+    left, right = alike(left, at_left, right, at_right)
+    if not ends_round:
+        joined = left.holding(left.numeric.join(right.numeric))
+        joined.ends_round = both_end_it
+        return joined
+    first, second = left.numeric, right.numeric
+    moving: list[int] = []
+    for name in sorted(left.known):
+        before, after = first.range_of(variable(name)), second.range_of(variable(name))
+        has_moved = before.low != after.low or before.high != after.high
+        if has_moved and variables.kind_of(name) != variables.COUNTER:
+            moving.append(name)
+    return left.holding(first.relate(moving).join(second.relate(moving)))
 
 
 def _aligned(relations: Relations, ground: Ground, like: Relations) -> Relations:
@@ -69,6 +106,21 @@ def widen(old: Relations, new: Relations, at_new: Ground) -> Relations:
     return old.holding(old.numeric.widen(old.numeric.join(new.numeric)))
 
 
+def is_telling(constraint: Constraint) -> bool:
+    """Unlike one that only echoes the limits of the types."""
+    return abs(constraint.linear.constant) < _FAR
+
+
 def narrow(old: Relations, new: Relations, at_new: Ground) -> Relations:
-    new = _aligned(new, at_new, old)
-    return old.holding(old.numeric.narrow(new.numeric))
+    """Any change costs a round, so it has to be worth one."""
+    numeric = _aligned(new, at_new, old).numeric
+    constraints = numeric.constraints()
+    if constraints and all(_holds(old, each) for each in constraints if is_telling(each)):
+        return old
+    return old.holding(old.numeric.narrow(numeric))
+
+
+def _holds(relations: Relations, constraint: Constraint) -> bool:
+    values = relations.numeric.range_of(constraint.linear)
+    is_at_most = values.high is not None and values.high <= 0
+    return is_at_most and (values.low == 0 or not constraint.is_equality)

@@ -20,9 +20,9 @@ def number_in(value: Value, view: int) -> Interval | None:
 
 def natural_view(number: Interval, name: int, known: frozenset[int]) -> int:
     """The view that an integer's variable is known in, else the one that bounds it best."""
-    if name in known:
-        return SIGNED
-    return UNSIGNED if name + UNSIGNED in known or intervals.crosses_pole(number) else SIGNED
+    if name + UNSIGNED in known:
+        return UNSIGNED
+    return UNSIGNED if name not in known and intervals.crosses_pole(number) else SIGNED
 
 
 def may_be_absent(value: Value) -> bool:

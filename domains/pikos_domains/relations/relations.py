@@ -26,6 +26,7 @@ class Relations:
         self.known = known
         self.cells = cells  # those of `known` that are in memory, oldest first
         self.slots = slots  # the variable of each of the state's first registers
+        self.ends_round = False  # it comes over a back edge, so what differs at the head has moved
 
     def holding(self, numeric: NumericDomain) -> Relations:
         return Relations(numeric, self.known, self.cells, self.slots)
@@ -71,7 +72,7 @@ class Relations:
         return self.without((cells[: len(cells) - spared] + lengths)[:excess])
 
     def pack(self) -> object:
-        return self.numeric.pack(), sorted(self.known), self.cells, self.slots
+        return self.numeric.pack(), sorted(self.known), self.cells, self.slots, self.ends_round
 
 
 def no_relations(top: NumericDomain, slots: tuple[int, ...]) -> Relations:
@@ -79,4 +80,6 @@ def no_relations(top: NumericDomain, slots: tuple[int, ...]) -> Relations:
 
 
 def unpack_relations(top: NumericDomain, data: Any) -> Relations:
-    return Relations(top.unpack(data[0]), frozenset(data[1]), data[2], data[3])
+    relations = Relations(top.unpack(data[0]), frozenset(data[1]), data[2], data[3])
+    relations.ends_round = data[4]
+    return relations

@@ -47,6 +47,11 @@ def without_view(name: int) -> int:
     return name & ~3
 
 
+def twin_of(name: int) -> int:
+    """The same integer with the other sign convention, or NO_NAME."""
+    return NO_NAME if view_of(name) == OFFSET or kind_of(name) == LENGTH else name ^ UNSIGNED
+
+
 def with_kind(name: int, kind: int) -> int:
     return (name & ~28) | (kind << 2)
 

@@ -34,6 +34,25 @@ class Relating:
         self.positions = {register.index: at for at, register in enumerate(self.body.parameters)}
         numeric = self.program.numeric
         self.counts = numeric is not None and numeric.counts_iterations()
+        self.unsigned = self._unsigned_names()
+
+    def _unsigned_names(self) -> set[int]:
+        """C gives signed arithmetic a flag, and has comparisons of both kinds."""
+        names: set[int] = set()
+        for instruction in self.forwarding.flow.definitions.values():
+            is_unsigned = isinstance(instruction, ir.Compare) and instruction.predicate[0] == "u"
+            if isinstance(instruction, ir.Binary) and instruction.operator in ("add", "sub"):
+                is_unsigned = (
+                    not instruction.no_signed_wrap and instruction.operands[0].type.bits >= 32
+                )
+            for operand in instruction.operands if is_unsigned else []:
+                operand = self.forwarding.resolve(operand)
+                source = self.forwarding.flow.definition(operand)
+                if isinstance(source, ir.ReadLocal):
+                    operand = self.forwarding.resolve(source.operands[0])
+                if isinstance(operand, ir.Register):
+                    names.add(self._name(operand.index))
+        return names
 
     def instrument(self, function: ir.Function, loops: list[Loop], is_main: bool) -> EntryPlan:
         layouts = self.frames.layouts
@@ -98,16 +117,18 @@ class Relating:
                 continue
             if own[slot] != names[position]:
                 crossing.moves.append(position)
+                if self.schedule.heads[target] and names[position] in self.unsigned:
+                    crossing.unsigned.append(position)
                 continue
             crossing.staying.add(names[position])
             if slot >= len(layout.live):
                 crossing.fresh.append(position)
         crossing.enters_head = self.schedule.heads[target]
+        crossing.is_back = crossing.enters_head and target in self._heads(layout.piece.index)
         if self.counts:
             crossing.staying.update([variables.make(COUNTER, at) for at in self._heads(target)])
             if crossing.enters_head:
                 crossing.counter = variables.make(COUNTER, target)
-                crossing.is_back = target in self._heads(layout.piece.index)
         return crossing
 
     def _heads(self, node: int) -> list[int]:

@@ -29,6 +29,7 @@ class Invocation:
         self.arguments = arguments
         self.signature = signature
         self.pointer_size = machine.program.pointer_size
+        self.proved = 0  # bit n: the relations put the buffer at argument n within bounds
 
     def subject(self, position: int) -> str:
         return self.signature.subjects[position]
@@ -63,13 +64,20 @@ class Invocation:
         pointer = self.pointer(position)
         if most == 0:
             return pointer
+        usable = self.check(position, pointer, least, most, writing)
+        return pointer if least == 0 and usable is None else usable
+
+    def check(
+        self, position: int, pointer: Pointer, least: int, most: int, writing: bool
+    ) -> Pointer | None:
+        """The access through an argument, which is `pointer` but for null."""
         machine = self.machine
         enabled = machine.enabled
-        if machine.proved_buffers >> position & 1:
+        if self.proved >> position & 1:
             machine.enabled &= ~BOA
         usable = check_access(machine, pointer, least, most, writing, self.subject(position))
         machine.enabled = enabled
-        return pointer if least == 0 and usable is None else usable
+        return usable
 
     def any_result(self) -> Value:
         return any_value(self.signature.result)

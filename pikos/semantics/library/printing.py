@@ -218,7 +218,7 @@ def sprintf(call: Invocation, position: int, listed: bool, width: int) -> Value 
     if output is None:
         return None
     start = output.start(0 if output.may_fail else output.shortest, width)
-    target = text.write_string(call, call.pointer(0), call.subject(0), start, output.longest, width)
+    target = text.write_string(call, 0, call.pointer(0), start, output.longest, width)
     return None if target is None else output.length()
 
 
@@ -233,7 +233,7 @@ def snprintf(call: Invocation, position: int, listed: bool, width: int) -> Value
         call.may_return(output.length())
     start = output.start(0 if output.may_fail else min(output.shortest, max(least - 1, 0)), width)
     longest = min(output.longest, most - 1)
-    target = text.write_string(call, call.pointer(0), call.subject(0), start, longest, width)
+    target = text.write_string(call, 0, call.pointer(0), start, longest, width)
     return None if target is None else output.length()
 
 

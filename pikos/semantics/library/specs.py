@@ -19,7 +19,6 @@ from __future__ import annotations
 
 from typing import Final, final
 
-from pikos.checks.access import check_access
 from pikos.semantics.coercion import to_integer
 from pikos.semantics.library import storage, table, text
 from pikos.semantics.library.buffers import export_bytes, forget_bytes, wide
@@ -102,7 +101,7 @@ def _check(
         least = min(least, 1)  # it may have less to write
     if most == 0:
         return True
-    usable = check_access(machine, pointer, least, most, role in _WRITING, subject)
+    usable = call.check(position, pointer, least, most, role in _WRITING)
     if usable is None:
         return least == 0 or parameter.nullable
     if role == "x":

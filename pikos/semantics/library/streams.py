@@ -26,13 +26,13 @@ def _read_line(call: Invocation, count: int, stream: int, width: int) -> Value |
     call.may_return(null)
     # The first character may be a zero that was read, so `strlen` may be 0.
     start = contents.filled(width, ANY_BYTE) if least > 1 else NO_BYTES
-    return text.write_string(call, call.pointer(0), call.subject(0), start, most - 1, width)
+    return text.write_string(call, 0, call.pointer(0), start, most - 1, width)
 
 
 def gets(call: Invocation) -> Value | None:
     call.may_return(pointers.null(call.pointer_size))
     longest = text.longest_string(call.machine)
-    return text.write_string(call, call.pointer(0), call.subject(0), NO_BYTES, longest)
+    return text.write_string(call, 0, call.pointer(0), NO_BYTES, longest)
 
 
 def _read_delimited(call: Invocation, stream: int) -> Value | None:

@@ -60,7 +60,7 @@ def _end_of(pointer: Pointer, source: Text) -> Pointer:
 
 def _put(call: Invocation, target: Pointer, source: Text) -> Pointer | None:
     start = text.characters_of(call.machine, source, source.shortest)
-    return text.write_string(call, target, call.subject(0), start, source.longest, source.width)
+    return text.write_string(call, 0, target, start, source.longest, source.width)
 
 
 def strcpy(call: Invocation, width: int) -> Value | None:
@@ -129,7 +129,7 @@ def _append_truncated(call: Invocation, width: int) -> Value | None:
     if most:
         kept = text.characters_of(call.machine, target, min(target.shortest, most - 1))
         longest = min(total, most - 1)
-        text.write_string(call, target.pointer, call.subject(0), kept, longest, width)
+        text.write_string(call, 0, target.pointer, kept, longest, width)
     return intervals.between(8 * call.pointer_size, source.shortest, total)
 
 

@@ -29,7 +29,7 @@ def _path_into(call: Invocation, position: int, longest: int) -> Value | None:
     start = text.nonzero_characters(1, 1)
     if buffer is not None:
         before = call.machine.snapshot()
-        written = text.write_string(call, buffer, call.subject(position), start, max(longest, 1))
+        written = text.write_string(call, position, buffer, start, max(longest, 1))
         if not pointers.may_be_null(given):
             return written
         call.may_return(buffer)
@@ -57,7 +57,7 @@ def _fill_template(call: Invocation) -> Pointer | None:
     if name is None:
         return None
     start = text.nonzero_characters(name.shortest, 1)
-    return text.write_string(call, name.pointer, call.subject(0), start, name.longest)
+    return text.write_string(call, 0, name.pointer, start, name.longest)
 
 
 def mkstemp(call: Invocation) -> Value | None:

@@ -173,11 +173,16 @@ def string_data(start: Aggregate, longest: int, width: int = 1) -> Data:
 
 
 def write_string(
-    call: Invocation, pointer: Pointer, subject: str, start: Aggregate, longest: int, width: int = 1
+    call: Invocation,
+    position: int,
+    pointer: Pointer,
+    start: Aggregate,
+    longest: int,
+    width: int = 1,
 ) -> Pointer | None:
     """Checks the pointer, and returns it as it is on the runs that go on."""
     least, most = start.size + width, (longest + 1) * width
-    usable = check_access(call.machine, pointer, least, most, True, subject)
+    usable = call.check(position, pointer, least, most, True)
     if usable is not None:
         write_data(call.machine, usable, string_data(start, longest, width))
     return usable

@@ -6,12 +6,13 @@ from typing import Final, final
 
 from pikos.semantics.comparing import in_one_object
 from pikos.semantics.machine import Machine, Operation
+from pikos.semantics.relational import extents
 from pikos_domains.comparisons import EQ, NE, SGE, SGT, SLT, UGE, UGT, ULT
 from pikos_domains.intervals import FALSE, TRUE
 from pikos_domains.numeric.linear import Linear, Range
 from pikos_domains.progressions import gcd
 from pikos_domains.relations import ranges
-from pikos_domains.relations.variables import OFFSET, SIGNED, UNSIGNED
+from pikos_domains.relations.variables import NO_NAME, OFFSET, SIGNED, UNSIGNED
 from pikos_domains.values import Interval, Pointer
 
 _GREATER: Final = (SGT, SGE, UGT, UGE)
@@ -62,6 +63,9 @@ def _difference(
     greater = machine.forms.in_view(machine, right, view)
     if first is None or second is None or lesser is None or greater is None:
         return None
+    if view == OFFSET:
+        lesser = extents.from_end(machine, left, lesser)
+        greater = extents.from_end(machine, right, greater)
     modulus = gcd(ranges.stride_in(first, view), ranges.stride_in(second, view)) or 1
     residue = (ranges.ends(first, view)[0] - ranges.ends(second, view)[0]) % modulus
     return _Difference(lesser.minus(greater), modulus, residue)
@@ -91,14 +95,14 @@ def assume_relation(
     if difference is None:
         return True
     linear = difference.linear
-    if len(linear.terms) == 1 and not relations.knows_any(linear):
-        return True
+    has_literal = NO_NAME in (forms.names[left], forms.names[right])
+    if has_literal and len(linear.terms) == 1 and not relations.knows_any(linear):
+        return True  # a register that is constant only in this round may be related in the next
     if predicate == EQ:
         return forms.assume(machine, linear, True)
     if predicate != NE:
         return forms.assume(machine, difference.at_most(-1 if predicate in _STRICT else 0))
-    if len(linear.terms) > 1:
-        forms.track(machine, linear)
+    forms.track(machine, linear)
     values = forms.range_of(machine, linear)
     if values.high is not None and values.high <= 0:
         return forms.assume(machine, difference.at_most(-1))

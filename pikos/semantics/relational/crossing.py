@@ -10,7 +10,15 @@ from pikos_domains.numeric.linear import Linear, variable
 from pikos_domains.relations import ranges, variables
 from pikos_domains.relations.forms import Form
 from pikos_domains.relations.relations import Relations
-from pikos_domains.relations.variables import COUNTER, NO_NAME, OFFSET, REGISTER, THE_RESULT
+from pikos_domains.relations.variables import (
+    COUNTER,
+    NO_NAME,
+    OFFSET,
+    REGISTER,
+    SIGNED,
+    THE_RESULT,
+    UNSIGNED,
+)
 from pikos_domains.values import Value
 
 _RESULT_SLOTS: Final = (THE_RESULT,)
@@ -22,6 +30,7 @@ class Crossing:
         self.sources = sources
         self.names = names  # of the successor's live registers
         self.moves: list[int] = []  # the positions of its phis
+        self.unsigned: list[int] = []  # of the phis that a loop counts without a sign
         self.fresh: list[int] = []  # and of the registers that this block computes
         self.staying: set[int] = set()  # the names that keep their value, and loop counters
         self.reduces = False  # the block may have learnt something
@@ -42,7 +51,9 @@ class Crossing:
                 relations = relations.adding(self.counter, numeric.start_counter(self.counter))
         if self.reduces and relations.known and not self._reduce(relations, registers):
             return None
-        return relations.within_capacity().with_slots(self.names)
+        relations = relations.within_capacity().with_slots(self.names)
+        relations.ends_round = self.is_back
+        return relations
 
     def _assigned(self, machine: Machine) -> Relations:
         forms = machine.forms
@@ -53,12 +64,17 @@ class Crossing:
             slot = self.sources[position]
             is_move = position in self.moves
             form = forms.natural(machine, slot) if is_move or forms.is_computed(slot) else None
+            if form is not None and form.view == SIGNED and position in self.unsigned:
+                linear = forms.in_view(machine, slot, UNSIGNED)
+                form = None if linear is None else Form(linear, UNSIGNED)
             if form is not None and (form.linear.terms or (is_move and self._keeps(form))):
                 forms.track(machine, form.linear)
                 targets.append(self.names[position] + form.view)
                 values.append(form.linear)
                 if form.view == OFFSET:
-                    facts += extents.distances_to_end(machine, slot, targets[-1], form.linear)
+                    facts += extents.distances_to_end(
+                        machine, slot, variable(targets[-1]), form.linear
+                    )
         relations = machine.relations
         assert relations is not None
         relations = _assigned_at_once(relations, targets, values)
@@ -131,7 +147,7 @@ class Result(Operation):
         form = forms.natural(machine, self.value)
         if form is not None and (form.linear.terms or form.view != OFFSET):
             name = THE_RESULT + form.view
-            facts = extents.distances_to_end(machine, self.value, name, form.linear)
+            facts = extents.distances_to_end(machine, self.value, variable(name), form.linear)
             forms.assign(machine, name, form.linear)
             for fact in facts:
                 forms.assume(machine, fact)

@@ -5,14 +5,14 @@ from __future__ import annotations
 from typing import Final
 
 from pikos.semantics.machine import Machine
-from pikos.semantics.relational.arithmetic import Bounded, divided, operand
-from pikos_domains.blocks import LIVE
+from pikos.semantics.relational.arithmetic import ANY_VIEW, NOTHING, Bounded, divided, operand
+from pikos_domains.blocks import LARGEST_SIZE, LIVE
 from pikos_domains.names import CONSTANT, kind_of
 from pikos_domains.numeric.linear import Linear, variable
 from pikos_domains.progressions import gcd
 from pikos_domains.relations import ranges, variables
-from pikos_domains.relations.variables import OFFSET
-from pikos_domains.values import Pointer
+from pikos_domains.relations.variables import OFFSET, UNSIGNED
+from pikos_domains.values import Pointer, Value
 
 INSIDE: Final = 0
 UNSURE: Final = 1
@@ -30,6 +30,39 @@ def set_length(machine: Machine, block: int, size: Linear) -> None:
     count = divided(size, unit)
     if count is not None and 1 < unit < variables.OFFSET_LIMIT:
         machine.forms.assign(machine, variables.length(block, unit), count)
+
+
+def product(machine: Machine, slots: list[int], view: int) -> Bounded | None:
+    """Of one register, or of two of which one is a constant."""
+    length = operand(machine, slots[0], view)
+    if length is None or len(slots) == 1:
+        return length
+    other = operand(machine, slots[1], view)
+    if other is None:
+        return None
+    if other.low != other.high:
+        length, other = other, length
+    return NOTHING.plus(length, other.low) if other.low == other.high > 0 else None
+
+
+def allocated(machine: Machine, block: int, slots: list[int], result: Value) -> bool:
+    """If the block exists, it has the size of this product. False if that may be negative.
+
+    A negative word is a size that no allocation can have, so `int n` needs no test of its sign.
+    """
+    length = product(machine, slots, ANY_VIEW)
+    is_word = all(machine.registers[slot].size == 8 for slot in slots)
+    may_fail = is_word and not machine.program.options.malloc_never_fails
+    if length is not None and length.low < (-LARGEST_SIZE if may_fail else 0):
+        length = product(machine, slots, UNSIGNED)
+    if length is not None and (may_fail or length.high <= LARGEST_SIZE):
+        set_length(machine, block, length.linear)
+        exists = (
+            isinstance(result, Pointer) and result.number is None and result.targets == (block,)
+        )
+        if exists and length.low < 0:
+            return machine.forms.assume(machine, length.linear.times(-1))
+    return length is None or length.low >= 0
 
 
 def _lengths(machine: Machine, block: int) -> list[int]:
@@ -50,8 +83,11 @@ def beyond_end(machine: Machine, block: int, end: Linear) -> tuple[int | None, i
     return low, high
 
 
-def distances_to_end(machine: Machine, slot: int, name: int, offset: Linear) -> list[Linear]:
-    """What to assume once the variable holds this offset, which only elements relate to a size."""
+def distances_to_end(machine: Machine, slot: int, later: Linear, offset: Linear) -> list[Linear]:
+    """How far `later` is from the size of the block, once it equals the offset of a pointer.
+
+    The offset may be related to the size only in elements, which `later` will not be.
+    """
     pointer = machine.registers[slot]
     if not isinstance(pointer, Pointer) or len(pointer.targets) != 1:
         return []
@@ -61,9 +97,18 @@ def distances_to_end(machine: Machine, slot: int, name: int, offset: Linear) -> 
     if len(lengths) < 2 or size not in lengths:
         return []
     low, high = beyond_end(machine, block, offset)
-    distance = variable(name).minus(variable(size))
+    distance = later.minus(variable(size))
     facts = [] if high is None else [distance.shifted(-high)]
     return facts if low is None else [*facts, distance.times(-1).shifted(low)]
+
+
+def from_end(machine: Machine, slot: int, offset: Linear) -> Linear:
+    """An offset such as that of `a + n` in terms of the size in bytes, which a pointer can have."""
+    if all(abs(factor) == 1 for _, factor in offset.terms):
+        return offset
+    facts = distances_to_end(machine, slot, Linear((), 0), offset)
+    is_exact = len(facts) == 2 and facts[0].constant == -facts[1].constant
+    return facts[1] if is_exact else offset
 
 
 def locate(machine: Machine, slot: int, size: Bounded, writing: bool) -> int:

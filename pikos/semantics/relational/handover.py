@@ -10,10 +10,12 @@ from typing import Final, final
 
 from pikos.semantics.code import Code
 from pikos.semantics.machine import Machine, Signature
+from pikos.semantics.relational import extents
 from pikos_domains.names import GLOBAL, index_of, kind_of, recent_name
 from pikos_domains.numeric.linear import Constraint, Linear, variable
 from pikos_domains.relations import ranges, variables
 from pikos_domains.relations.ground import Ground
+from pikos_domains.relations.merging import is_telling
 from pikos_domains.relations.overwrites import Overwrites
 from pikos_domains.relations.relations import Relations
 from pikos_domains.relations.variables import (
@@ -25,6 +27,7 @@ from pikos_domains.relations.variables import (
     RESULT,
     SCRATCH,
     THE_RESULT,
+    UNSIGNED,
 )
 from pikos_domains.state import State
 from pikos_domains.tree import find
@@ -65,7 +68,8 @@ def _is_implied(constraint: Constraint, ground: Ground) -> bool:
 
 def _news(relations: Relations, ground: Ground) -> list[Constraint]:
     """Equalities first, as they say the most."""
-    news = [each for each in relations.numeric.constraints() if not _is_implied(each, ground)]
+    news = [each for each in relations.numeric.constraints() if is_telling(each)]
+    news = [each for each in news if not _is_implied(each, ground)]
     equalities = [each for each in news if each.is_equality]
     return (equalities + [each for each in news if not each.is_equality])[:_MOST_FACTS]
 
@@ -159,7 +163,10 @@ class Handback:
         forms = machine.forms
         if signature.result_slot >= 0:
             machine.registers[signature.result_slot] = result
+        detached = self._allocate(machine, signature, result)
         for constraint in self.constraints:
+            if any(name in detached for name, _ in constraint.linear.terms):
+                continue
             linear = self._translated(machine, signature, constraint.linear)
             if linear is not None and not _assume(machine, linear, constraint.is_equality):
                 return False
@@ -172,6 +179,28 @@ class Handback:
         scratch = [name for name in relations.known if variables.kind_of(name) == SCRATCH]
         machine.relations = relations.without(scratch)
         return True
+
+    def _allocate(self, machine: Machine, signature: Signature, result: Value) -> list[int]:
+        """Treats a wrapper like `malloc`. Returns the lengths that it defines in its own way."""
+        own: list[int] = []
+        for constraint in self.constraints:
+            terms = constraint.linear.terms
+            if not constraint.is_equality or constraint.linear.constant or len(terms) != 2:
+                continue
+            (argument, first), (length, second) = terms
+            block, position = variables.block_of(length), variables.index_of(argument)
+            if length != variables.length(block, 1) or variables.kind_of(argument) != ARGUMENT:
+                continue
+            if first != -second or not _passes(signature, self.function, position):
+                continue
+            slot = signature.slots[position]
+            if variables.view_of(argument) != UNSIGNED:
+                size = machine.forms.in_view(machine, slot, variables.view_of(argument))
+                if size is not None:
+                    extents.set_length(machine, block, size)
+            elif not extents.allocated(machine, block, [slot], result):
+                own.append(length)
+        return own
 
     def _translated(self, machine: Machine, signature: Signature, linear: Linear) -> Linear | None:
         total = Linear((), linear.constant)

@@ -6,9 +6,8 @@ from typing import Final, final
 
 from pikos.semantics.machine import Machine, Operation
 from pikos.semantics.relational import extents
-from pikos.semantics.relational.arithmetic import ANY_VIEW, NOTHING, Bounded, operand
+from pikos.semantics.relational.arithmetic import operand
 from pikos.semantics.relational.choices import relate_extreme
-from pikos_domains.blocks import LARGEST_SIZE
 from pikos_domains.names import HEAP, index_of, kind_of
 from pikos_domains.relations.variables import SIGNED, UNSIGNED
 from pikos_domains.values import Pointer
@@ -72,18 +71,6 @@ def contract_of(name: str, argument_count: int) -> Contract | None:
     return contract if contract is not None and max(contract.factors) < argument_count else None
 
 
-def _length(machine: Machine, slots: list[int], view: int) -> Bounded | None:
-    length = operand(machine, slots[0], view)
-    if length is None or len(slots) == 1:
-        return length
-    other = operand(machine, slots[1], view)
-    if other is None:
-        return None
-    if other.low != other.high:
-        length, other = other, length
-    return NOTHING.plus(length, other.low) if other.low == other.high > 0 else None
-
-
 @final
 class Proved(Operation):
     """Tells the model which of its buffers need no check of their bounds."""
@@ -96,7 +83,7 @@ class Proved(Operation):
 
     def run(self, machine: Machine) -> bool:
         contract = self.contract
-        length = _length(machine, [self.arguments[at] for at in contract.factors], UNSIGNED)
+        length = extents.product(machine, [self.arguments[at] for at in contract.factors], UNSIGNED)
         if length is not None:
             for position in contract.read + contract.written:
                 writing = position in contract.written
@@ -135,14 +122,7 @@ class Returned(Operation):
         if kind_of(block) != HEAP or index_of(block) != self.site:
             return
         slots = [self.arguments[at] for at in self.contract.factors]
-        length = _length(machine, slots, ANY_VIEW)
-        # A negative length is one that no allocation can have, if it is a whole word and may fail.
-        is_word = all(machine.registers[slot].size == 8 for slot in slots)
-        may_fail = is_word and not machine.program.options.malloc_never_fails
-        if length is not None and length.low < (-LARGEST_SIZE if may_fail else 0):
-            length = _length(machine, slots, UNSIGNED)
-        if length is not None and (may_fail or length.high <= LARGEST_SIZE):
-            extents.set_length(machine, block, length.linear)
+        extents.allocated(machine, block, slots, pointer)
 
 
 @final

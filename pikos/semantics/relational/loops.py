@@ -5,14 +5,12 @@ from __future__ import annotations
 from typing import Final
 
 from pikos.semantics.code import Node
-from pikos_domains import intervals
 from pikos_domains.numeric.linear import variable
 from pikos_domains.relations import merging, variables
 from pikos_domains.relations.ground import Ground
 from pikos_domains.relations.relations import Relations
-from pikos_domains.relations.variables import COUNTER, NO_NAME, OFFSET, UNSIGNED
+from pikos_domains.relations.variables import NO_NAME, OFFSET
 from pikos_domains.state import State
-from pikos_domains.values import Interval, Pointer
 
 _OPEN_WIDENINGS: Final = 2  # that still take in new variables
 _MOST_WIDENINGS: Final = 12  # so that even a user's domain ends
@@ -41,9 +39,6 @@ def anticipate(head: Node, entry: State, first: State) -> State:
     steps: dict[int, int] = {}
     for counter in head.counters:
         name = _known_view(relations, relations.slots[counter.slot])
-        swept = first.registers[counter.slot]
-        if name != NO_NAME and isinstance(swept, Interval) and intervals.crosses_pole(swept):
-            relations, name = _as_unsigned(relations, ground, name)
         if name != NO_NAME:
             steps[name] = counter.step
     limits: list[tuple[int, int, int, int]] = []
@@ -51,12 +46,10 @@ def anticipate(head: Node, entry: State, first: State) -> State:
         name = _known_view(relations, relations.slots[bound.slot])
         partner = relations.slots[bound.partner]
         if name in steps and partner != NO_NAME and bound.direction:
-            if _known_view(relations, partner) == NO_NAME:
-                is_pointer = isinstance(entry.registers[bound.partner], Pointer)
-                partner += OFFSET if is_pointer else variables.view_of(name) & UNSIGNED
+            partner += variables.view_of(name)
+            if partner not in relations.known:
                 relations = ground.introduce(relations, partner) or relations
-            partner = _known_view(relations, variables.without_view(partner))
-            if partner != NO_NAME:
+            if partner in relations.known:
                 limits.append((name, partner, bound.offsets[0], 1 if bound.direction > 0 else -1))
     start = relations.numeric.relate(sorted({*steps, *[limit[1] for limit in limits]}))
     stepped = start
@@ -69,12 +62,6 @@ def anticipate(head: Node, entry: State, first: State) -> State:
         stepped = stepped.assume(excess) or stepped
     relations = relations.holding(start.widen(start.join(stepped)))
     return State(first.registers, first.memory, first.aged, _confined(first, relations))
-
-
-def _as_unsigned(relations: Relations, ground: Ground, name: int) -> tuple[Relations, int]:
-    other = variables.without_view(name) + UNSIGNED
-    both = None if other in relations.known else ground.introduce(relations, other)
-    return (relations, name) if both is None else (both.without([name]), other)
 
 
 def _confined(state: State, relations: Relations) -> Relations:
@@ -92,24 +79,9 @@ def widen(head: Node, old: State, new: State, grown: State, count: int) -> State
         relations = merging.widen(before, after, _ground(new, after))
     else:
         at_old, at_new = _ground(old, before), _ground(new, after)
-        before = at_old.confine(merging.extended(before, at_old, after))
-        after = at_new.confine(merging.extended(after, at_new, before))
-        moving = _moving(before, after)
-        before = before.holding(before.numeric.relate(moving))
-        after = after.holding(after.numeric.relate(moving))
+        before, after = merging.alike(before, at_old, after, at_new)
         if count == 0 and head.is_patient:
             relations = merging.join(before, at_old, after, at_new)
         else:
-            relations = merging.widen(before, after, at_new)
+            relations = merging.widen(at_old.confine(before), after, at_new)
     return State(grown.registers, grown.memory, grown.aged, _confined(grown, relations))
-
-
-def _moving(before: Relations, after: Relations) -> list[int]:
-    moving: list[int] = []
-    for name in sorted(before.known & after.known):
-        if variables.kind_of(name) != COUNTER:
-            first = before.numeric.range_of(variable(name))
-            second = after.numeric.range_of(variable(name))
-            if first.low != second.low or first.high != second.high:
-                moving.append(name)
-    return moving

@@ -152,7 +152,7 @@ class Stored(Accessed):
             return super().run(machine)
         value = form.linear
         cell += form.view
-        facts = extents.distances_to_end(machine, self.value, cell, value)
+        facts = extents.distances_to_end(machine, self.value, variable(cell), value)
         needs_old_cells = any(variables.is_in_memory(name) for name, _ in value.terms)
         if needs_old_cells:
             forms.assign(machine, _STORED, value)
