@@ -28,10 +28,13 @@ class Shape(NamedTuple):
 def _load() -> Any:
     """Importing the library takes over signals, and would turn a hang-up into an exception."""
     names = ["SIGINT", "SIGHUP", "SIGALRM", "SIGQUIT"]
+    names += ["SIGABRT", "SIGBUS", "SIGFPE", "SIGILL", "SIGSEGV"]  # or a crash starts a debugger
     numbers = [getattr(signal, name) for name in names if hasattr(signal, name)]
     handlers = {number: signal.getsignal(number) for number in numbers}
     try:
         return import_module("ppl")
+    except ValueError as error:
+        raise ImportError(f"ppl must first be imported on the main thread: {error}") from error
     finally:
         for number, handler in handlers.items():
             if handler is not None:
