@@ -6,7 +6,7 @@ from typing import Final, final
 
 from pikos.fixpoint.schedule import Schedule
 from pikos.semantics.machine import Machine, Operation, Trace
-from pikos_domains.relations.forms import SlotNames
+from pikos_domains.relations.forms import Form, SlotNames
 from pikos_domains.relations.variables import NO_NAME
 from pikos_domains.state import State
 from pikos_domains.values import Value
@@ -65,7 +65,7 @@ class Node:
 
     def _run_from(self, machine: Machine, start: int, first_site: int) -> None:
         operations = self.operations
-        waiting: list[tuple[int, list[State]]] | None = None
+        waiting: list[tuple[int, list[State], dict[int, Form]]] | None = None
         last_site = first_site
         for index in range(start, len(operations)):
             operation = operations[index]
@@ -73,7 +73,7 @@ class Node:
             goes_on = operation.run(machine)
             if machine.forks:
                 waiting = waiting or []
-                waiting.append((index, machine.forks))
+                waiting.append((index, machine.forks, machine.forms.saved()))
                 machine.forks = []
             if not goes_on:
                 break
@@ -81,9 +81,10 @@ class Node:
         spans.append(first_site)
         spans.append(last_site)
         if waiting is not None:
-            for index, states in waiting:
+            for index, states, forms in waiting:
                 for state in states:
                     machine.restore(state)
+                    machine.forms.go_back_to(forms)
                     machine.path_start = len(machine.alarms)
                     self._run_from(machine, index + 1, operations[index].site + 1)
 

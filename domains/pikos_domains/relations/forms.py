@@ -54,6 +54,16 @@ class Forms(Borrower):
         self._forms.clear()
         self._borrowed.clear()
 
+    def saved(self) -> dict[int, Form]:
+        return self._forms.copy()
+
+    def go_back_to(self, saved: dict[int, Form]) -> None:
+        """For another path through the rest of the block."""
+        self._forms.clear()
+        self._borrowed.clear()
+        for slot, form in saved.items():
+            self.define(slot, form)
+
     def absolute(self, slot: int) -> int:
         return slot if slot >= 0 else slot + len(self.names)
 
