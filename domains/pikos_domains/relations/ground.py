@@ -60,6 +60,13 @@ class Ground:
         value = read(block.contents, offset, size)
         return None if isinstance(value, Interval) and value.bits != 8 * size else value
 
+    def may_be_arbitrary(self, name: int) -> bool:
+        """Whether it has no meaning on some runs, where its value therefore does not bound it."""
+        if variables.kind_of(name) == LENGTH:
+            return True
+        value = self.value(name)
+        return value is not None and ranges.may_be_absent(value)
+
     def number(self, name: int) -> Interval | None:
         value = self.value(name)
         return None if value is None else ranges.number_in(value, variables.view_of(name))

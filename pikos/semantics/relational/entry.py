@@ -10,7 +10,7 @@ from pikos_domains.numeric.linear import Linear, variable
 from pikos_domains.relations import ranges, variables
 from pikos_domains.relations.ground import Ground
 from pikos_domains.relations.relations import Relations, no_relations
-from pikos_domains.relations.variables import ARGUMENT, CELL, ENTRY, LENGTH, OFFSET
+from pikos_domains.relations.variables import ARGUMENT, CELL, ENTRY, OFFSET
 from pikos_domains.values import Interval, Pointer, Value
 from pikos_domains.workspace import Workspace
 
@@ -55,7 +55,7 @@ def _with_variable(space: Workspace, ground: Ground, relations: Relations, name:
         return relations
     if variables.is_in_memory(name):
         space.block(variables.block_of(name))  # the result now depends on it
-    bounded = None if variables.kind_of(name) == LENGTH else ground.introduce(relations, name)
+    bounded = None if ground.may_be_arbitrary(name) else ground.introduce(relations, name)
     return bounded or relations.adding(name, relations.numeric)
 
 

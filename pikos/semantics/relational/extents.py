@@ -91,6 +91,8 @@ def distances_to_end(machine: Machine, slot: int, later: Linear, offset: Linear)
     pointer = machine.registers[slot]
     if not isinstance(pointer, Pointer) or len(pointer.targets) != 1:
         return []
+    if ranges.may_be_absent(pointer):  # then the block may be too, and its lengths need not agree
+        return []
     block = pointer.targets[0]
     size = variables.length(block, 1)
     lengths = _lengths(machine, block)

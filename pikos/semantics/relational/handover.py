@@ -13,7 +13,7 @@ from pikos.semantics.machine import Machine, Signature
 from pikos.semantics.relational import extents
 from pikos_domains.names import GLOBAL, index_of, kind_of, recent_name
 from pikos_domains.numeric.linear import Constraint, Linear, variable
-from pikos_domains.relations import ranges, variables
+from pikos_domains.relations import variables
 from pikos_domains.relations.ground import Ground
 from pikos_domains.relations.merging import is_telling
 from pikos_domains.relations.overwrites import Overwrites
@@ -153,9 +153,10 @@ class Handback:
     def remember_entries(self, machine: Machine) -> None:
         """Before the call's writes."""
         forms = machine.forms
+        ground = forms.ground(machine)
         for name in self.entries:
             cell = variables.with_kind(name, CELL)
-            if forms.ground(machine).can_have(cell):
+            if ground.can_have(cell) and not ground.may_be_arbitrary(cell):
                 forms.assign(machine, variables.with_kind(name, SCRATCH), variable(cell))
 
     def apply(self, machine: Machine, signature: Signature, result: Value) -> bool:
@@ -233,8 +234,7 @@ class Handback:
             name = variables.with_kind(name, SCRATCH)
             return variable(name) if name in relations.known else None
         ground = machine.forms.ground(machine)
-        held = ground.value(name) if kind == CELL else None
-        is_vague = held is not None and ranges.may_be_absent(held)
+        is_vague = kind == CELL and ground.may_be_arbitrary(name)
         return variable(name) if ground.can_have(name) and not is_vague else None
 
 
