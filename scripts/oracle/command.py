@@ -13,7 +13,7 @@ from pathlib import Path
 from scripts.oracle import csmith
 from scripts.oracle.judge import Tally
 from scripts.oracle.toolchain import ToolError, find_toolchain
-from scripts.oracle.trial import CSMITH, PLANTED, Oracle
+from scripts.oracle.trial import CSMITH, PLANTED, RELATED, Oracle
 
 _FAILURES_SHOWN = 3  # of one program
 
@@ -31,12 +31,12 @@ def _parser() -> argparse.ArgumentParser:
         "they did. Options after -- go to pikos.",
     )
     add = parser.add_argument
-    kinds = [CSMITH, PLANTED]
+    kinds = [CSMITH, PLANTED, RELATED]
     add("--count", type=_positive, default=500, help="programs of each kind (%(default)s)")
     add("--first-seed", type=int, default=0, help="the seed of the first program (%(default)s)")
-    add("--kind", nargs="+", choices=kinds, default=kinds, help="the generators (both)")
+    add("--kind", nargs="+", choices=kinds, default=kinds, help="the generators (all)")
     add("--levels", nargs="+", choices=[*"0123s"], default=["0", "2"], help="for -O (0 2)")
-    add("--vectors", type=_positive, default=48, help="runs of a planted program (%(default)s)")
+    add("--vectors", type=_positive, default=48, help="runs of a program with inputs (%(default)s)")
     add("--jobs", "-j", type=_positive, default=1, help="programs at a time (%(default)s)")
     add("--time-limit", type=_positive, default=120, help="seconds for an analysis (%(default)s)")
     add("--pikos", type=shlex.split, default=[sys.executable, "-P", "-m", "pikos"], help="command")
@@ -54,6 +54,7 @@ def _summary(title: str, tally: Tally, failed: int) -> str:
         f"{title}: {tally.programs} programs compared, {failed} failed\n"
         f"  values: {tally.values}\n"
         f"  executed instructions: {tally.instructions}\n"
+        f"  alarms: {_counted(tally.alarms)}\n"
         f"  faults: {_counted(tally.faults)}\n"
         f"  runs without a fault: {_counted(tally.endings)}\n"
         f"  programs skipped: {_counted(tally.skipped)}"

@@ -45,6 +45,7 @@ class Tally:
     programs: int = 0
     values: int = 0
     instructions: int = 0
+    alarms: Counter[str] = field(default_factory=Counter)  # at the program's own instructions
     faults: Counter[str] = field(default_factory=Counter)  # distinct ones, by check
     endings: Counter[str] = field(default_factory=Counter)  # of the runs without a fault
     skipped: Counter[str] = field(default_factory=Counter)  # programs, by reason
@@ -54,6 +55,7 @@ class Tally:
         self.programs += other.programs
         self.values += other.values
         self.instructions += other.instructions
+        self.alarms += other.alarms
         self.faults += other.faults
         self.endings += other.endings
         self.skipped += other.skipped
@@ -73,6 +75,9 @@ class Judge:
         self._compare_values()
         self._compare_faults(seen.runs)
         self._compare_instructions(seen)
+        for site in self.questions.lines:
+            rows = self._rows_of(site)
+            self.tally.alarms.update(check for check in rows if rows[check] & _ALARMS)
         return self.tally
 
     def _fail(self, site: int, what: str) -> None:

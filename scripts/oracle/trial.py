@@ -17,10 +17,12 @@ from scripts.oracle.listing import parse
 from scripts.oracle.native import observe
 from scripts.oracle.planted import generator
 from scripts.oracle.questions import ask
+from scripts.oracle.related import generator as related
 from scripts.oracle.toolchain import Toolchain, ToolError
 
 CSMITH = "csmith"
 PLANTED = "planted"
+RELATED = "related"
 
 _KEPT = ("program.c", "asked.ll", "failures.txt")
 
@@ -40,6 +42,8 @@ class Oracle:
             try:
                 if kind == CSMITH:
                     source = csmith.generate(seed, folder)
+                elif kind == RELATED:
+                    source = related.generate(seed)
                 else:
                     source = generator.generate(seed, self.tools.memory is not None)
                 tally = self.try_source(source, folder, level, seed, kind)

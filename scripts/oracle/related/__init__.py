@@ -1,0 +1,1 @@
+"""Programs whose variables are tied to each other and to the sizes of blocks."""
