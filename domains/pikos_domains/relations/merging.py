@@ -87,21 +87,21 @@ def join(left: Relations, at_left: Ground, right: Relations, at_right: Ground) -
     return left.holding(first.relate(moving).join(second.relate(moving)))
 
 
-def _aligned(relations: Relations, ground: Ground, like: Relations) -> Relations:
+def aligned(relations: Relations, ground: Ground, like: Relations) -> Relations:
     return _only(ground.confine(extended(relations, ground, like)), like.known)
 
 
 def includes(larger: Relations, smaller: Relations, at_smaller: Ground) -> bool:
     if not larger.known:
         return True
-    smaller = _aligned(smaller, at_smaller, larger)
+    smaller = aligned(smaller, at_smaller, larger)
     # A length that is known also says that its unit divides the size.
     return larger.known == smaller.known and larger.numeric.includes(smaller.numeric)
 
 
 def widen(old: Relations, new: Relations, at_new: Ground) -> Relations:
     """It adds no variable, so it ends when the domain's widening does."""
-    new = _aligned(new, at_new, old)
+    new = aligned(new, at_new, old)
     old = _only(old, new.known)
     return old.holding(old.numeric.widen(old.numeric.join(new.numeric)))
 
@@ -113,11 +113,16 @@ def is_telling(constraint: Constraint) -> bool:
 
 def narrow(old: Relations, new: Relations, at_new: Ground) -> Relations:
     """Any change costs a round, so it has to be worth one."""
-    numeric = _aligned(new, at_new, old).numeric
+    numeric = aligned(new, at_new, old).numeric
     constraints = numeric.constraints()
-    if constraints and all(_holds(old, each) for each in constraints if is_telling(each)):
+    gains = [each for each in constraints if is_telling(each) and not _holds(old, each)]
+    if constraints and not gains:
         return old
-    return old.holding(old.numeric.narrow(numeric))
+    numeric = old.numeric.narrow(numeric)
+    for gain in gains:  # a domain's own narrowing may mend only what is unbounded
+        met = numeric.assume_equal(gain.linear) if gain.is_equality else numeric.assume(gain.linear)
+        numeric = met or numeric
+    return old.holding(numeric)
 
 
 def _holds(relations: Relations, constraint: Constraint) -> bool:

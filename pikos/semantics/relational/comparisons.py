@@ -7,7 +7,7 @@ from typing import Final, final
 from pikos.semantics.comparing import in_one_object
 from pikos.semantics.machine import Machine, Operation
 from pikos.semantics.relational import extents
-from pikos_domains.comparisons import EQ, NE, SGE, SGT, SLT, UGE, UGT, ULT
+from pikos_domains.comparisons import EQ, NE, SGE, SGT, SLT, UGE, UGT, ULT, assume
 from pikos_domains.intervals import FALSE, TRUE
 from pikos_domains.numeric.linear import Linear, Range
 from pikos_domains.progressions import gcd
@@ -23,8 +23,9 @@ _STRICT: Final = (SLT, SGT, ULT, UGT)
 class _Difference:
     """The lesser operand minus the greater, which is `residue` modulo `modulus`."""
 
-    def __init__(self, linear: Linear, modulus: int, residue: int) -> None:
+    def __init__(self, linear: Linear, view: int, modulus: int, residue: int) -> None:
         self.linear = linear
+        self.view = view
         self.modulus = modulus
         self.residue = residue
 
@@ -68,7 +69,7 @@ def _difference(
         greater = extents.from_end(machine, right, greater)
     modulus = gcd(ranges.stride_in(first, view), ranges.stride_in(second, view)) or 1
     residue = (ranges.ends(first, view)[0] - ranges.ends(second, view)[0]) % modulus
-    return _Difference(lesser.minus(greater), modulus, residue)
+    return _Difference(lesser.minus(greater), view, modulus, residue)
 
 
 def _outcome(predicate: int, values: Range) -> Interval | None:
@@ -104,9 +105,23 @@ def assume_relation(
         return forms.assume(machine, difference.at_most(-1 if predicate in _STRICT else 0))
     forms.track(machine, linear)
     values = forms.range_of(machine, linear)
-    if values.high is not None and values.high <= 0:
-        return forms.assume(machine, difference.at_most(-1))
-    return values.low is None or values.low < 0 or forms.assume(machine, difference.at_least(1))
+    is_less = values.high is not None and values.high <= 0
+    if not is_less and (values.low is None or values.low < 0):
+        return True
+    if not forms.assume(machine, difference.at_most(-1) if is_less else difference.at_least(1)):
+        return False
+    # The values learn that the lesser is not the largest of its type, and tell the relations.
+    first, second = machine.registers[left], machine.registers[right]
+    if not isinstance(first, Interval) or not isinstance(second, Interval):
+        return True
+    if difference.view == SIGNED:
+        order = SLT if is_less else SGT
+    else:
+        order = ULT if is_less else UGT
+    part = assume(order, first, second)
+    if part is not None:
+        machine.registers[left] = part
+    return part is not None and forms.learn(machine, left)
 
 
 @final

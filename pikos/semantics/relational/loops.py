@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Final
 
-from pikos.semantics.code import Node
+from pikos.semantics.code import Bound, Node
 from pikos_domains.numeric.linear import variable
 from pikos_domains.relations import merging, variables
 from pikos_domains.relations.ground import Ground
@@ -35,33 +35,58 @@ def anticipate(head: Node, entry: State, first: State) -> State:
     relations = entry.relations
     if relations is None or first is entry:
         return first
-    ground = _ground(entry, relations)
+    relations = _with_limits(head, entry, relations)
     steps: dict[int, int] = {}
     for counter in head.counters:
         name = _known_view(relations, relations.slots[counter.slot])
         if name != NO_NAME:
             steps[name] = counter.step
-    limits: list[tuple[int, int, int, int]] = []
-    for bound in head.bounds:
-        name = _known_view(relations, relations.slots[bound.slot])
-        partner = relations.slots[bound.partner]
-        if name in steps and partner != NO_NAME and bound.direction:
-            partner += variables.view_of(name)
-            if partner not in relations.known:
-                relations = ground.introduce(relations, partner) or relations
-            if partner in relations.known:
-                limits.append((name, partner, bound.offsets[0], 1 if bound.direction > 0 else -1))
-    start = relations.numeric.relate(sorted({*steps, *[limit[1] for limit in limits]}))
+    start = relations.numeric.relate(sorted(steps))
     stepped = start
     for name, step in steps.items():
         stepped = stepped.assign(name, variable(name).shifted(step))
     if head.counter in relations.known:
         stepped = stepped.advance_counter(head.counter)
-    for name, partner, offset, sign in limits:
-        excess = variable(name).minus(variable(partner)).shifted(-offset).times(sign)
-        stepped = stepped.assume(excess) or stepped
-    relations = relations.holding(start.widen(start.join(stepped)))
-    return State(first.registers, first.memory, first.aged, _confined(first, relations))
+    guess = relations.holding(start.widen(start.join(stepped)))
+    guess = _up_to_limits(head, guess, [relations])
+    return State(first.registers, first.memory, first.aged, _confined(first, guess))
+
+
+def _pairs(head: Node, relations: Relations) -> list[tuple[int, int, Bound]]:
+    """Each variable that the loop compares with another, and that one, in the same view."""
+    pairs: list[tuple[int, int, Bound]] = []
+    for bound in head.bounds:
+        name = _known_view(relations, relations.slots[bound.slot])
+        partner = relations.slots[bound.partner]
+        if name != NO_NAME and partner != NO_NAME:
+            pairs.append((name, partner + variables.view_of(name), bound))
+    return pairs
+
+
+def _with_limits(head: Node, state: State, relations: Relations) -> Relations:
+    for name, partner, _ in _pairs(head, relations):
+        if partner not in relations.known:
+            relations = _ground(state, relations).introduce(relations, partner) or relations
+        if partner in relations.known:
+            relations = relations.holding(relations.numeric.relate(sorted({name, partner})))
+    return relations
+
+
+def _up_to_limits(head: Node, grown: Relations, parts: list[Relations]) -> Relations:
+    """Thresholds for relations: a counter stays on the side of its limit where all `parts` are."""
+    numeric = grown.numeric
+    for name, partner, bound in _pairs(head, grown):
+        if partner not in grown.known:
+            continue
+        for sign in (1, -1):
+            distance = variable(name).minus(variable(partner)).times(sign)
+            highs = [part.numeric.range_of(distance).high for part in parts]
+            for offset in sorted([sign * offset for offset in bound.offsets]):
+                is_kept = all(high is not None and high <= offset for high in highs)
+                if is_kept and sign * bound.direction >= 0:
+                    numeric = numeric.assume(distance.shifted(-offset)) or numeric
+                    break
+    return grown.holding(numeric)
 
 
 def _confined(state: State, relations: Relations) -> Relations:
@@ -73,15 +98,16 @@ def widen(head: Node, old: State, new: State, grown: State, count: int) -> State
     before, after = old.relations, new.relations
     if before is None or after is None:
         return grown
+    at_old, at_new = old.ground(), new.ground()
     if count >= _MOST_WIDENINGS:
         relations = before.without(list(before.known))
-    elif count >= _OPEN_WIDENINGS:
-        relations = merging.widen(before, after, _ground(new, after))
     else:
-        at_old, at_new = _ground(old, before), _ground(new, after)
-        before, after = merging.alike(before, at_old, after, at_new)
+        if count < _OPEN_WIDENINGS:
+            before, after = merging.alike(_with_limits(head, old, before), at_old, after, at_new)
+            before = at_old.confine(before)
+        after = merging.aligned(after, at_new, before)
         if count == 0 and head.is_patient:
             relations = merging.join(before, at_old, after, at_new)
         else:
-            relations = merging.widen(at_old.confine(before), after, at_new)
+            relations = _up_to_limits(head, merging.widen(before, after, at_new), [before, after])
     return State(grown.registers, grown.memory, grown.aged, _confined(grown, relations))
