@@ -7,7 +7,7 @@ from collections.abc import Callable
 from contextlib import closing, suppress
 from typing import Any, NamedTuple
 
-from pikos.checks.findings import pack_findings, unpack_findings
+from pikos.checks.findings import Observations, observations_in, pack_findings, unpack_findings
 from pikos.fixpoint.deep_stack import run_with_deep_stack
 from pikos.fixpoint.engine import Engine
 from pikos.fixpoint.equations import Equations
@@ -39,6 +39,7 @@ class Outcome(NamedTuple):
     notes: tuple[str, ...]
     fixpoint_seconds: float
     delegated_tasks: int
+    observations: Observations | None = None  # of `Options.probes`
 
 
 class Analysis(Host):
@@ -57,7 +58,10 @@ class Analysis(Host):
         self.inliner.engine = engine
 
     def recipe(self) -> tuple[Callable[..., Host], tuple[Any, ...]]:
-        return _rebuild, (self.program.module.source_text(), self.program.options)
+        options, numeric = self.program.options, self.program.numeric
+        if numeric is not None and not isinstance(options.domain, str):
+            options = options._replace(domain=numeric)  # its wrapper knows how to pickle it
+        return _rebuild, (self.program.module.source_text(), options)
 
     def forget_peers(self) -> None:
         self.packer.forget_peers()
@@ -136,7 +140,9 @@ def _analyse(
     verdicts = Verdicts(analysis.program, analysis.outlines, findings, statuses)
     digest = findings.digest.hex() if options.digest else None
     summary = Summary(**verdicts.counts)
-    return Outcome(summary, tuple(verdicts.rows), digest, notes, seconds, engine.delegated_tasks)
+    seen = None if options.probes is None else observations_in(findings, {})
+    rows = tuple(verdicts.rows)
+    return Outcome(summary, rows, digest, notes, seconds, engine.delegated_tasks, seen)
 
 
 def _solve_coarsely(

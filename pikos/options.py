@@ -49,6 +49,14 @@ _LIMITS: Final = {
 }
 
 
+class Probes(NamedTuple):
+    """Where `pikos invariants` observes the variables."""
+
+    functions: tuple[int, ...]  # by their index among the symbols
+    path: str = ""
+    line: int = 0  # 0 for their entries, loop heads and exits
+
+
 class Options(NamedTuple):
     analyses: frozenset[str] = DEFAULT_CHECKS
     domain: str | NumericDomain = "interval"
@@ -72,6 +80,7 @@ class Options(NamedTuple):
     widening_period: int = 1
     narrowing_strategy: str = "narrow"  # or "meet"
     narrowing_iterations: int = 1
+    probes: Probes | None = None
 
 
 class OptionError(ValueError):
@@ -116,13 +125,14 @@ def numeric_domain(domain: object) -> NumericDomain | None:
     if domain == "interval":
         return None
     from pikos_domains.numeric.catalogue import domain_named
-    from pikos_domains.numeric.domain import NumericDomain
 
-    if isinstance(domain, NumericDomain):
-        return domain
+    if not isinstance(domain, str):
+        from pikos.own_domain import checked
+
+        return checked(domain)
     require_choice("domain", domain, CHOICES["domain"])
     try:
-        return domain_named(str(domain))
+        return domain_named(domain)
     except ImportError as error:
         advice = f'install it with pip install "pikos[{domain}]"'
         raise OptionError("domain", f"'{domain}' needs a library ({error}); {advice}") from None

@@ -5,6 +5,7 @@ Signs live in operators, as in LLVM. Aggregates and vectors are plain runs of by
 
 from __future__ import annotations
 
+import os
 from typing import Final
 
 VOID: Final = 0
@@ -27,6 +28,9 @@ class Location:
         self.directory = directory  # where the compiler ran
         self.line = line
         self.column = column
+
+    def path(self) -> str:
+        return os.path.normpath(os.path.join(self.directory, self.file))
 
 
 class Operand:

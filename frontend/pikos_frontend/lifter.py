@@ -9,6 +9,8 @@ from pikos_frontend.calls import read_call
 from pikos_frontend.instructions import read_instruction
 from pikos_frontend.metadata import Metadata
 from pikos_frontend.operands import OperandReader
+from pikos_frontend.prober import Prober, Request
+from pikos_frontend.probes import Probed, Record
 from pikos_frontend.promotion import promote_locals
 from pikos_frontend.signatures import Signature
 from pikos_frontend.stack_scopes import mark_scope_ends
@@ -27,6 +29,30 @@ def lift(function: ir.Function, table: SymbolTable, metadata: Metadata) -> ir.Bo
     lifter = _Lifter(function, table, metadata)
     body = lifter.read_body()
     mark_scope_ends(body, lifter.stack_saves, lifter.stack_restores)
+    return _promoted(body, lifter)
+
+
+def lift_plainly(function: ir.Function, table: SymbolTable, metadata: Metadata) -> ir.Body:
+    """Without promotion, which leaves nothing of a line such as `x = 0`."""
+    return _Lifter(function, table, metadata).read_body()
+
+
+def lift_probed(
+    function: ir.Function, table: SymbolTable, metadata: Metadata, request: Request
+) -> Probed:
+    lifter = _Lifter(function, table, metadata)
+    records: list[Record] = []
+    lifter.records = records
+    body = lifter.read_body()
+    mark_scope_ends(body, lifter.stack_saves, lifter.stack_restores)
+    if not records:
+        for token, register in lifter.reader.registers.items():
+            register.name = "%" + name_of(token)
+    Prober(function, body, records, table, metadata).insert(request)
+    return Probed(_promoted(body, lifter))
+
+
+def _promoted(body: ir.Body, lifter: _Lifter) -> ir.Body:
     if not lifter.returns_twice:  # a second return would see the locals' latest values
         promote_locals(body, lifter.lifetime_markers)
     _number_registers(body)
@@ -71,6 +97,7 @@ class _Lifter:
         self.lifetime_markers: set[ir.Instruction] = set()
         self.stack_saves: list[ir.Call] = []
         self.stack_restores: list[ir.Call] = []
+        self.records: list[Record] | None = None  # kept only for probes
         self.returns_twice = False
         self.label_site = 0
         self.site = 0
@@ -89,6 +116,8 @@ class _Lifter:
             self.next_line += 1
             if line.startswith(_CONTINUATION_INDENT):
                 self._read_debug_record(line)
+                if self.records is not None:
+                    self._keep_debug_record(line, self.records)
             elif line.startswith(" "):
                 self._read_line(line)
             else:
@@ -255,6 +284,26 @@ class _Lifter:
             cursor.skip()
             if not cursor.peek().startswith("!"):
                 self._declare(self.reader.typed_value(), variable)
+
+    def _keep_debug_record(self, line: str, records: list[Record]) -> None:
+        """Any record that is not a plain value or address makes its variable unknown."""
+        cursor = self.reader.cursor
+        cursor.load(line)
+        nodes = [int(at[1:]) for at in cursor.tokens if at.startswith("!") and at[1:].isdigit()]
+        kind = cursor.take()
+        if kind == "#dbg_label" or len(nodes) < 2:
+            return
+        cursor.skip()
+        record = Record(self.site, len(self.blocks), nodes[0], nodes[-1], None)
+        record.is_address = kind == "#dbg_declare"
+        if not cursor.peek().startswith("!"):
+            value = self.reader.typed_value()
+            cursor.skip(3)
+            if cursor.accept(")") and not isinstance(value, ir.Uninitialised):
+                record.operand = value
+        if kind == "#dbg_assign":  # stores to it may be gone, and others may not be recorded
+            record.is_address, record.operand = True, None
+        records.append(record)
 
     def _declare(self, address: ir.Operand, variable: int) -> None:
         if isinstance(address, ir.Register) and address not in self.variables:

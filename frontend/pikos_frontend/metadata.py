@@ -17,6 +17,7 @@ _INDEX_SPACING: Final = 1024  # characters
 _NODE: Final = re.compile(r"\n!(\d+) = ")
 _FIELD: Final = re.compile(r'(\w+): (?:"([^"]*)"|!?([^,)]*))')
 _REFERENCE: Final = re.compile(r"!(\d+)")
+_INLINED_SCOPE: Final = re.compile(r"scope: !(\d+), inlinedAt: ")
 _WCHAR_SIZE: Final = re.compile(r'!"wchar_size", i32 (\d+)')
 
 
@@ -64,6 +65,17 @@ class Metadata:
             return None
         file, directory = self._file(number)
         return Location(file, directory, line, 0)
+
+    def is_inlined(self, subprogram: int) -> bool:
+        pending = [int(scope) for scope in set(_INLINED_SCOPE.findall(self._text, self._start))]
+        seen = set(pending)
+        while pending:
+            node = self._node(pending.pop())
+            outer = _fields(node).get("scope", "") if "!DILexicalBlock" in node else ""
+            if outer.isdigit() and int(outer) not in seen:
+                seen.add(int(outer))
+                pending.append(int(outer))
+        return subprogram in seen
 
     def name(self, number: int) -> str:
         """Of a variable or function; empty if it has none."""

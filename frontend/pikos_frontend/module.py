@@ -19,8 +19,11 @@ from pikos_frontend.ir import (
     Operand,
     Symbol,
 )
-from pikos_frontend.lifter import lift
+from pikos_frontend.lifter import lift, lift_plainly, lift_probed
 from pikos_frontend.metadata import Metadata
+from pikos_frontend.probe_places import instructions_of
+from pikos_frontend.prober import Request
+from pikos_frontend.probes import Probed
 from pikos_frontend.source_types import SourceType, SourceTypes
 from pikos_frontend.symbol_table import SymbolTable
 from pikos_frontend.tokens import protect_strings
@@ -93,6 +96,12 @@ class Module:
             raise ValueError(f"'{function.name}' has no body")
         return lift(function, self._table, self._metadata)
 
+    def probed(self, function: Function, path: str, line: int) -> Probed:
+        """With probes on a line, or for line 0 at its entry, its loop heads and its exits."""
+        mentioned = [self.symbols[index] for index in self.references(function)[1]]
+        request = Request(path, line, [each for each in mentioned if isinstance(each, Global)])
+        return lift_probed(function, self._table, self._metadata, request)
+
     def initialiser(self, variable: Global) -> Operand | None:
         return self._table.initialiser(self._table.entries[variable.index])
 
@@ -104,6 +113,18 @@ class Module:
     def location(self, debug: int) -> Location | None:
         """None for line 0. In inlined code, the innermost location."""
         return self._metadata.location(debug)
+
+    def locations_in(self, function: Function) -> set[int]:
+        """The debug locations of its instructions."""
+        blocks = (
+            lift_plainly(function, self._table, self._metadata).blocks if function.defined else []
+        )
+        return {each.debug for block in blocks for each in instructions_of(block)}
+
+    def is_inlined(self, function: Function) -> bool:
+        """Whether the optimiser has copied some of its code into a function."""
+        subprogram = self._table.entries[function.index].debug
+        return subprogram >= 0 and self._metadata.is_inlined(subprogram)
 
     def function_location(self, function: Function) -> Location | None:
         """Its column is 0, because debug information records only the line."""

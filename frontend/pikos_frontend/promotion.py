@@ -11,6 +11,7 @@ import struct
 
 from pikos_frontend import ir
 from pikos_frontend.dominators import Dominators
+from pikos_frontend.probes import Probe
 
 
 def promote_locals(body: ir.Body, lifetime_markers: set[ir.Instruction]) -> None:
@@ -57,6 +58,8 @@ def _promotable(body: ir.Body, lifetime_markers: set[ir.Instruction]) -> list[_L
             elif isinstance(instruction, ir.Store):
                 _check_access(slots, instruction, instruction.operands[1].type)
                 _escape(slots, instruction.operands, 1)
+            elif isinstance(instruction, Probe):
+                continue
             elif not (isinstance(instruction, ir.Call) and instruction in lifetime_markers):
                 _escape(slots, instruction.operands, 0)
         _escape(slots, block.terminator.operands, 0)
@@ -118,6 +121,7 @@ class _Promotion:
         self.tree = Dominators([block.successors() for block in body.blocks])
         self.reads: list[_Read] = []
         self.joins: list[_Join] = []
+        self.probed: list[tuple[Probe, int, _Local, int]] = []  # with the operand and the block
         # By register: what a load or a redundant phi stands for.
         self.replacements: list[ir.Operand | None] = [None] * body.register_count
         self.checked: dict[int, ir.Operand] = {}  # the same, for loads that become `ReadLocal`
@@ -128,6 +132,8 @@ class _Promotion:
             if self.replacements[read.result.index] is None:
                 value = self._value_on_entry(read.local, read.block)
                 self.replacements[read.result.index] = value
+        for probe, position, local, block in self.probed:
+            probe.operands[position] = self._value_on_entry(local, block)
         self._fill_phis()
         self._keep_uninitialised_reads()
         self._remove_trivial_phis()
@@ -162,6 +168,24 @@ class _Promotion:
                     if local is not None:
                         local.last_block = index
                         local.stored[index] = local.uninitialised
+                elif isinstance(instruction, Probe):
+                    self._scan_probe(instruction, index, reachable)
+
+    def _scan_probe(self, probe: Probe, block: int, reachable: bool) -> None:
+        """A probe gets the value of a promoted local without a load, which would be checked."""
+        for variable in probe.variables:
+            position = variable.operand
+            local = self._local_at(probe.operands[position]) if position >= 0 else None
+            if local is None:
+                continue
+            probe.operands[position] = local.uninitialised
+            if not variable.is_in_memory:  # it points to a local that no longer has an address
+                variable.operand = -1
+            elif local.last_block == block:
+                probe.operands[position] = local.stored[block]
+            elif reachable:
+                self.probed.append((probe, position, local, block))
+            variable.is_in_memory = False
 
     def _index_definitions(self, local: _Local) -> None:
         tree = self.tree

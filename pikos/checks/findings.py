@@ -10,6 +10,12 @@ from typing import Any, Final, final
 from pikos.checks.alarms import Alarm
 
 NO_SITE: Final = -1  # of a call that no instruction makes, such as that of `main`
+OBSERVATION: Final = "observation"  # the text of a probe's printout, whose facts name its point
+OTHER_CHAINS: Final[tuple[int, ...]] = (1 << 40,)  # stands for those beyond the first few
+MOST_CHAINS: Final = 8
+
+# By point, chain of calls and text.
+Observations = dict[tuple[int, ...], dict[tuple[int, ...], dict[str, Alarm]]]
 
 
 @final
@@ -59,6 +65,7 @@ class _Flattener:
         self.seen: set[Findings] = set()
         self.errors: dict[Findings, dict[int, Finding]] = {}
         self.chain: list[int] = []
+        self.has_observations = False
 
     def visit(self, findings: Findings) -> None:
         """Depth first, so the chain that a row names does not depend on what is shared."""
@@ -66,7 +73,9 @@ class _Flattener:
         for finding in findings.own:
             alarm = finding.alarm
             if alarm.is_printout():
-                if (alarm.site, alarm.subject) not in self.printed:
+                if alarm.text == OBSERVATION:
+                    self.has_observations = True
+                elif (alarm.site, alarm.subject) not in self.printed:
                     self.printed[alarm.site, alarm.subject] = self._found(finding)
             elif alarm.key() not in self.first:
                 self.first[alarm.key()] = self._found(finding)
@@ -138,6 +147,28 @@ def _all_reached(findings: Findings) -> set[int]:
     return reached
 
 
+def observations_in(findings: Findings, known: dict[Findings, Observations]) -> Observations:
+    """The chains that are kept apart are the lowest, so flattening a callee first changes none."""
+    if findings in known:
+        return known[findings]
+    found: Observations = {}
+    for finding in findings.own:
+        alarm = finding.alarm
+        if alarm.is_printout() and alarm.text == OBSERVATION:
+            found.setdefault(alarm.facts, {}).setdefault(finding.chain, {})[alarm.subject] = alarm
+    for index in range(len(findings.callees)):
+        for point, chains in observations_in(findings.callees[index], known).items():
+            for chain, alarms in chains.items():
+                longer = chain if chain == OTHER_CHAINS else (findings.sites[index], *chain)
+                found.setdefault(point, {}).setdefault(longer, {}).update(alarms)
+    for chains in found.values():
+        for chain in sorted(chains)[MOST_CHAINS:]:
+            if chain != OTHER_CHAINS:
+                chains.setdefault(OTHER_CHAINS, {}).update(chains.pop(chain))
+    known[findings] = found
+    return found
+
+
 def flatten(findings: Findings, reach: Reach) -> Findings:
     """Equivalent findings without callees: each row's first alarm as a warning, then the errors."""
     if not findings.callees:
@@ -145,6 +176,10 @@ def flatten(findings: Findings, reach: Reach) -> Findings:
     flattener = _Flattener(reach)
     flattener.visit(findings)
     own = [*flattener.first.values(), *flattener.printed.values()]
+    if flattener.has_observations:
+        for chains in observations_in(findings, {}).values():
+            for chain, alarms in chains.items():
+                own.extend([Finding(alarm, chain) for alarm in alarms.values()])
     if findings.has_errors:
         own.extend(flattener.errors_of(findings).values())
     return Findings(tuple(flattener.reached), own, [], [], findings.digest)

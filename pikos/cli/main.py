@@ -10,7 +10,7 @@ from pikos.cli import exit_status
 from pikos.cli.exit_status import CommandError
 from pikos.cli.output import write_standard_error
 
-_PLANNED_COMMANDS = ("report", "scan", "batch", "invariants", "callgraph", "dataflow")
+_PLANNED_COMMANDS = ("report", "scan", "batch", "callgraph", "dataflow")
 
 
 def run() -> None:
@@ -44,9 +44,13 @@ def _run_command(arguments: list[str]) -> int:
         from pikos.cli import order
 
         return order.main(arguments[1:])
+    if name == "invariants":
+        from pikos.cli import invariants
+
+        return invariants.main(arguments[1:])
     if name in _PLANNED_COMMANDS and not os.path.isfile(name):
         raise CommandError(
-            f"the command '{name}' is not available yet; there are analyze and order"
+            f"the command '{name}' is not available yet; there are analyze, invariants and order"
         )
     from pikos.cli import analyze
 

@@ -22,6 +22,7 @@ from pikos.semantics.decode.instructions import InstructionDecoder
 from pikos.semantics.decode.lockstep import Lockstep
 from pikos.semantics.decode.loops import find_loops
 from pikos.semantics.decode.origins import Origins
+from pikos.semantics.decode.probing import Probing
 from pikos.semantics.decode.relating import Relating
 from pikos.semantics.decode.thresholds import function_landmarks, set_thresholds
 from pikos.semantics.decode.unrolling import unroll
@@ -35,7 +36,15 @@ _DEEPEST_USE: Final = 8
 
 
 def decode(graph: CallGraph, function: ir.Function, body: ir.Body) -> Code:
-    return _Decoder(graph, function, body).code()
+    probes = graph.program.options.probes
+    if probes is None or function.index not in probes.functions:
+        return _Decoder(graph, function, body).code()
+    probed = graph.program.module.probed(function, probes.path, probes.line)
+    decoder = _Decoder(graph, function, probed.body)
+    decoder.probing = probing = Probing(decoder.frames, function, probed)
+    code = decoder.code()
+    probing.keep_forms()
+    return code
 
 
 @final
@@ -61,6 +70,7 @@ class _Decoder:
         self.lockstep = Lockstep(self.frames)
         self.carried = self.frames.new_register(ir.Type(ir.INTEGER, 64, 8))
         self.reads_varargs = False
+        self.probing: Probing | None = None
 
     def code(self) -> Code:
         schedule = Schedule(self.successors)
@@ -108,6 +118,8 @@ class _Decoder:
         splitting = self._splitting_calls(layout)
         for position in range(piece.start, len(piece.block.instructions)):
             instruction = piece.block.instructions[position]
+            if self.probing is not None and not (piece.is_landing and position == piece.start):
+                self.probing.add_before(layout, instruction)
             if isinstance(instruction, ir.Call):
                 if piece.is_landing and position == piece.start:
                     self._second_return(layout, instruction)
@@ -121,6 +133,8 @@ class _Decoder:
                 self.instructions.decode(layout, instruction)
                 if isinstance(instruction, ir.Store):
                     fills.after_store(layout, instruction)
+        if self.probing is not None:
+            self.probing.add_before(layout, piece.block.terminator)
         terminator = self._terminator(layout, piece.block.terminator)
         node.operations.append(terminator)
         node.weight += len(node.operations)
