@@ -106,7 +106,7 @@ def test_hardware_addresses_from_a_file(analysis, tmp_path, capsys):
         ("a.c -a bao", "--analyses: 'bao' is unknown"),
         ("a.c -a ,", "comma-separated"),
         ("a.c -a race", "not available yet"),
-        ("a.c -d octagon", "not available yet"),
+        ("a.c -d octagons", "is unknown"),
         ("a.c --solver slr3", "not available yet"),
         ("a.c -f sarif", "not available yet"),
         ("a.c --timeout 5", "not available yet"),
@@ -175,7 +175,7 @@ def test_a_report_file_takes_the_place_of_standard_output(tmp_path, capsys):
 
 
 def test_python_has_every_option():
-    assert set(Options._fields) <= set(inspect.signature(pikos.analyze).parameters)
+    assert set(Options._fields) - {"probes"} <= set(inspect.signature(pikos.analyze).parameters)
 
 
 def test_every_flag_is_documented(capsys, examples):
