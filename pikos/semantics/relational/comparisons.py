@@ -114,11 +114,8 @@ def assume_relation(
     first, second = machine.registers[left], machine.registers[right]
     if not isinstance(first, Interval) or not isinstance(second, Interval):
         return True
-    if difference.view == SIGNED:
-        order = SLT if is_less else SGT
-    else:
-        order = ULT if is_less else UGT
-    part = assume(order, first, second)
+    less, greater = (SLT, SGT) if difference.view == SIGNED else (ULT, UGT)
+    part = assume(less if is_less else greater, first, second)
     if part is not None:
         machine.registers[left] = part
     return part is not None and forms.learn(machine, left)
