@@ -64,6 +64,8 @@ class Oracle:
         path.write_text(source)
         has_inputs = kind != CSMITH
         flags = [] if has_inputs else [f"-I{csmith.include_folder()}"]
+        if kind == RELATED:  # vectors have no relations
+            flags += ["-fno-vectorize", "-fno-slp-vectorize"]
         listing = parse(self.tools.emit(path, level, flags))
         vectors = self.vectors if has_inputs else 1
         seen = observe(self.tools, listing, folder, seed, vectors, may_fault=has_inputs)
