@@ -1,6 +1,7 @@
 """Rows and digests are the same on every schedule, with workers that really take work."""
 
 import json
+import re
 from pathlib import Path
 
 import pytest
@@ -18,6 +19,8 @@ SOURCES = sorted(
     for path in (PROGRAMS / folder).glob("*.c*")
     if "// options:" not in path.read_text()
 )
+# The event loop costs seconds with each domain, and far more with polyhedra.
+EVENT_LOOP_DOMAINS = ("dbm", "var-pack-dbm-congruence", "gauge-interval-congruence")
 
 
 def analyse(text, scheduling=None, **options):
@@ -60,6 +63,33 @@ def test_workers_reach_the_sequential_fixpoint(events, scheduling, options, inli
     )
     assert found == expected
     assert tasks > 0
+
+
+@pytest.fixture(scope="module")
+def related(tmp_path_factory):
+    """Each program with the entry points that it names."""
+    events = tmp_path_factory.mktemp("related") / "events.c"
+    events.write_text(event_loop(2, seed=3))
+    programs = {}
+    for source in [*sorted(PROGRAMS.glob("relations/*.c")), events]:
+        named = re.search(r"^// options:.* -e (\S+)", source.read_text(), re.M)
+        entry_points = tuple(named[1].split(",")) if named else ("main",)
+        programs[source.name] = read_program([source], ["-w"]), entry_points
+    return programs
+
+
+def test_relations_are_the_same_on_every_schedule(related, domain):
+    delegated = 0
+    for name, (text, entry_points) in related.items():
+        if name == "events.c" and domain not in EVENT_LOOP_DOMAINS:
+            continue
+        options = {"domain": domain, "entry_points": entry_points}
+        expected, _ = analyse(text, solver="wto", **options)
+        assert analyse(text, memory="keep", **options)[0] == expected, name
+        found, tasks = analyse(text, {"eager": True}, jobs=3, **options)
+        assert found == expected, name
+        delegated += tasks
+    assert delegated > 0
 
 
 def test_the_digest_tells_invariants_apart(events):

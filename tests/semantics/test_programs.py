@@ -83,3 +83,14 @@ def test_coarser_settings_miss_no_fault(source, options, tmp_path):
 def test_merging_contexts_misses_no_fault(source, tmp_path):
     rows = rows_of(source, tmp_path / "report.json", "--merge-contexts=always")
     assert broken_marks(source, rows, only_faults=True) == []
+
+
+def test_no_domain_misses_a_fault(domain, tmp_path):
+    broken = [
+        f"{name_of(source)}: {mark}"
+        for source in WITH_FAULTS
+        if source.parent.name in ("soundness", "relations")
+        for rows in [rows_of(source, tmp_path / "report.json", "-d", domain)]
+        for mark in broken_marks(source, rows, only_faults=True)
+    ]
+    assert broken == []
