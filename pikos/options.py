@@ -133,9 +133,11 @@ def numeric_domain(domain: object) -> NumericDomain | None:
     require_choice("domain", domain, CHOICES["domain"])
     try:
         return domain_named(domain)
-    except ImportError as error:
+    except ModuleNotFoundError as error:
         advice = f'install it with pip install "pikos[{domain}]"'
         raise OptionError("domain", f"'{domain}' needs a library ({error}); {advice}") from None
+    except ImportError as error:
+        raise OptionError("domain", f"'{domain}' cannot load its library: {error}") from None
 
 
 def usable_cores() -> int:

@@ -14,7 +14,7 @@ from pikos.semantics.decode.flow import Flow
 from pikos.semantics.decode.frames import Frames, Layout
 from pikos.semantics.decode.instructions import largest_result
 from pikos.semantics.decode.loops import Counter, Loop, Test, displacement
-from pikos_domains.values import Pointer
+from pikos_domains.values import UNBOUNDED, Pointer
 from pikos_frontend import ir
 
 _MOST_THRESHOLDS: Final = 12
@@ -125,6 +125,9 @@ def _add_limit(
             moved = [offset + shift for offset in offsets]
             node.bounds.append(Bound(slot, layout.live.index(candidate), moved, direction))
             return
+    if direction and limit.type.kind == ir.POINTER:  # beyond any block, yet far from wrapping
+        farthest = UNBOUNDED if direction > 0 else -UNBOUNDED
+        node.thresholds[slot] = sorted({*node.thresholds.get(slot, []), farthest})
 
 
 def _landmarks(
