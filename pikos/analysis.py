@@ -61,14 +61,23 @@ class Analysis(Host):
         options, numeric = self.program.options, self.program.numeric
         if numeric is not None and not isinstance(options.domain, str):
             options = options._replace(domain=numeric)  # its wrapper knows how to pickle it
-        return _rebuild, (self.program.module.source_text(), options)
+        sharing = self.program.sharing
+        lessons = None if sharing is None or sharing.is_coarse else sharing.lessons
+        return _rebuild, (self.program.module.source_text(), options, lessons)
 
     def forget_peers(self) -> None:
         self.packer.forget_peers()
 
 
-def _rebuild(text: str, options: Options) -> Host:
-    return Analysis(Module(text), options)
+def _rebuild(text: str, options: Options, lessons: list[Any] | None) -> Host:
+    analysis = Analysis(Module(text), options)
+    sharing = analysis.program.sharing
+    if sharing is not None:
+        sharing.forget(lessons is None)
+        for lesson in lessons or []:
+            sharing.learn(lesson)
+            analysis.inliner.meter.renew()
+    return analysis
 
 
 def _policy(options: Options) -> Policy:

@@ -11,7 +11,7 @@ if TYPE_CHECKING:
 
 CHECKS: Final = (
     "boa", "dbz", "nullity", "prover", "upa", "uva", "sio", "uio", "shc",
-    "poa", "pcmp", "sound", "fca", "dca", "dfa", "dbg", "watch",
+    "poa", "pcmp", "sound", "fca", "dca", "dfa", "dbg", "watch", "race",
 )  # fmt: skip
 DEFAULT_CHECKS: Final = frozenset(CHECKS) - {"upa", "uio", "poa", "watch"}
 STATUSES: Final = ("error", "warning", "safe", "unreachable")
@@ -32,7 +32,6 @@ CHOICES: Final = {
 }  # fmt: skip
 # Reserved names, which get a better message than a typing mistake.
 _PLANNED: Final = {
-    "analyses": ("race",),
     "solver": ("srr", "sw", "slr1", "slr2", "slr3", "slr4"),
     "format": ("sarif", "csv", "html"),
 }  # fmt: skip

@@ -134,6 +134,8 @@ def commit(
     if name == ARGUMENTS and space.block(ARGUMENTS_WRITTEN) is None:
         space.put(ARGUMENTS_WRITTEN, list_block(()))
     _put_back(space, name, changed, stored)
+    if space.constants.has_threads and start < end:
+        space.constants.after_write(space, name, changed, start, end)
 
 
 def _put_back(space: Workspace, name: int, changed: Block, stored: tuple[int, ...]) -> None:
@@ -165,6 +167,8 @@ def refine_cell(space: Workspace, pointer: Pointer, value: Value) -> None:
     changed = block.copy()
     changed.contents = write(block.contents, offset.low, value)
     _put_back(space, name, changed, lattice.targets_of(value))
+    if space.constants.has_threads:
+        space.constants.after_refinement(space, name, changed, offset.low, offset.low + value.size)
 
 
 def hint(space: Workspace, pointer: Pointer, constants: tuple[int, ...]) -> None:

@@ -19,6 +19,11 @@ PRIVATE: Final = 0
 EXPOSED: Final = 1  # unknown code and wild pointers may write it
 SHARED: Final = 2  # it may change at any moment, so its contents stay "anything"
 
+# What may be so on some path, in a program with threads.
+UNPUBLISHED: Final = 1
+PUBLISHED: Final = 2  # other threads may have its address
+CONTESTED: Final = 4  # and may write it
+
 LARGEST_SIZE: Final = UNBOUNDED >> 1
 MOST_HINTS: Final = 12
 NO_THRESHOLDS: Final[list[int]] = []
@@ -38,6 +43,7 @@ class Block:
         self.freed = LIVE
         self.exposure = PRIVATE
         self.sure_exposure = PRIVATE  # on every joined path, and so for all that it points to
+        self.sharing = UNPUBLISHED
         # The recent names of the blocks that may point to it, so that renaming it scans no others.
         self.holders: tuple[int, ...] = ()
         # Unless negative, some byte of the block between these offsets is zero.
@@ -52,6 +58,7 @@ class Block:
         block.freed = self.freed
         block.exposure = self.exposure
         block.sure_exposure = self.sure_exposure
+        block.sharing = self.sharing
         block.holders = self.holders
         block.zero_low = self.zero_low
         block.zero_high = self.zero_high
@@ -81,6 +88,7 @@ def _equal_but_for_contents(left: Block, right: Block) -> bool:
         and left.freed == right.freed
         and left.exposure == right.exposure
         and left.sure_exposure == right.sure_exposure
+        and left.sharing == right.sharing
         and left.zero_low == right.zero_low
         and left.zero_high == right.zero_high
         and (left.holders is right.holders or left.holders == right.holders)
@@ -104,6 +112,7 @@ def block_includes(larger: Block, smaller: Block) -> bool:
         or (larger.freed != smaller.freed and larger.freed != MAYBE_FREED)
         or larger.exposure < smaller.exposure
         or larger.sure_exposure > smaller.sure_exposure
+        or smaller.sharing & ~larger.sharing
         or not is_subset(smaller.holders, larger.holders)
     ):
         return False
@@ -128,6 +137,7 @@ def _merged(left: Block, right: Block, contents: Value) -> Block:
     block.freed = left.freed if left.freed == right.freed else MAYBE_FREED
     block.exposure = max(left.exposure, right.exposure)
     block.sure_exposure = min(left.sure_exposure, right.sure_exposure)
+    block.sharing = left.sharing | right.sharing
     block.holders = union(left.holders, right.holders)
     block.hints = add_hints(left.hints, right.hints)
     if left.freed == FREED or right.freed == FREED:

@@ -75,6 +75,7 @@ def escape_blocks(space: Workspace, names: tuple[int, ...], exposure: int) -> No
     functions: list[int] = []
     freeable: list[int] = []
     rewritten: list[int] = []
+    escaped: list[int] = []
     while pending:
         name = pending.pop()
         block = space.block(name)
@@ -104,12 +105,15 @@ def escape_blocks(space: Workspace, names: tuple[int, ...], exposure: int) -> No
         changed.exposure = max(block.exposure, exposure)
         changed.sure_exposure = exposure
         space.adjust(name, changed)
+        escaped.append(name)
     if functions:
         add_to_list(space, ESCAPED, tuple(sorted(functions)))
     for name in freeable:
         add_to_list(space, freeable_list_of(name), (name,))
     if rewritten:
         add_to_list(space, REWRITTEN, tuple(sorted(rewritten)))
+    if space.constants.has_threads and (escaped or functions):
+        space.constants.after_escape(space, sorted(escaped + functions))
 
 
 def _frees_in_threads(space: Workspace) -> bool:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from pikos_domains import lattice, pointers
 from pikos_domains.access import may_be_elsewhere
-from pikos_domains.blocks import FREED, LIVE, MAYBE_FREED, Block, join_blocks
+from pikos_domains.blocks import FREED, LIVE, MAYBE_FREED, PUBLISHED, Block, join_blocks
 from pikos_domains.contents import UNINITIALISED
 from pikos_domains.escape import maybe_free_escaped, note_holder
 from pikos_domains.names import (
@@ -142,6 +142,8 @@ def end_local(space: Workspace, name: int, alone: bool = True) -> None:
     block = space.block(name)
     if block is None:
         return
+    if block.sharing & PUBLISHED:
+        space.constants.before_end(space, name)
     dead = (dead_name(name),)
     names = dead if alone else pointers.union(dead, (name,))
     rename_in_memory(space, block.holders, name, names)

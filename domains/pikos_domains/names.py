@@ -14,11 +14,13 @@ FUNCTION: Final = 2
 LIBRARY: Final = 3  # owned by the C library or by the analysis
 STACK: Final = 4
 HEAP: Final = 5
+THREAD: Final = 6  # a thread, which has no block, or what the analysis records of threads
 
 # The recency abstraction of Balakrishnan and Reps (SAS 2006), with a name for what is gone.
 RECENT: Final = 0  # the site's latest block
 OLD: Final = 1  # all its earlier blocks
 DEAD: Final = 2  # its blocks that were freed, or whose function returned
+FOREIGN: Final = 3  # any of its blocks, as other threads know them
 
 CONTEXT_LIMIT: Final = 1 << 28
 
@@ -50,6 +52,16 @@ def old_name(name: int) -> int:
 def dead_name(name: int) -> int:
     """Without the context, which would only make points-to sets longer."""
     return (name & 0xFFFFFFFC) | DEAD
+
+
+def is_allocated(name: int) -> bool:
+    """Whether it names stack or heap blocks that may still exist."""
+    return kind_of(name) in (STACK, HEAP) and age_of(name) != DEAD
+
+
+def common_name(name: int) -> int:
+    """The one that means the same in every thread."""
+    return name | FOREIGN if is_allocated(name) else name
 
 
 def may_be_renamed(name: int) -> bool:

@@ -29,6 +29,7 @@ def pack_block(block: Block | None) -> object:
         block.zero_high,
         block.hints,
         block.sure_exposure,
+        block.sharing,
     )
 
 
@@ -46,6 +47,7 @@ def unpack_block(data: Any) -> Block | None:
     block.zero_high = data[9]
     block.hints = data[10]
     block.sure_exposure = data[11]
+    block.sharing = data[12]
     return block
 
 

@@ -10,7 +10,7 @@ from typing import Final
 
 from pikos_domains.blocks import EXPOSED, PRIVATE, SHARED, Block
 from pikos_domains.lattice import targets_of
-from pikos_domains.names import CONSTANT, DEAD, FUNCTION, age_of, kind_of
+from pikos_domains.names import CONSTANT, DEAD, FOREIGN, FUNCTION, age_of, kind_of
 from pikos_domains.relations import variables
 from pikos_domains.relations.overwrites import WHOLE, Overwrites
 from pikos_domains.relations.relations import Relations
@@ -32,6 +32,28 @@ class Constants:
     def block(self, name: int) -> Block:
         raise NotImplementedError
 
+    # The rest is called only in a program with threads.
+
+    def foreign_block(self, space: Workspace, name: int) -> Block | None:
+        return None
+
+    def after_write(self, space: Workspace, name: int, block: Block, start: int, end: int) -> None:
+        pass
+
+    def after_refinement(
+        self, space: Workspace, name: int, block: Block, start: int, end: int
+    ) -> None:
+        pass
+
+    def after_put(self, space: Workspace, name: int, block: Block) -> None:
+        pass
+
+    def after_escape(self, space: Workspace, names: list[int]) -> None:
+        pass
+
+    def before_end(self, space: Workspace, name: int) -> None:
+        """The function of a published local returns."""
+
 
 class Footprint:
     def __init__(self) -> None:
@@ -43,6 +65,11 @@ class Footprint:
         self.last_name = -1
         self.last_memory: Tree | None = None
         self.last_block: Block | None = None
+
+    def absorb(self, other: Footprint) -> None:
+        self.touched.update(other.touched)
+        self.written.update(other.written)
+        self.overwrites.absorb(other.overwrites)
 
 
 class Borrower:
@@ -88,6 +115,9 @@ class Workspace:
             return self.constants.block(name)
         if kind == FUNCTION or age_of(name) == DEAD:
             return None
+        if age_of(name) == FOREIGN:
+            footprint.touched.add(name)
+            return self.constants.foreign_block(self, name)
         if name != footprint.last_name:
             footprint.touched.add(name)
             footprint.last_name = name
@@ -99,9 +129,13 @@ class Workspace:
         """Replace or create a block, after asking for it with `block`."""
         self.overwrite(name, 0, WHOLE)
         self.adjust(name, block)
+        if self.constants.has_threads:
+            self.constants.after_put(self, name, block)
 
     def adjust(self, name: int, block: Block) -> None:
         """As `put`, when only what is known of the block changes, and no cell's variable."""
+        if age_of(name) == FOREIGN:
+            return
         contents = block.contents
         self.work += _WORK_PER_PUT + len(contents.parts) + len(targets_of(contents))
         self.footprint.written.add(name)

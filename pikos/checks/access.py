@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from pikos.checks import boa, nullity, sound, upa, watch
 from pikos.checks.alarms import Inspector
-from pikos.checks.kinds import UPA, WATCH
+from pikos.checks.kinds import RACE, UPA, WATCH
 from pikos_domains.values import Pointer
 
 
@@ -22,6 +22,8 @@ def check_access(
     boa.check_access(inspector, usable or pointer, least, most, writing, subject)
     if usable is None:
         return None
+    if inspector.enabled & RACE and most:
+        inspector.settings.note_access(inspector, usable, most, writing)
     if inspector.enabled & UPA:
         upa.check_alignment(inspector, usable, alignment, subject)
     if writing:

@@ -6,8 +6,9 @@ from typing import Final, final
 
 from mypy_extensions import mypyc_attr
 
-from pikos.checks.kinds import CHECK_BITS, DBG
+from pikos.checks.kinds import CHECK_BITS, DBG, EVENT
 from pikos_domains.state import State
+from pikos_domains.values import Pointer
 from pikos_domains.workspace import Constants, Footprint, Workspace
 
 NO_BLOCK: Final = -1
@@ -47,6 +48,9 @@ class Alarm:
         """Every context's text is shown, not only the first."""
         return self.check == DBG
 
+    def is_event(self) -> bool:
+        return self.check == EVENT
+
     def as_warning(self) -> Alarm:
         return Alarm(self.site, self.check, False, self.text, self.subject, self.block, self.facts)
 
@@ -61,6 +65,9 @@ class Settings(Constants):
         self.enabled = enabled
         self.hardware = hardware
 
+    def note_access(self, inspector: Inspector, pointer: Pointer, size: int, writing: bool) -> None:
+        """For the race check."""
+
 
 class Inspector(Workspace):
     def __init__(self, state: State, footprint: Footprint, settings: Settings) -> None:
@@ -70,6 +77,7 @@ class Inspector(Workspace):
         self.relations = state.relations
         self.alarms: list[Alarm] = []
         self.path_start = 0  # the alarms before it belong to other paths through the block
+        self.is_atomic = False  # the access that is being checked
         self.tentative = False  # other callees may run instead, so no fault is certain
 
     def alarm(

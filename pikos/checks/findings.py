@@ -62,6 +62,7 @@ class _Flattener:
         self.reached: set[int] = set()
         self.first: dict[int, Finding] = {}
         self.printed: dict[tuple[int, str], Finding] = {}
+        self.events: dict[tuple[int, int, tuple[int, ...], str], Finding] = {}
         self.seen: set[Findings] = set()
         self.errors: dict[Findings, dict[int, Finding]] = {}
         self.chain: list[int] = []
@@ -72,7 +73,11 @@ class _Flattener:
         self.reached.update(findings.reached)
         for finding in findings.own:
             alarm = finding.alarm
-            if alarm.is_printout():
+            if alarm.is_event():
+                key = (alarm.site, alarm.block, alarm.facts, alarm.subject)
+                if key not in self.events:
+                    self.events[key] = self._found(finding)
+            elif alarm.is_printout():
                 if alarm.text == OBSERVATION:
                     self.has_observations = True
                 elif (alarm.site, alarm.subject) not in self.printed:
@@ -175,7 +180,7 @@ def flatten(findings: Findings, reach: Reach) -> Findings:
         return findings
     flattener = _Flattener(reach)
     flattener.visit(findings)
-    own = [*flattener.first.values(), *flattener.printed.values()]
+    own = [*flattener.first.values(), *flattener.printed.values(), *flattener.events.values()]
     if flattener.has_observations:
         for chains in observations_in(findings, {}).values():
             for chain, alarms in chains.items():

@@ -21,6 +21,8 @@ DCA: Final = 1 << 13
 DFA: Final = 1 << 14
 DBG: Final = 1 << 15
 WATCH: Final = 1 << 16
+RACE: Final = 1 << 17
+EVENT: Final = 1 << 18  # no check, but what a thread tells the others
 CHECK_BITS: Final = 20
 
 # The name of each check, and what a safe row of it says.
@@ -42,6 +44,7 @@ CHECKS: Final[dict[int, tuple[str, str]]] = {
     DFA: ("dfa", "the pointer can be freed"),
     DBG: ("dbg", "nothing to print"),
     WATCH: ("watch", "no watched memory is written"),
+    RACE: ("race", "no other thread can access it at the same time"),
 }
 
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from pikos.checks.alarms import Inspector
 from pikos.checks.kinds import PCMP
-from pikos_domains.names import DEAD, age_of
+from pikos_domains.names import DEAD, age_of, common_name
 from pikos_domains.values import Pointer
 
 
@@ -23,6 +23,7 @@ def check_comparable(
             block = inspector.block(name)
             if block is None or not block.many:
                 return
-    may_succeed = left.wild or right.wild or not set(left.targets).isdisjoint(right.targets)
+    common = {common_name(name) for name in left.targets} & set(map(common_name, right.targets))
+    may_succeed = left.wild or right.wild or bool(common)
     text = "{subject} {is} compared with a pointer into another object"
     inspector.alarm(PCMP, not may_succeed, text, subject)

@@ -22,7 +22,7 @@ def report_unknown_callee(inspector: Inspector, subject: str) -> None:
 
 
 def report_unmodelled(inspector: Inspector, opcode: str, writes_memory: bool) -> None:
-    if opcode == "fence":  # shared memory holds any value, in whatever order it is written
+    if opcode == "fence":  # a read sees every write of other threads, in whatever order
         return
     text = "{subject} is not modelled: its result is taken to be any value"
     if writes_memory:

@@ -29,5 +29,8 @@ class Engine:
         """Use one process fewer from now on, if that can be done at once."""
         return False
 
+    def restart(self) -> None:
+        """Between solves: the host has changed, so other processes must copy it again."""
+
     def close(self) -> None:
         """Release whatever outlives a solve."""

@@ -133,6 +133,9 @@ class ParallelEngine(Engine):
         self._may_start &= self.jobs > 1
         return True
 
+    def restart(self) -> None:
+        self._dismiss_workers()
+
     def close(self) -> None:
         self._may_start = False
         self._dismiss_workers()

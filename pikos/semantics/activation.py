@@ -5,7 +5,7 @@ from __future__ import annotations
 from hashlib import blake2b
 from typing import Final, final
 
-from pikos.checks.alarms import Alarm
+from pikos.checks.alarms import Alarm, Inspector
 from pikos.checks.findings import Finding, Findings
 from pikos.fixpoint.engine import Engine
 from pikos.semantics import binding
@@ -18,7 +18,6 @@ from pikos_domains import intervals
 from pikos_domains.state import NOTHING_AGED, State, join_states
 from pikos_domains.tree import Tree, find
 from pikos_domains.values import Interval, Pointer, Value
-from pikos_domains.workspace import Workspace
 
 _PARTITIONS: Final = 16  # of each way to exit
 
@@ -90,7 +89,8 @@ def analyse_body(
     splits: bool,
 ) -> Activation:
     program = scope.program
-    space = Workspace([], memory, NOTHING_AGED, scope.footprint, program)
+    space = Inspector(State([], memory, NOTHING_AGED), scope.footprint, program)
+    space.site = code.function.first_site
     binding.enter(space, code, arguments, program.pointer_size)
     body = Body(scope, courier, code, memory)
     if program.numeric is not None:
@@ -117,6 +117,7 @@ def analyse_body(
         binding.leave(space, code, memory)
         space.aged = _visible(space.aged, memory)
         activation.exits[key] = space.state()
+    alarms.extend(space.alarms)
     if alarms:
         activation.own = _settle(alarms, traces, code, activation.reached)
     if body.wants_digest:
@@ -145,7 +146,7 @@ def _settle(
     seen: set[int] = set()
     for alarm in alarms:
         key = alarm.key()
-        if key in seen and not alarm.is_printout():
+        if key in seen and not alarm.is_printout() and not alarm.is_event():
             continue
         seen.add(key)
         if alarm.certain and (

@@ -62,7 +62,7 @@ def stages(program: Program) -> list[Stage]:
 @final
 class Meter:
     def __init__(self, stage: Stage) -> None:
-        self.budget = stage.budget
+        self.budget = self._allowance = stage.budget
         self.limit = stage.budget if stage.merges else min(_MOST_REUSE * stage.budget, _NEVER)
         self.steps = 0
         self.distinct_steps = 0
@@ -73,6 +73,11 @@ class Meter:
         self.steps += steps
         if self.steps > self.limit and self.is_bounded():
             raise OverBudgetError
+
+    def renew(self) -> None:
+        """What was counted stays, as the memo does."""
+        self.budget = min(self.budget + self._allowance // 2, _NEVER)
+        self.limit = min(_MOST_REUSE * self.budget, _NEVER)
 
     def is_bounded(self) -> bool:
         return self.budget < _NEVER

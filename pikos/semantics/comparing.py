@@ -9,7 +9,7 @@ from pikos_domains.access import FIRST_ADDRESS, may_be_elsewhere
 from pikos_domains.blocks import LIVE
 from pikos_domains.comparisons import EQ, NE, SGE, SGT, SLE, SLT, UGE, UGT, ULE, ULT
 from pikos_domains.intervals import FALSE, MAYBE, TRUE
-from pikos_domains.names import CONSTANT, FUNCTION, RECENT, age_of, kind_of
+from pikos_domains.names import CONSTANT, FOREIGN, FUNCTION, RECENT, age_of, kind_of
 from pikos_domains.values import Interval, Pointer, Value
 from pikos_domains.workspace import Workspace
 
@@ -67,6 +67,8 @@ def _has_constant(pointer: Pointer) -> bool:
 
 def _only_equal_within_a_block(space: Workspace, left: Pointer, right: Pointer) -> bool:
     if may_be_elsewhere(left) or may_be_elsewhere(right):
+        return False
+    if any(age_of(name) == FOREIGN for name in left.targets + right.targets):
         return False
     if _has_constant(left) and _has_constant(right):  # the linker may merge them
         return False

@@ -61,6 +61,14 @@ class Inliner(Linker):
             self.memo = Memo()
             self.merger = Merger(self.graph, stage, self.meter)
 
+    def begin_again(self) -> None:
+        """For another pass over a threaded program, with other interference and more budget."""
+        if self.merger is not None:
+            self.begin(self.merger.stage)
+        else:
+            self.engine.restart()
+            self.meter.renew()
+
     def detached(self) -> Detached | None:
         return None if self.merger is None else self.merger.detached
 
@@ -270,6 +278,8 @@ class Inliner(Linker):
         before = machine.state()
         for trace in fan.final_traces():
             for alarm in trace.alarms:
+                if alarm.is_event():
+                    machine.alarms.append(alarm)
                 machine.alarm(
                     alarm.check, False, alarm.text, alarm.subject, alarm.block, alarm.facts
                 )

@@ -2,15 +2,17 @@
 
 from __future__ import annotations
 
-from pikos.checks.alarms import Settings
-from pikos.checks.kinds import UVA, mask_of
+from pikos.checks.alarms import Inspector, Settings
+from pikos.checks.kinds import RACE, UVA, mask_of
 from pikos.options import Options, numeric_domain
 from pikos.semantics.coercion import NO_VALUE, any_value
 from pikos.semantics.library import table
+from pikos.semantics.threads.sharing import Sharing
 from pikos_domains import contents, intervals, lattice, pointers, reals
 from pikos_domains.blocks import LARGEST_SIZE, Block
 from pikos_domains.names import CONSTANT, FUNCTION, GLOBAL, index_of, make_name
 from pikos_domains.values import Aggregate, Pointer, Undefined, Value
+from pikos_domains.workspace import Workspace
 from pikos_frontend import ir
 from pikos_frontend.module import Module
 
@@ -18,7 +20,8 @@ from pikos_frontend.module import Module
 class Program(Settings):
     def __init__(self, module: Module, options: Options) -> None:
         has_threads = any(name in module.by_name for name in table.THREAD_STARTERS)
-        super().__init__(has_threads, mask_of(options.analyses), options.hardware_addresses)
+        enabled = mask_of(options.analyses) & ~(0 if has_threads else RACE)
+        super().__init__(has_threads, enabled, options.hardware_addresses)
         contents.set_big_endian(module.big_endian)
         self.module = module
         self.options = options
@@ -33,6 +36,12 @@ class Program(Settings):
         self.is_interruptible = any(name in module.by_name for name in table.INTERRUPTERS)
         self.numeric = numeric_domain(options.domain)
         self.has_relations = self.numeric is not None
+        self.cancels_threads = "pthread_cancel" in module.by_name
+        self.has_coarse_threads = options.proc == "intra"
+        self.sharing: Sharing | None = None
+        if has_threads:
+            local = {self.name_of(variable) for variable in module.globals if variable.thread_local}
+            self.sharing = Sharing(self.frees, local, self.has_coarse_threads)
         self._constants: dict[int, Block] = {}
         self._models: dict[int, table.Model | None] = {}
 
@@ -62,6 +71,37 @@ class Program(Settings):
                 block = self.initial_block(symbol)
             self._constants[name] = block
         return block
+
+    def foreign_block(self, space: Workspace, name: int) -> Block | None:
+        return (
+            None if self.sharing is None else self.sharing.interference(space).foreign_block(name)
+        )
+
+    def after_write(self, space: Workspace, name: int, block: Block, start: int, end: int) -> None:
+        if self.sharing is not None and self.sharing.follows(space):
+            self.sharing.after_write(_inspector(space), name, block, start, end)
+
+    def after_refinement(
+        self, space: Workspace, name: int, block: Block, start: int, end: int
+    ) -> None:
+        if self.sharing is not None and self.sharing.follows(space):
+            self.sharing.after_refinement(_inspector(space), name, block, start, end)
+
+    def after_put(self, space: Workspace, name: int, block: Block) -> None:
+        if self.sharing is not None and self.sharing.follows(space):
+            self.sharing.after_put(_inspector(space), name, block)
+
+    def after_escape(self, space: Workspace, names: list[int]) -> None:
+        if self.sharing is not None and self.sharing.follows(space):
+            self.sharing.after_escape(_inspector(space), names)
+
+    def before_end(self, space: Workspace, name: int) -> None:
+        if self.sharing is not None and self.module.function_at(index_of(name)).name != "main":
+            self.sharing.note_end(_inspector(space), name)
+
+    def note_access(self, inspector: Inspector, pointer: Pointer, size: int, writing: bool) -> None:
+        if self.sharing is not None:
+            self.sharing.note_access(inspector, pointer, size, writing)
 
     def initial_block(self, symbol: ir.Global) -> Block:
         initialiser = self.module.initialiser(symbol)
@@ -115,3 +155,8 @@ class Program(Settings):
         size = constant.type.size
         pointer: Pointer = pointers.to_block(size, self.name_of(symbol), constant.offset)
         return lattice.join(pointer, pointers.null(size)) if symbol.may_be_null else pointer
+
+
+def _inspector(space: Workspace) -> Inspector:
+    assert isinstance(space, Inspector)
+    return space

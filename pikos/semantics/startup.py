@@ -16,7 +16,8 @@ from pikos.semantics.machine import RETURN, Machine, Signature
 from pikos.semantics.problems import DIGEST_SIZE
 from pikos.semantics.program import Program
 from pikos.semantics.scope import Scope
-from pikos_domains.blocks import EXPOSED
+from pikos.semantics.threads.passes import analyse_in_passes, with_threads
+from pikos_domains.blocks import EXPOSED, SHARED
 from pikos_domains.contents import ANYTHING
 from pikos_domains.escape import clobber_escaped, escape, escape_blocks, list_block
 from pikos_domains.names import CONSTANT, ESCAPED, REWRITTEN, WATCHED, kind_of
@@ -46,12 +47,19 @@ def initial_memory(program: Program) -> Tree | None:
             if not is_known or program.options.proc == "intra":
                 foreign.append(name)
     space = Workspace([], memory, NOTHING_AGED, Footprint(), program)
-    escape_blocks(space, tuple(foreign), EXPOSED)
+    is_contested = program.has_threads and program.options.proc == "intra"
+    escape_blocks(space, tuple(foreign), SHARED if is_contested else EXPOSED)
     clobber_escaped(space)
-    return space.memory
+    return with_threads(program.sharing, space.memory, True)
 
 
 def analyse_entry_points(inliner: Inliner, functions: list[Function]) -> Findings:
+    return analyse_in_passes(
+        inliner.outlines, lambda: _analyse_once(inliner, functions), inliner.begin_again
+    )
+
+
+def _analyse_once(inliner: Inliner, functions: list[Function]) -> Findings:
     program = inliner.program
     memory = initial_memory(program)
     callees: list[Findings] = []
@@ -90,7 +98,7 @@ def _run_process(machine: Machine, function: Function) -> None:
 
 def _analyse_detached(inliner: Inliner, detached: Detached, initial: Tree | None) -> list[Findings]:
     program = inliner.program
-    memory = _any_memory(program, initial, detached.exposure)
+    memory = with_threads(program.sharing, _any_memory(program, initial, detached.exposure), False)
     findings: list[Findings] = []
     done: set[int] = set()
     exits = False

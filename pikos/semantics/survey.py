@@ -17,7 +17,7 @@ from pikos.semantics.program import Program
 from pikos_domains import names
 from pikos_frontend import ir
 
-_ACCESS: Final = kinds.BOA | kinds.NULLITY | kinds.UPA
+_ACCESS: Final = kinds.BOA | kinds.NULLITY | kinds.UPA | kinds.RACE
 _WRITE: Final = _ACCESS | kinds.WATCH
 _BY_OPERATOR: Final = {
     "sdiv": kinds.DBZ | kinds.SIO,
@@ -67,7 +67,7 @@ def _call_checks(program: Program, call: ir.Call) -> int:
         return kinds.FCA | kinds.NULLITY | kinds.SOUND
     model = program.model_of(callee)
     if model is not None:
-        return model.checks
+        return model.checks | (kinds.RACE if model.checks & kinds.BOA else 0)
     return kinds.FCA if callee.defined else kinds.SOUND
 
 
@@ -141,6 +141,14 @@ class Outlines(Reach):
         ends = self.at(site).block_ends
         return not reached.isdisjoint(range(site, ends[bisect_left(ends, site)] + 1))
 
+    def place_of(self, site: int) -> str:
+        fields = self.at(site).instructions.tolist()
+        debug = next((fields[at + 2] for at in range(0, len(fields), 3) if fields[at] == site), -1)
+        location = None if debug < 0 else self.module.location(debug)
+        if location is None:
+            return f"in '{self.module.source_name(self.module.function_at(site))}'"
+        return f"at {location.file.rpartition('/')[2]}:{location.line}"
+
     def call_location(self, site: int) -> ir.Location | None:
         debug = self.at(site).calls.get(site, -1)
         return None if debug < 0 else self.module.location(debug)
@@ -157,6 +165,8 @@ class BlockNamer(Namer):
         kind, index = names.kind_of(name), names.index_of(name)
         if kind == names.LIBRARY or index >= table.FIRST_CONSTANT_INDEX:
             return table.block_label(name), 0
+        if kind == names.THREAD:
+            return "a thread", 0
         if kind == names.HEAP:
             return self._heap_block(index), 0
         if kind == names.STACK:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import final
 
 from pikos_domains import intervals
-from pikos_domains.blocks import FREED, LARGEST_SIZE, SHARED, Block
+from pikos_domains.blocks import CONTESTED, FREED, LARGEST_SIZE, SHARED, Block
 from pikos_domains.contents import read
 from pikos_domains.names import RECENT, age_of
 from pikos_domains.numeric.linear import Range, variable
@@ -22,6 +22,7 @@ def has_cell(block: Block | None, offset: int, size: int) -> bool:
         block is not None
         and not block.many
         and block.exposure != SHARED
+        and not block.sharing & CONTESTED
         and block.freed != FREED
         and 0 <= offset < variables.OFFSET_LIMIT
         and 0 < size <= variables.WIDEST_CELL

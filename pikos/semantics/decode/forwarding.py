@@ -59,8 +59,9 @@ class Forwarding:
         self._expressions: dict[object, int] = {}
         self._cells: dict[int, Cell] = {}
         self._tested: set[int] = set()
-        # Another thread, or a jump from the middle of a block, may change any cell.
-        self._reuses_loads = not program.has_threads and not flow.calls_setjmp
+        # With threads, register -> what it holds unless another thread may write the cell.
+        self.reloads: dict[int, ir.Operand] = {}
+        self._reuses_loads = not flow.calls_setjmp  # a jump may leave from the middle of a block
         for instruction in flow.definitions.values():
             if isinstance(instruction, ir.Compare):
                 for operand in instruction.operands:
@@ -196,8 +197,10 @@ class Forwarding:
             if held is not None and held.base == cell.base and held.offset == cell.offset:
                 type = fact.value.type
                 if type.kind == result.type.kind and type.bits == result.type.bits:
-                    self.aliases[result.index] = fact.value
-                    return
+                    if not self.program.has_threads:
+                        self.aliases[result.index] = fact.value
+                        return
+                    self.reloads[result.index] = fact.value
         if result.type.kind != ir.AGGREGATE:
             facts.append(Fact(result, cell, -1))
 

@@ -81,6 +81,11 @@ class InstructionDecoder:
             operation = self._other(layout, instruction)
         if operation is not None:
             layout.node.operations.append(operation)
+        if result is not None and result.index in self.forwarding.reloads:
+            address = self.frames.use(layout, instruction.operands[0])
+            earlier = self.frames.use(layout, self.forwarding.reloads[result.index])
+            reload = memory.Reload(instruction.site, address, earlier, layout.slots[result.index])
+            layout.node.operations.append(reload)
         if result is not None and result.index in self.forwarding.twins:
             earlier = self.frames.use(layout, self.forwarding.twins[result.index])
             recall = values.Recall(instruction.site, earlier, layout.slots[result.index])
@@ -98,6 +103,7 @@ class InstructionDecoder:
         operation = memory.Load(load.site, address, load.result.type, load.alignment)
         self._access(layout, operation, load.operands[0])
         operation.volatile = load.volatile
+        operation.is_atomic = load.atomic
         operation.is_known = load.result.index in self.forwarding.aliases
         if not operation.is_known:
             operation.result = self.frames.define(layout, load.result)
@@ -113,6 +119,7 @@ class InstructionDecoder:
             self.frames.use(layout, value),
         )
         self._access(layout, operation, address)
+        operation.is_atomic = store.atomic
         operation.value_name = self.origins.name(value)
         operation.checks_value = isinstance(value, ir.Register)
         source = self.flow.definition(value)
@@ -260,6 +267,7 @@ class InstructionDecoder:
         if isinstance(instruction, (ir.Access, ir.NextArgument)):
             access = _atomic_or_variadic(instruction, slots)
             access.name = self.origins.name(instruction.operands[0])
+            access.is_atomic = isinstance(instruction, ir.Access)
             access.result = slot
             return access
         if isinstance(instruction, ir.Opaque) or result is None:

@@ -139,6 +139,8 @@ def run_unknown_code(machine: Machine, arguments: list[Value], may_unwind: bool)
         detached.may_run(machine, ())
     clobber_escaped(machine)
     program = machine.program
+    if program.sharing is not None:
+        program.sharing.release_escaped_locks(machine)
     if detached is None and program.options.proc == "inter" and _escaped_functions(machine):
         repeat(machine, [lambda: _call_escaped(machine)])
     if may_unwind and program.module.uses_exceptions:

@@ -1,4 +1,4 @@
-"""Code that may run at any moment: threads and signal handlers.
+"""Code that may run at any moment: signal handlers, and threads where they are not followed.
 
 It is analysed where it is started, in a state that covers all later ones: every global that it
 uses holds any value, so all that it reaches through them is reached by wild pointers.
@@ -11,13 +11,15 @@ from typing import Final, final
 from pikos.checks import sound
 from pikos.semantics.coercion import NO_VALUE
 from pikos.semantics.library import callbacks, table
+from pikos.semantics.library.alternatives import fitted
 from pikos.semantics.machine import Machine
+from pikos.semantics.threads.roles import MAIN, own_threads, roles_of
 from pikos_domains.blocks import EXPOSED, LIVE, MAYBE_FREED, SHARED
 from pikos_domains.escape import add_to_list, escape, escape_blocks, list_block, listed
 from pikos_domains.lattice import targets_of
 from pikos_domains.names import ESCAPED, GLOBAL, HEAP, LIBRARY, REWRITTEN, STACK, index_of, kind_of
 from pikos_domains.state import join_states
-from pikos_domains.values import Value
+from pikos_domains.values import Pointer, Value
 from pikos_domains.workspace import Footprint
 from pikos_frontend.ir import Function
 
@@ -55,9 +57,7 @@ class _Runs:
             arguments = machine.registers[self.first_argument :]
             result = callbacks.call_back(machine, function, arguments)
             machine.footprint = self.outer
-            self.outer.touched.update(inner.touched)
-            self.outer.written.update(inner.written)
-            self.outer.overwrites.absorb(inner.overwrites)
+            self.outer.absorb(inner)
             self.used.update(inner.touched)
             if result is not None:
                 escape(machine, result, self.exposure)
@@ -69,26 +69,29 @@ class _Runs:
         _share_globals(machine, self.used)
         return NO_VALUE
 
-    def record_use(self) -> None:
-        found = sorted([name for name in self.used if kind_of(name) == LIBRARY])
-        add_to_list(self.machine, _USED, tuple(found))
+
+def record_use(machine: Machine, used: set[int]) -> None:
+    add_to_list(machine, _USED, tuple(sorted([name for name in used if kind_of(name) == LIBRARY])))
 
 
-def start_threads(
-    machine: Machine, functions: list[Function], arguments: list[Value], awaited: bool = False
+def start_coarsely(
+    machine: Machine, routine: Pointer, arguments: list[Value], awaited: bool = False
 ) -> None:
-    """The program sees any value in the globals that they use. `awaited` threads end here."""
+    """The program sees any value in the globals that the threads use. `awaited` ones end here."""
     for argument in arguments:
         escape(machine, argument, SHARED)
+    functions = callbacks.callees_of(machine, routine)
     if not functions:
         return
+    if len(functions) == 1:
+        arguments = fitted(machine, functions[0], arguments)
     sound.report_concurrency(machine)
     endangered = [] if awaited else _may_end_meanwhile(machine, arguments)
     _set_freed(machine, endangered, MAYBE_FREED)
     first = len(machine.outcomes)
     runs = _Runs(machine, functions, SHARED)
     runs.analyse(arguments)
-    runs.record_use()
+    record_use(machine, runs.used)
     del machine.outcomes[first:]
     _set_freed(machine, [name for name in endangered if kind_of(name) == STACK], LIVE)
 
@@ -101,12 +104,14 @@ def install_handler(machine: Machine, function: Function, arguments: list[Value]
     runs = _Runs(machine, [function], EXPOSED)
     runs.analyse(arguments)
     machine.restore(before)
-    runs.record_use()
+    record_use(machine, runs.used)
     _share_globals(machine, runs.changed)
 
 
 def is_used_concurrently(machine: Machine, name: int) -> bool:
     """Whether a thread or a signal handler uses this block of the library's."""
+    if machine.program.has_threads and own_threads(roles_of(machine)) != [MAIN]:
+        return True  # `main` may
     return name in listed(machine, _USED)
 
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import Final
 
 from pikos.checks import dfa, sound
-from pikos.checks.kinds import DFA
+from pikos.checks.kinds import DFA, RACE
 from pikos.semantics.coercion import NO_VALUE
 from pikos.semantics.library.buffers import forget_bytes
 from pikos.semantics.library.invocation import Invocation
@@ -73,6 +73,8 @@ def release_pointer(call: Invocation, pointer: Pointer, subject: str, certain: b
     if not certain:
         pointer = pointers.join(pointer, pointers.null(pointer.size))
     dfa.check_free(machine, pointer, subject)
+    if machine.enabled & RACE:
+        machine.program.note_access(machine, pointer, LARGEST_SIZE, True)
     if access.may_be_elsewhere(pointer):
         sound.report_wild_free(machine, subject)
     lifetimes.free(machine, pointer)

@@ -8,7 +8,7 @@ from __future__ import annotations
 from typing import Final, final
 
 from pikos.checks.access import check_access
-from pikos.checks.kinds import BOA, UVA
+from pikos.checks.kinds import BOA, RACE, UVA
 from pikos.semantics.library.buffers import NO_BYTES, Data, write_data
 from pikos.semantics.library.invocation import Invocation
 from pikos.semantics.machine import Machine
@@ -70,8 +70,10 @@ def measure(
         else:
             _measure_in(machine, text, name, block, at, limit, only)
     if elsewhere or text.longest < 0:
-        return Text(usable, width, 0, cap)
+        text = Text(usable, width, 0, cap)
     text.longest = min(text.longest, cap)
+    if machine.enabled & RACE:
+        machine.program.note_access(machine, usable, min(text.longest + 1, limit) * width, False)
     return text
 
 

@@ -6,12 +6,12 @@ from typing import Final, final
 
 from pikos.checks import poa, uva
 from pikos.checks.access import check_access
-from pikos.checks.kinds import POA, UPA, WATCH
+from pikos.checks.kinds import POA, RACE, UPA, WATCH
 from pikos.semantics.coercion import any_value, reinterpret
 from pikos.semantics.library.varargs import next_argument
 from pikos.semantics.machine import Machine, Operation
 from pikos_domains import access, arithmetic, contents, intervals, lattice, pointers
-from pikos_domains.blocks import LARGEST_SIZE, LIVE, Block
+from pikos_domains.blocks import CONTESTED, LARGEST_SIZE, LIVE, PRIVATE, Block
 from pikos_domains.escape import escape
 from pikos_domains.lifetimes import allocate
 from pikos_domains.values import Interval, Pointer, Undefined, Value
@@ -108,6 +108,7 @@ class Access(Operation):
         self.alignment = alignment
         self.result = 0
         self.name = ""  # of the pointer
+        self.is_atomic = False
         self.base = NO_BASE  # the slot of the pointer that the address was computed from
 
     def checked(self, machine: Machine, writing: bool) -> Pointer | None:
@@ -115,7 +116,9 @@ class Access(Operation):
         given = registers[self.address]
         pointer = machine.pointer(given, self.name)
         size = self.type.size
+        machine.is_atomic = self.is_atomic
         usable = check_access(machine, pointer, size, size, writing, self.name, self.alignment)
+        machine.is_atomic = False
         if usable is not None and usable is not pointer and not given.undefined:
             # The runs that go on had no null here, so later accesses raise no second alarm.
             registers[self.address] = usable
@@ -147,7 +150,7 @@ class Load(Access):
                 and at.high + size <= block.least
                 and block.freed == LIVE
                 and not pointer.undefined
-                and not machine.enabled & UPA
+                and not machine.enabled & (UPA | RACE)
                 and type.kind != AGGREGATE
             ):
                 if self.is_known:
@@ -171,6 +174,28 @@ class Load(Access):
         elif not (type.kind == INTEGER and isinstance(value, Interval) and value.bits == type.bits):
             value = reinterpret(machine, value, type, machine.program.pointer_size)
         registers[self.result] = value
+        return True
+
+
+@final
+class Reload(Operation):
+    """A load of a cell that this thread cannot have changed since an earlier load or store."""
+
+    def __init__(self, site: int, address: int, earlier: int, result: int) -> None:
+        super().__init__(site)
+        self.address = address
+        self.earlier = earlier
+        self.result = result
+
+    def run(self, machine: Machine) -> bool:
+        pointer = machine.registers[self.address]
+        if not isinstance(pointer, Pointer) or pointer.wild:
+            return True
+        for name in pointer.targets:
+            block = machine.block(name)
+            if block is not None and (block.sharing & CONTESTED or block.exposure != PRIVATE):
+                return True
+        machine.registers[self.result] = machine.registers[self.earlier]
         return True
 
 
@@ -209,7 +234,7 @@ class Store(Access):
             and pointer.offset.low >= 0
             and pointer.offset.high + self.type.size <= block.least
             and block.freed == LIVE
-            and not machine.enabled & (UPA | WATCH)
+            and not machine.enabled & (UPA | WATCH | RACE)
         )
 
 

@@ -15,6 +15,7 @@ from pikos.semantics.relational.arithmetic import (
     exact_form,
     operand,
 )
+from pikos_domains.blocks import PRIVATE
 from pikos_domains.names import CONSTANT, kind_of
 from pikos_domains.numeric.linear import Linear, Range, variable
 from pikos_domains.relations import ranges, variables
@@ -79,7 +80,10 @@ def cell_at(machine: Machine, slot: int, size: int) -> int:
     if len(pointer.targets) != 1 or pointer.offset.stride != 0:
         return NO_NAME
     block, offset = pointer.targets[0], pointer.offset.low
-    if kind_of(block) == CONSTANT or not has_cell(machine.block(block), offset, size):
+    held = None if kind_of(block) == CONSTANT else machine.block(block)
+    if held is None or not has_cell(held, offset, size):
+        return NO_NAME
+    if machine.program.has_threads and held.exposure != PRIVATE:  # another thread may hit it
         return NO_NAME
     return variables.cell(block, offset, size)
 

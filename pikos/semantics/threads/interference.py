@@ -1,0 +1,284 @@
+"""All that the passes so far have recorded of the threads. It only grows, and ends by widening."""
+
+from __future__ import annotations
+
+from typing import Final, final
+
+from pikos.semantics.threads import events, locks
+from pikos.semantics.threads.events import Event
+from pikos.semantics.threads.roles import Family, own_threads, started_threads
+from pikos_domains import contents, lattice
+from pikos_domains.blocks import (
+    MAYBE_FREED,
+    SHARED,
+    Block,
+    add_hints,
+    block_includes,
+    join_blocks,
+    widen_blocks,
+)
+from pikos_domains.names import HEAP, kind_of
+from pikos_domains.packing import unpack
+from pikos_domains.transport import unpack_block
+from pikos_domains.values import Value
+
+_JOINS: Final = 2  # passes before widening
+_HINTED_WIDENINGS: Final = 3
+_LAST_PRECISE_PASS: Final = 8  # a block that still changes after it holds any value
+_EVERYONE: Final[tuple[int, ...]] = ()  # the roles of a write through a foreign name
+
+
+@final
+class Write:
+    """These bytes may be in a block from `start` on, written while these locks were held."""
+
+    def __init__(self, start: int, value: Value, held: tuple[int, ...]) -> None:
+        self.start = start
+        self.end = start + value.size
+        self.value = value
+        self.held = held
+
+
+@final
+class Pressure:
+    """What the other threads may do to one block."""
+
+    def __init__(self, writes: list[Write], may_end: bool, is_volatile: bool) -> None:
+        self.writes = writes
+        self.may_end = may_end
+        self.is_volatile = is_volatile
+        self.is_guarded = any(write.held for write in writes)
+
+
+@final
+class _History:
+    """Of one block, under the name that all threads know it by."""
+
+    def __init__(self) -> None:
+        self.writes: dict[tuple[int, int, tuple[int, ...], tuple[int, ...]], Value] = {}
+        self.left: dict[tuple[int, int, int], Value | None] = {}  # by thread, start and end
+        self.published: Block | None = None
+        self.publishers: set[tuple[int, ...]] = set()
+        self.freers: set[tuple[int, ...]] = set()
+        self.hints: tuple[int, ...] = ()
+        self.is_plural = False
+        self.is_volatile = False
+
+
+@final
+class Interference:
+    def __init__(self, frees: bool) -> None:
+        self.frees = frees
+        self.passes = 0
+        self.family = Family(set())
+        self.results: dict[int, Value] = {}
+        self.orphans: dict[int, set[int]] = {}  # that each thread may leave running
+        self.functions: set[int] = set()  # that have escaped
+        self.has_blind_joins = False
+        self._starts: set[tuple[int, tuple[int, ...]]] = set()
+        self._blocks: dict[int, _History] = {}
+        self._pressures: dict[tuple[int, ...], dict[int, Pressure]] = {}
+        self._foreign: dict[int, Block | None] = {}
+        self._has_grown = False
+
+    def learn(self, found: list[Event]) -> bool:
+        """Takes the events of a pass, in a fixed order. True if they need another one."""
+        self._has_grown = False
+        by_block: dict[int, list[Event]] = {}
+        wanted = list(self._blocks)
+        for event in found:
+            if event.kind == events.USED:
+                wanted.append(event.name)
+            elif events.WRITE <= event.kind <= events.LEAVE:
+                by_block.setdefault(event.name, []).append(event)
+            elif event.kind != events.ACCESS:
+                wanted += self._learn_of_thread(event)
+        while wanted:  # what no other thread can reach is of no concern
+            name = wanted.pop()
+            for event in by_block.pop(name, []):
+                wanted += self._learn_of_block(self._blocks.setdefault(name, _History()), event)
+        self.passes += 1
+        self.family = Family(self._starts)
+        self._pressures = {}
+        self._foreign = {}
+        return self._has_grown
+
+    def _learn_of_thread(self, event: Event) -> list[int]:
+        before = (len(self._starts), len(self.functions), self.has_blind_joins)
+        reached: list[int] = []
+        if event.kind == events.START:
+            self._starts.add((event.name, event.roles))
+        elif event.kind == events.ESCAPE:
+            self.functions.add(event.name)
+        elif event.kind == events.BLIND_JOIN:
+            self.has_blind_joins = True
+        else:
+            orphans = self.orphans.setdefault(event.name, set())
+            self._has_grown |= not orphans.issuperset(started_threads(event.roles))
+            orphans.update(started_threads(event.roles))
+            result = unpack(event.data())
+            self.results[event.name] = self._grown(self.results.get(event.name), result, ())
+            reached = list(lattice.targets_of(result))
+        self._has_grown |= before != (len(self._starts), len(self.functions), self.has_blind_joins)
+        return reached
+
+    def _learn_of_block(self, history: _History, event: Event) -> list[int]:
+        """Returns the blocks that the event's bytes point to."""
+        had_grown, self._has_grown = self._has_grown, False
+        before = (len(history.publishers), len(history.freers), history.is_plural)
+        value: Value | None = None
+        if event.kind == events.VOLATILE:
+            self._has_grown = not history.is_volatile
+            history.is_volatile = True
+        elif event.kind == events.PLURAL:
+            history.is_plural = True
+        elif event.kind == events.FREE:
+            history.freers.add(_EVERYONE if event.numbers[0] else event.roles)
+        elif event.kind == events.PUBLISH:
+            history.publishers.add(tuple(own_threads(event.roles)))
+            value = None if history.is_volatile else self._publish(history, event)
+        elif not history.is_volatile:
+            value = self._write(history, event)
+        if self._has_grown and self.passes > _LAST_PRECISE_PASS:
+            history.is_volatile = True
+        after = (len(history.publishers), len(history.freers), history.is_plural)
+        self._has_grown |= had_grown or before != after
+        return [] if value is None else list(lattice.targets_of(value))
+
+    def _publish(self, history: _History, event: Event) -> Value:
+        block = unpack_block(event.data())
+        assert block is not None
+        old = history.published
+        if old is None or not block_includes(old, block):
+            self._has_grown = True
+            if old is None or self.passes < _JOINS:
+                history.published = block if old is None else join_blocks(old, block)
+            else:
+                history.published = widen_blocks(old, block, self._uses_hints())
+        return block.contents
+
+    def _write(self, history: _History, event: Event) -> Value | None:
+        start, end = event.numbers[0], event.numbers[1]
+        data = event.data()
+        value = None if data is None else unpack(data[0])
+        if value is not None:
+            history.hints = add_hints(history.hints, data[1])
+        if event.kind == events.WRITE:
+            assert value is not None
+            key = (start, end, _EVERYONE if event.numbers[2] else event.roles, event.locks)
+            history.writes[key] = self._grown(history.writes.get(key), value, history.hints)
+            return value
+        for thread in own_threads(event.roles):
+            place = (thread, start, end)
+            old = history.left.get(place)
+            if value is None or (old is None and place in history.left):
+                self._has_grown |= old is not None
+                history.left[place] = None
+            else:
+                history.left[place] = self._grown(old, value, history.hints)
+        return value
+
+    def _uses_hints(self) -> bool:
+        return self.passes < _JOINS + _HINTED_WIDENINGS
+
+    def _grown(self, old: Value | None, new: Value, hints: tuple[int, ...]) -> Value:
+        if old is not None and lattice.includes(old, new):
+            return old
+        self._has_grown = True
+        if old is None or self.passes < _JOINS:
+            return new if old is None else lattice.join(old, new)
+        return lattice.widen(old, new, list(hints) if self._uses_hints() else [])
+
+    def is_single(self, name: int) -> bool:
+        """Whether all threads mean the same block by this name of a stack or heap block."""
+        history = self._blocks.get(name)
+        if history is None:
+            return True  # for now: another pass follows if another thread uses it
+        threads = {thread for publisher in history.publishers for thread in publisher}
+        return not (
+            history.is_plural or len(threads) > 1 or any(map(self.family.is_plural, threads))
+        )
+
+    def published_by(self, threads: list[int]) -> list[int]:
+        return [
+            name
+            for name, history in sorted(self._blocks.items())
+            if any(thread in publisher for publisher in history.publishers for thread in threads)
+        ]
+
+    def written_by(self, threads: list[int]) -> list[tuple[int, int, int]]:
+        """Blocks, starts and ends."""
+        found: set[tuple[int, int, int]] = set()
+        for name, history in self._blocks.items():
+            for start, end, roles, _ in history.writes:
+                if any(thread in threads for thread in own_threads(roles)):
+                    found.add((name, start, end))
+        return sorted(found)
+
+    def left_by(self, thread: int) -> list[tuple[int, Write]]:
+        """What may be in the bytes that the thread wrote, when it is joined."""
+        found: list[tuple[int, Write]] = []
+        for name in sorted(self._blocks):
+            left = self._blocks[name].left
+            for place in sorted(left):
+                value = left[place]
+                if place[0] == thread and value is not None:
+                    found.append((name, Write(place[1], value, ())))
+        return found
+
+    def pressures(self, roles: tuple[int, ...]) -> dict[int, Pressure]:
+        """On each block, for a state with these roles."""
+        known = self._pressures.get(roles)
+        if known is None:
+            known = self._pressures[roles] = {}
+            for name in sorted(self._blocks):
+                pressure = self._pressure(self._blocks[name], roles)
+                if pressure.writes or pressure.may_end or pressure.is_volatile:
+                    known[name] = pressure
+        return known
+
+    def _pressure(self, history: _History, roles: tuple[int, ...]) -> Pressure:
+        merged: dict[tuple[int, int, tuple[int, ...]], Value] = {}
+        for key in [] if history.is_volatile else sorted(history.writes):
+            start, end, writer, held = key
+            if self._meets(roles, writer):
+                held = tuple([lock for lock in held if self.is_single(locks.block_of(lock))])
+                value, other = history.writes[key], merged.get((start, end, held))
+                merged[start, end, held] = value if other is None else lattice.join(other, value)
+        writes = [Write(key[0], value, key[2]) for key, value in merged.items()]
+        may_end = any(self._meets(roles, freer) for freer in history.freers)
+        return Pressure(writes, may_end, history.is_volatile)
+
+    def _meets(self, roles: tuple[int, ...], other: tuple[int, ...]) -> bool:
+        return not other or not roles or self.family.in_parallel(roles, other)
+
+    def foreign_block(self, name: int) -> Block | None:
+        """A block that another thread may have made, at any time."""
+        if name not in self._foreign:
+            history = self._blocks.get(name)
+            self._foreign[name] = None if history is None else self._whole(name, history)
+        return self._foreign[name]
+
+    def _whole(self, name: int, history: _History) -> Block | None:
+        if history.published is None:
+            return None
+        block = history.published
+        for write in self._pressure(history, _EVERYONE).writes:
+            block = overlaid(block, write)
+        block = block.with_contents(contents.ANYTHING) if history.is_volatile else block.copy()
+        if history.is_volatile:
+            block.exposure = block.sure_exposure = SHARED
+        if history.freers or (history.is_volatile and self.frees and kind_of(name) == HEAP):
+            block.freed = MAYBE_FREED
+        return block
+
+
+def overlaid(block: Block, write: Write) -> Block:
+    """The block, whether or not the write has happened."""
+    changed = block.copy()
+    changed.contents = contents.write_range(
+        block.contents, write.start, write.start, 0, write.value
+    )
+    if write.start <= block.zero_high and block.zero_low < write.end:
+        changed.zero_low = changed.zero_high = -1
+    return changed

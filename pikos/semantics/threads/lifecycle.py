@@ -1,0 +1,265 @@
+"""Starting, ending and joining threads, and taking and releasing locks."""
+
+from __future__ import annotations
+
+from typing import Final
+
+from pikos.checks.alarms import NO_BLOCK
+from pikos.semantics.coercion import adapt
+from pikos.semantics.library import callbacks, concurrency
+from pikos.semantics.library.alternatives import fitted
+from pikos.semantics.library.detached import library_state
+from pikos.semantics.machine import Machine
+from pikos.semantics.threads import events, locks
+from pikos.semantics.threads.events import as_text, record
+from pikos.semantics.threads.roles import (
+    MAIN,
+    OWN,
+    own_threads,
+    roles_of,
+    set_roles,
+)
+from pikos.semantics.threads.sharing import Sharing, own_names, piece_of, translated
+from pikos_domains import arithmetic, contents, intervals, lattice, pointers
+from pikos_domains.access import may_be_elsewhere
+from pikos_domains.blocks import FREED, PRIVATE, PUBLISHED, SHARED, UNPUBLISHED, Block
+from pikos_domains.escape import escape, escape_blocks, listed
+from pikos_domains.names import (
+    CONTEXT_LIMIT,
+    DEAD,
+    FREEABLE,
+    GLOBAL,
+    OLD,
+    REWRITTEN,
+    STACK,
+    THREAD,
+    age_of,
+    common_name,
+    is_allocated,
+    kind_of,
+    make_name,
+)
+from pikos_domains.packing import pack
+from pikos_domains.values import Interval, Pointer, Value
+from pikos_domains.workspace import Footprint
+from pikos_frontend import ir
+
+_FIRST_CONTEXT: Final = 16  # those below name the blocks of the analysis
+
+
+def thread_named(machine: Machine, handle: Pointer | None) -> int:
+    """By the call and where it puts the handle, so that an unrolled loop starts distinct ones."""
+    context = machine.frame.heap_context
+    if handle is not None and len(handle.targets) == 1 and handle.offset.stride == 0:
+        context = (context * 1000003 + common_name(handle.targets[0])) * 1000003 + handle.offset.low
+    context = _FIRST_CONTEXT + context % (CONTEXT_LIMIT - 57)
+    return make_name(THREAD, machine.site, context)
+
+
+def start(
+    machine: Machine, thread: int, routine: Pointer, arguments: list[Value], is_team: bool = False
+) -> None:
+    """A team is several threads at once, which have all ended when this returns."""
+    sharing = machine.program.sharing
+    if sharing is None or sharing.is_coarse:
+        concurrency.start_coarsely(machine, routine, arguments, is_team)
+        return
+    _publish_everything(machine, sharing, arguments, is_team)
+    roles = list(roles_of(machine))
+    record(machine, events.START, thread, tuple(sorted({*roles, thread} if is_team else roles)))
+    before = machine.snapshot()
+    used = _analyse(machine, sharing, thread, routine, arguments)
+    machine.restore(before)
+    concurrency.record_use(machine, used)
+    set_roles(machine, [*roles, thread])
+    sharing.interfere_everywhere(machine)
+    if is_team:
+        set_roles(machine, roles + _orphans(machine, sharing, thread))
+
+
+def _publish_everything(
+    machine: Machine, sharing: Sharing, arguments: list[Value], is_team: bool
+) -> None:
+    program = machine.program
+    reached = library_state(program)
+    for argument in arguments:
+        reached += lattice.targets_of(argument)
+    for variable in program.module.globals:
+        name = program.name_of(variable)
+        block = None if variable.constant else machine.block(name)
+        if variable.thread_local and is_team:  # the caller is a member, and members are reused
+            reached.append(name)
+        elif block is not None and not variable.thread_local:
+            reached += lattice.targets_of(block.contents)
+    sharing.publish(machine, reached)
+    machine.overwrite_exposed()
+    for list_name in [REWRITTEN, *FREEABLE]:
+        escape_blocks(machine, listed(machine, list_name), SHARED)
+
+
+def _analyse(
+    machine: Machine, sharing: Sharing, thread: int, routine: Pointer, arguments: list[Value]
+) -> set[int]:
+    """Returns the blocks that the thread uses."""
+    program = machine.program
+    set_roles(machine, [thread + OWN])
+    machine.block(locks.LOCKS)
+    machine.adjust(locks.LOCKS, locks.no_locks())
+    for variable in program.module.globals:
+        block = machine.block(program.name_of(variable)) if variable.thread_local else None
+        if block is not None and block.exposure != SHARED and not variable.constant:
+            machine.adjust(program.name_of(variable), program.initial_block(variable))
+    sharing.interfere_everywhere(machine)
+    outer = machine.footprint
+    inner = machine.footprint = Footprint()
+    first = len(machine.outcomes)
+    functions = callbacks.callees_of(machine, routine)
+    state = machine.snapshot()
+    for function in functions:
+        result = callbacks.call_back(machine, function, fitted(machine, function, arguments))
+        if result is not None:
+            end(machine, result)
+        machine.restore(state)
+    if may_be_elsewhere(routine):
+        callbacks.run_unknown_code(machine, arguments, False)
+        end(machine, lattice.any_bytes(program.pointer_size))
+    del machine.outcomes[first:]
+    machine.footprint = outer
+    outer.absorb(inner)
+    for name in sorted({common_name(name) for name in inner.touched}):
+        record(machine, events.USED, name)
+    return inner.touched
+
+
+def end(machine: Machine, result: Value, unwinds: bool = False) -> None:
+    """With `unwinds`, the thread's functions have not returned."""
+    sharing = machine.program.sharing
+    if sharing is None or sharing.is_coarse:
+        escape(machine, result, SHARED)
+        return
+    known = sharing.interference(machine)
+    roles = roles_of(machine)
+    threads = [thread for thread in own_threads(roles) if thread != MAIN]
+    if known.has_blind_joins:
+        escape(machine, result, SHARED)
+    size = machine.program.pointer_size
+    if isinstance(result, Interval) and result.size < size:  # C11's threads return an `int`
+        result = arithmetic.sign_extend(result, 8 * size)
+    result = adapt(machine, lattice.defined(result), ir.Type(ir.POINTER, 8 * size, size), size)
+    sharing.publish(machine, list(lattice.targets_of(result)))
+    for thread in threads:
+        record(machine, events.END, thread, roles, text=as_text(pack(translated(result))))
+    for name in known.published_by(threads) if unwinds else []:
+        if kind_of(name) == STACK:
+            record(machine, events.FREE, name, roles, (1,))
+    state = machine.snapshot()
+    release_all(machine)
+    for name, first, last in known.written_by(threads):
+        block = _sole_block(machine, sharing, name)
+        piece = as_text(None) if block is None else piece_of(block, first, last)
+        record(machine, events.LEAVE, name, roles, (first, last), text=piece)
+    machine.restore(state)
+
+
+def _sole_block(machine: Machine, sharing: Sharing, common: int) -> Block | None:
+    block = machine.block(own_names(common)[0])
+    if block is None or block.many or block.exposure != PRIVATE or block.freed == FREED:
+        return None
+    is_known = not block.sharing & UNPUBLISHED and sharing.interference(machine).is_single(common)
+    return block if is_known or not is_allocated(common) else None
+
+
+def join(machine: Machine, handle: Value, wants_result: bool, is_certain: bool) -> Value | None:
+    """The thread's result. None if it is wanted and the thread never ends."""
+    program = machine.program
+    anything = lattice.any_bytes(program.pointer_size)
+    sharing = program.sharing
+    if sharing is None or sharing.is_coarse:
+        return anything
+    known = sharing.interference(machine)
+    threads = [name for name in lattice.targets_of(handle) if kind_of(name) == THREAD]
+    is_exact = isinstance(handle, Pointer) and handle.number is None and len(handle.targets) == 1
+    if is_exact and is_certain and threads:
+        _await(machine, sharing, threads[0])
+    if not wants_result:
+        return anything
+    is_blind = not isinstance(handle, Pointer) or handle.wild or len(threads) < len(handle.targets)
+    if is_blind or not threads or program.cancels_threads:
+        record(machine, events.BLIND_JOIN, NO_BLOCK)
+        return anything
+    result: Value | None = None
+    for thread in threads:
+        one = known.results.get(thread)
+        result = one if result is None else result if one is None else lattice.join(result, one)
+    return result if is_certain else result or anything
+
+
+def _orphans(machine: Machine, sharing: Sharing, thread: int) -> list[int]:
+    known = sharing.interference(machine)
+    orphans = set(known.orphans.get(thread, set()))
+    if machine.program.cancels_threads:
+        orphans.update(known.family.children.get(thread, set()))
+    return sorted(orphans)
+
+
+def _await(machine: Machine, sharing: Sharing, thread: int) -> None:
+    known = sharing.interference(machine)
+    roles = roles_of(machine)
+    if thread not in roles or known.family.is_repeated(thread):
+        return
+    remaining = [role for role in roles if role != thread]
+    set_roles(machine, remaining + _orphans(machine, sharing, thread))
+    if machine.program.cancels_threads or known.family.is_plural(thread):
+        return
+    for common, write in known.left_by(thread):
+        block = _sole_block(machine, sharing, common)
+        if block is not None:
+            name = own_names(common)[0]
+            changed = block.copy()
+            changed.contents = contents.write(block.contents, write.start, write.value)
+            if write.start <= block.zero_high and block.zero_low < write.end:
+                changed.zero_low = changed.zero_high = -1
+            machine.overwrite(name, write.start, write.end)
+            machine.adjust(name, changed)
+            sharing.interfere(machine, name, write.start, write.end)
+
+
+def acquire(machine: Machine, mutex: Pointer, is_exclusive: bool) -> None:
+    """Only a lock that is certainly the same one in every thread counts."""
+    sharing = machine.program.sharing
+    targets = [name for name in mutex.targets if age_of(name) != DEAD]
+    if sharing is None or mutex.wild or mutex.offset.stride != 0:
+        return
+    if len({common_name(name) for name in targets}) != 1:
+        return
+    for name in targets:
+        block = machine.block(name)
+        if block is None or name in sharing.thread_locals or age_of(name) == OLD:
+            return
+        if kind_of(name) != GLOBAL and not (is_allocated(name) and block.sharing & PUBLISHED):
+            return
+    if 0 <= mutex.offset.low < locks.OFFSET_LIMIT:
+        lock = locks.lock_at(common_name(targets[0]), mutex.offset.low)
+        locks.acquire(machine, lock + locks.EXCLUSIVE * is_exclusive)
+
+
+def release(machine: Machine, mutex: Pointer) -> None:
+    if machine.program.sharing is None:
+        return
+    names = {common_name(name) for name in mutex.targets}
+    for lock in locks.held(machine):
+        is_named = locks.block_of(lock) in names
+        if mutex.wild or (is_named and intervals.contains(mutex.offset, locks.offset_of(lock))):
+            locks.release(machine, lock)
+    let_others_in(machine)
+
+
+def release_all(machine: Machine) -> None:
+    release(machine, pointers.any_pointer(machine.program.pointer_size))
+
+
+def let_others_in(machine: Machine) -> None:
+    """The writes that a lock kept out may happen now."""
+    sharing = machine.program.sharing
+    if sharing is not None and not sharing.is_coarse:
+        sharing.interfere_everywhere(machine, only_guarded=True)

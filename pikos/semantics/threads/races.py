@@ -1,0 +1,104 @@
+"""Pairs the accesses that the last pass recorded, and words the races among them."""
+
+from __future__ import annotations
+
+from typing import final
+
+from pikos.checks import race
+from pikos.checks.alarms import NO_BLOCK, Alarm
+from pikos.checks.findings import Finding
+from pikos.checks.kinds import RACE
+from pikos.semantics.survey import BlockNamer, Outlines
+from pikos.semantics.threads import events, locks
+from pikos.semantics.threads.events import Event
+from pikos.semantics.threads.interference import Interference
+from pikos.semantics.threads.roles import ANYONE, MAIN, own_threads
+from pikos_domains.names import index_of
+
+
+@final
+class _Access:
+    def __init__(self, finding: Finding, known: Interference) -> None:
+        event = Event(finding.alarm)
+        self.finding = finding
+        self.site = finding.alarm.site
+        self.block = event.name
+        self.place = event.numbers[:4]
+        self.flags = event.numbers[4]
+        self.roles = event.roles
+        self.held = tuple([lock for lock in event.locks if known.is_single(locks.block_of(lock))])
+
+
+@final
+class _Crowd:
+    """Accesses, grouped by all but their place, which spares comparing most pairs."""
+
+    def __init__(self) -> None:
+        self.groups: dict[tuple[int, tuple[int, ...], tuple[int, ...]], list[_Access]] = {}
+
+    def add(self, access: _Access) -> None:
+        self.groups.setdefault((access.flags, access.roles, access.held), []).append(access)
+
+    def rival(self, access: _Access, known: Interference, by_place: bool) -> _Access | None:
+        for (flags, roles, held), others in self.groups.items():
+            if not race.conflict(access.flags, flags) or locks.exclude(access.held, held):
+                continue
+            if known.family.in_parallel(access.roles, roles):
+                for other in others:
+                    if not by_place or race.overlap(access.place, other.place):
+                        return other
+        return None
+
+
+def races_among(outlines: Outlines, known: Interference, recorded: list[Finding]) -> list[Finding]:
+    """One for each instruction that has a rival."""
+    found = [each for each in recorded if each.alarm.facts[0] == events.ACCESS]
+    keys = [(each.alarm.site, each.alarm.block, each.alarm.facts) for each in found]
+    order = sorted(range(len(found)), key=keys.__getitem__)
+    accesses = [_Access(found[index], known) for index in order]
+    named: dict[int, _Crowd] = {}
+    escaped, wild = _Crowd(), _Crowd()
+    for access in accesses:
+        if access.flags & race.NAMED:
+            named.setdefault(access.block, _Crowd()).add(access)
+        if access.flags & race.ESCAPED:
+            escaped.add(access)
+        if access.flags & race.WILD:
+            wild.add(access)
+    races: dict[int, Finding] = {}
+    for access in accesses:
+        if access.site in races:
+            continue
+        rival = None
+        if access.flags & race.NAMED:
+            rival = named[access.block].rival(access, known, True)
+        if rival is None and access.flags & race.ESCAPED:
+            rival = (escaped if access.flags & race.WILD else wild).rival(access, known, False)
+        if rival is not None:
+            alarm = Alarm(
+                access.site, RACE, False, "{text}", _worded(outlines, access, rival), -1, ()
+            )
+            races[access.site] = Finding(alarm, access.finding.chain)
+    return list(races.values())
+
+
+def _worded(outlines: Outlines, access: _Access, rival: _Access) -> str:
+    block = rival.block if access.block == NO_BLOCK else access.block
+    target = "unknown memory" if block == NO_BLOCK else BlockNamer(outlines).describe(block)[0]
+    return (
+        f"{race.describe(access.flags)} of {target} in {_thread(outlines, access)} may race with "
+        f"the {race.describe(rival.flags)} {outlines.place_of(rival.site)} "
+        f"in {_thread(outlines, rival, access)}"
+    )
+
+
+def _thread(outlines: Outlines, access: _Access, after: _Access | None = None) -> str:
+    thread = own_threads(access.roles)[-1]
+    if thread == MAIN:
+        return "the main thread"
+    is_again = after is not None and index_of(own_threads(after.roles)[-1]) == index_of(thread)
+    if thread == ANYONE:
+        return "another thread" if is_again else "some thread"
+    return (
+        f"{'another' if is_again else 'the'} thread started {outlines.place_of(index_of(thread))}"
+    )

@@ -1,0 +1,91 @@
+"""Who is running, and which threads may run at the same time.
+
+A thread is named by the call that starts it. A state's *roles* are the thread that it belongs to,
+and those that this thread has started and may not have joined.
+"""
+
+from __future__ import annotations
+
+from typing import Final, final
+
+from pikos_domains.escape import list_block, listed
+from pikos_domains.names import THREAD, make_name
+from pikos_domains.workspace import Workspace
+
+ROLES: Final = make_name(THREAD, 0, 1)  # the block that lists them
+MAIN: Final = make_name(THREAD, 0, 2)
+ANYONE: Final = make_name(THREAD, 0, 3)  # runs beside every thread, and beside itself
+OWN: Final = 1  # added to the name of the state's own thread
+ALONE: Final[tuple[int, ...]] = (MAIN + OWN,)
+
+
+def roles_of(space: Workspace) -> tuple[int, ...]:
+    return listed(space, ROLES)
+
+
+def set_roles(space: Workspace, roles: list[int]) -> None:
+    space.block(ROLES)
+    space.adjust(ROLES, list_block(tuple(sorted(set(roles)))))
+
+
+def own_threads(roles: tuple[int, ...]) -> list[int]:
+    """There are several where calling contexts are merged."""
+    return [role - OWN for role in roles if role & OWN]
+
+
+def started_threads(roles: tuple[int, ...]) -> list[int]:
+    return [role for role in roles if not role & OWN]
+
+
+@final
+class Family:
+    """Built from each start: the new thread, and the roles of its creator just before."""
+
+    def __init__(self, starts: set[tuple[int, tuple[int, ...]]]) -> None:
+        self.children: dict[int, set[int]] = {}
+        for thread, roles in starts:
+            for parent in own_threads(roles):
+                self.children.setdefault(parent, set()).add(thread)
+        self._beside: dict[int, set[int]] = {}
+        for thread, roles in starts:
+            earlier = self._with_descendants(started_threads(roles))
+            for later in self._with_descendants([thread]) if earlier else set():
+                self._beside.setdefault(later, set()).update(earlier)
+                for other in earlier:
+                    self._beside.setdefault(other, set()).add(later)
+        self._repeated = {thread for thread, roles in starts if thread in roles}
+        self._anywhere = self._with_descendants([ANYONE])
+        self._known: dict[tuple[tuple[int, ...], tuple[int, ...]], bool] = {}
+
+    def _with_descendants(self, threads: list[int]) -> set[int]:
+        found = set(threads)
+        pending = list(threads)
+        while pending:
+            for child in self.children.get(pending.pop(), set()):
+                if child not in found:
+                    found.add(child)
+                    pending.append(child)
+        return found
+
+    def is_plural(self, thread: int) -> bool:
+        """Whether several of its instances may run at once."""
+        return thread in self._anywhere or thread in self._beside.get(thread, set())
+
+    def is_repeated(self, thread: int) -> bool:
+        """Whether its creator may start it again before joining it."""
+        return thread in self._repeated
+
+    def in_parallel(self, first: tuple[int, ...], second: tuple[int, ...]) -> bool:
+        """Whether states with these roles may be those of two threads at one moment."""
+        known = self._known.get((first, second))
+        if known is None:
+            known = self._known[first, second] = self._sees(first, second) or self._sees(
+                second, first
+            )
+        return known
+
+    def _sees(self, first: tuple[int, ...], second: tuple[int, ...]) -> bool:
+        others = self._with_descendants(started_threads(first)) | self._anywhere
+        for thread in own_threads(first):
+            others |= self._beside.get(thread, set())
+        return not others.isdisjoint(own_threads(second))

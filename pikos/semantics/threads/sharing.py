@@ -1,0 +1,283 @@
+"""Keeps a thread's view of shared memory in step with the interference, and records its own.
+
+Variables are shared while threads may run. A stack or heap block is shared once it is *published*,
+which is when shared memory or a new thread gets its address. A thread's view of a shared block
+always includes what the others may write, but for the writes that its locks keep out.
+
+Each thread ages its blocks by itself, so addresses cross between threads under *foreign* names.
+Such a name stands for every block of that site, with everything that it ever holds.
+"""
+
+from __future__ import annotations
+
+from typing import Final, final
+
+from pikos.checks import race
+from pikos.checks.alarms import NO_BLOCK, Alarm, Inspector
+from pikos.semantics.threads import events, locks
+from pikos.semantics.threads.events import Event, as_text, record
+from pikos.semantics.threads.interference import Interference, Pressure, overlaid
+from pikos.semantics.threads.roles import ALONE, roles_of
+from pikos_domains import contents, intervals, lattice
+from pikos_domains.access import may_be_elsewhere
+from pikos_domains.blocks import (
+    CONTESTED,
+    LIVE,
+    MAYBE_FREED,
+    PRIVATE,
+    PUBLISHED,
+    SHARED,
+    UNPUBLISHED,
+    Block,
+)
+from pikos_domains.escape import add_to_list, escape_blocks
+from pikos_domains.names import (
+    ESCAPED,
+    FOREIGN,
+    FUNCTION,
+    GLOBAL,
+    LIBRARY,
+    OLD,
+    THREAD,
+    age_of,
+    common_name,
+    is_allocated,
+    kind_of,
+    make_name,
+    old_name,
+    recent_name,
+)
+from pikos_domains.packing import pack
+from pikos_domains.relations.overwrites import WHOLE
+from pikos_domains.transport import pack_block
+from pikos_domains.values import UNBOUNDED, Pointer, Value
+from pikos_domains.workspace import Workspace
+
+PASS: Final = make_name(THREAD, 0, 5)  # differs in each pass, so the memo drops what read the last
+
+
+def translated(value: Value) -> Value:
+    for target in lattice.targets_of(value):
+        if common_name(target) != target:
+            value = lattice.retarget(value, target, (common_name(target),))
+    return value
+
+
+def piece_of(block: Block, start: int, end: int) -> str:
+    return as_text(
+        (pack(translated(contents.copy(block.contents, start, end - start))), block.hints)
+    )
+
+
+def own_names(name: int) -> list[int]:
+    """What a thread's own state calls the blocks of a common name."""
+    return [recent_name(name), old_name(name)] if age_of(name) == FOREIGN else [name]
+
+
+@final
+class Sharing:
+    def __init__(self, frees: bool, thread_locals: set[int], is_coarse: bool) -> None:
+        self.frees = frees
+        self.thread_locals = thread_locals
+        self.is_coarse = is_coarse  # all that threads share holds any value, so one pass will do
+        self.lessons: list[list[tuple[int, tuple[int, ...], str]]] = []  # to rebuild it in a worker
+        self._interference = Interference(frees)
+
+    def forget(self, is_coarse: bool) -> None:
+        self.is_coarse = is_coarse
+        self.lessons = []
+        self._interference = Interference(self.frees)
+
+    def learn(self, lesson: list[tuple[int, tuple[int, ...], str]]) -> bool:
+        self.lessons.append(lesson)
+        alarms = [Alarm(0, 0, False, "", text, name, facts) for name, facts, text in lesson]
+        return self._interference.learn([Event(alarm) for alarm in alarms])
+
+    def interference(self, space: Workspace | None) -> Interference:
+        if space is not None:
+            space.block(PASS)
+        return self._interference
+
+    def follows(self, space: Workspace) -> bool:
+        """Not while the initial memory is made, which happens outside any thread."""
+        return not self.is_coarse and isinstance(space, Inspector)
+
+    def is_shared(self, space: Workspace, name: int, block: Block) -> bool:
+        if block.sharing & PUBLISHED:
+            return True
+        return (
+            kind_of(name) == GLOBAL and name not in self.thread_locals and roles_of(space) != ALONE
+        )
+
+    def held(self, space: Workspace) -> tuple[int, ...]:
+        """The locks that every thread means the same by."""
+        held = locks.held(space)
+        if not held:
+            return held
+        known = self.interference(space)
+        return tuple([lock for lock in held if known.is_single(locks.block_of(lock))])
+
+    def after_write(self, space: Inspector, name: int, block: Block, start: int, end: int) -> None:
+        """`block` is the block after the write, which a foreign name has not kept."""
+        if block.exposure != PRIVATE:
+            self.after_escape(space, [name])
+        end = min(end, block.most)
+        if block.exposure != PRIVATE or start >= end or not self.is_shared(space, name, block):
+            return
+        self.publish(
+            space, list(lattice.targets_of(contents.copy(block.contents, start, end - start)))
+        )
+        numbers = (start, end, int(age_of(name) == FOREIGN))
+        piece = piece_of(block, start, end)
+        record(
+            space,
+            events.WRITE,
+            common_name(name),
+            roles_of(space),
+            numbers,
+            locks.held(space),
+            piece,
+        )
+        self.interfere(space, name, start, end)
+
+    def after_refinement(
+        self, space: Inspector, name: int, block: Block, start: int, end: int
+    ) -> None:
+        if block.exposure != PRIVATE:
+            self.after_escape(space, [name])
+        if block.sharing & CONTESTED:
+            self.interfere(space, name, start, end)
+
+    def after_put(self, space: Inspector, name: int, block: Block) -> None:
+        if kind_of(name) == THREAD or not self.is_shared(space, name, block):
+            return
+        if age_of(name) == OLD:
+            record(space, events.PLURAL, common_name(name))
+        if block.freed != LIVE:
+            self.note_end(space, name)
+        elif age_of(name) != OLD:
+            self.after_write(space, name, block, 0, block.most)
+        self.interfere(space, name, 0, UNBOUNDED)
+
+    def note_end(self, space: Inspector, name: int) -> None:
+        is_foreign = int(age_of(name) == FOREIGN)
+        record(space, events.FREE, common_name(name), roles_of(space), (is_foreign,))
+
+    def after_escape(self, space: Inspector, names: list[int]) -> None:
+        """What unknown code or a wild pointer of one thread may write is lost to them all."""
+        is_alone = roles_of(space) == ALONE
+        exposed: list[int] = []
+        for name in names:
+            if kind_of(name) == FUNCTION and not is_alone:
+                record(space, events.ESCAPE, name)
+            block = space.block(name)
+            if block is None or (is_alone and not block.sharing & PUBLISHED):
+                continue
+            if self.is_shared(space, name, block):
+                record(space, events.VOLATILE, common_name(name))
+            if block.sure_exposure != SHARED and age_of(name) != FOREIGN:
+                exposed.append(name)
+        if exposed:
+            escape_blocks(space, tuple(exposed), SHARED)
+
+    def publish(self, space: Inspector, pending: list[int]) -> None:
+        """Other threads can now reach these blocks, and all that they point to."""
+        while pending:
+            name = pending.pop()
+            if name in self.thread_locals:  # its name means another block in each thread
+                record(space, events.VOLATILE, name)
+                escape_blocks(space, (name,), SHARED)
+            if age_of(name) == FOREIGN or not (is_allocated(name) or kind_of(name) == LIBRARY):
+                continue
+            block = space.block(name)
+            if block is None or not block.sharing & UNPUBLISHED:
+                continue
+            pending += lattice.targets_of(block.contents)
+            block = block.copy()
+            block.sharing = block.sharing & CONTESTED | PUBLISHED
+            space.adjust(name, block)
+            if is_allocated(name):
+                self._record_publication(space, name, block)
+            if block.exposure != PRIVATE:
+                self.after_escape(space, [name])
+            self.interfere(space, name, 0, UNBOUNDED)
+
+    def _record_publication(self, space: Inspector, name: int, block: Block) -> None:
+        seen = block.copy()
+        seen.contents = contents.as_aggregate(translated(block.contents))
+        seen.many = True
+        seen.holders = ()
+        seen.sharing = PUBLISHED | CONTESTED
+        common = common_name(name)
+        record(space, events.PUBLISH, common, roles_of(space), text=as_text(pack_block(seen)))
+        if age_of(name) == OLD:
+            record(space, events.PLURAL, common)
+
+    def interfere(self, space: Workspace, name: int, start: int, end: int) -> None:
+        """Bring this part of a shared block up to what the other threads may do."""
+        if age_of(name) != FOREIGN:
+            pressure = self.interference(space).pressures(roles_of(space)).get(common_name(name))
+            if pressure is not None:
+                self._press(space, name, pressure, start, end)
+
+    def interfere_everywhere(self, space: Workspace, only_guarded: bool = False) -> None:
+        known = self.interference(space)
+        if known.functions and not only_guarded:
+            add_to_list(space, ESCAPED, tuple(sorted(known.functions)))
+        for common, pressure in known.pressures(roles_of(space)).items():
+            for name in own_names(common) if pressure.is_guarded or not only_guarded else []:
+                self._press(space, name, pressure, 0, UNBOUNDED)
+
+    def release_escaped_locks(self, space: Workspace) -> None:
+        """Unknown code may unlock what it was given."""
+        for lock in locks.held(space):
+            name = locks.block_of(lock)
+            blocks = (
+                []
+                if kind_of(name) == THREAD
+                else [space.block(at) for at in {name, *own_names(name)}]
+            )
+            if any(block is not None and block.exposure != PRIVATE for block in blocks):
+                locks.release(space, lock)
+                self.interfere_everywhere(space, only_guarded=True)
+
+    def _press(self, space: Workspace, name: int, pressure: Pressure, start: int, end: int) -> None:
+        block = space.block(name)
+        if block is None or (is_allocated(name) and not block.sharing & PUBLISHED):
+            return
+        if pressure.is_volatile and block.sure_exposure != SHARED:
+            escape_blocks(space, (name,), SHARED)
+            block = space.block(name) or block
+        held = self.held(space) if pressure.is_guarded else ()
+        for write in pressure.writes if block.exposure != SHARED else []:
+            if write.start < end and start < write.end and not locks.exclude(held, write.held):
+                block = overlaid(block, write)
+        block = block.copy()
+        block.sharing |= CONTESTED | (PUBLISHED if kind_of(name) == LIBRARY else 0)
+        if pressure.may_end and block.freed == LIVE:
+            block.freed = MAYBE_FREED
+        space.overwrite(name, 0, WHOLE)
+        space.adjust(name, block)
+
+    def note_access(self, space: Inspector, pointer: Pointer, size: int, writing: bool) -> None:
+        flags = (race.WRITES if writing else 0) | (race.ATOMIC if space.is_atomic else 0)
+        roles = roles_of(space)
+        offset = pointer.offset
+        place = (intervals.signed_min(offset), intervals.signed_max(offset), offset.stride, size)
+        for name in pointer.targets:
+            block = space.block(name) if kind_of(name) == GLOBAL or is_allocated(name) else None
+            if block is None or (roles == ALONE and block.exposure != SHARED):
+                continue
+            nature = race.ESCAPED if block.exposure != PRIVATE else 0
+            if self.is_shared(space, name, block) or (nature and self._may_share(name)):
+                nature |= race.NAMED
+            if nature:
+                numbers = (*place, flags | nature)
+                record(space, events.ACCESS, common_name(name), roles, numbers, locks.held(space))
+        if may_be_elsewhere(pointer):
+            numbers = (*place, flags | race.ESCAPED | race.WILD)
+            record(space, events.ACCESS, NO_BLOCK, roles, numbers, locks.held(space))
+
+    def _may_share(self, name: int) -> bool:
+        """Whether an escaped block of this name may be the same in two threads."""
+        return self.is_coarse or kind_of(name) == GLOBAL
