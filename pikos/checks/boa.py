@@ -8,7 +8,7 @@ from pikos.checks import dfa
 from pikos.checks.alarms import Inspector
 from pikos.checks.kinds import BOA, NULLITY
 from pikos_domains import intervals
-from pikos_domains.blocks import FREED, LIVE, Block
+from pikos_domains.blocks import FREED, LIVE, MAYBE_FREED, Block
 from pikos_domains.names import CONSTANT, DEAD, FUNCTION, age_of, kind_of
 from pikos_domains.values import Interval, Pointer
 
@@ -42,7 +42,10 @@ def check_access(
             problem = _CONSTANT
         else:
             offset = pointer.offset
-            if block.freed != LIVE:
+            if block.freed == MAYBE_FREED and not _may_fit(offset, least, block):
+                dfa.report_use(inspector, False, dfa.use_after_end(name), subject, name)
+                problem = OUT_OF_BOUNDS
+            elif block.freed != LIVE:
                 problem = dfa.use_after_end(name)
             elif offset.low < 0 or offset.high + most > block.least:
                 problem = OUT_OF_BOUNDS
