@@ -48,7 +48,8 @@ class Agreement(NamedTuple):
 
 
 def read_pikos(report: Path) -> Findings:
-    rows = json.loads(report.read_bytes())["checks"]
+    """Without the race check, which IKOS lacks."""
+    rows = [row for row in json.loads(report.read_bytes())["checks"] if row["check"] != "race"]
     return _findings((row["file"], row["line"], row["check"], row["status"]) for row in rows)
 
 

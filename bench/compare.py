@@ -73,7 +73,8 @@ def _compare(
     # Each tool stores every verdict, and neither makes a report for people.
     report, database = scratch / "pikos.json", scratch / "ikos.db"
     pikos_flags = [f"-a={checks}", "-f=json", "--status-filter=*", f"--report-file={report}"]
-    ikos_flags = [f"-a={checks}", "-q", "--format=no", "--progress=no", f"--output-db={database}"]
+    common = ",".join([check for check in checks.split(",") if check != "race"])  # IKOS has none
+    ikos_flags = [f"-a={common}", "-q", "--format=no", "--progress=no", f"--output-db={database}"]
     ikos_flags += [f"--temp-dir={scratch / 'ikos'}", *shlex.split(parsed.ikos_flags)]
     ours: list[Run] = []
     theirs: list[Run] = []

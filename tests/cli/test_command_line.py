@@ -105,7 +105,6 @@ def test_hardware_addresses_from_a_file(analysis, tmp_path, capsys):
         ("a.c --wat", "unrecognized"),
         ("a.c -a bao", "--analyses: 'bao' is unknown"),
         ("a.c -a ,", "comma-separated"),
-        ("a.c -a race", "not available yet"),
         ("a.c -d octagons", "is unknown"),
         ("a.c --solver slr3", "not available yet"),
         ("a.c -f sarif", "not available yet"),
