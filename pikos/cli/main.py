@@ -10,7 +10,9 @@ from pikos.cli import exit_status
 from pikos.cli.exit_status import CommandError
 from pikos.cli.output import write_standard_error
 
-_PLANNED_COMMANDS = ("report", "scan", "batch", "callgraph", "dataflow")
+# A file with one of these names is an input, as it was before the command existed.
+_ONCE_FILE_NAMES = ("report", "scan", "batch", "callgraph", "dataflow")
+_COMMANDS = ("analyze", "invariants", "order", *_ONCE_FILE_NAMES)
 
 
 def run() -> None:
@@ -40,21 +42,13 @@ def main(arguments: list[str]) -> int:
 
 def _run_command(arguments: list[str]) -> int:
     name = arguments[0] if arguments else ""
-    if name == "order":
-        from pikos.cli import order
-
-        return order.main(arguments[1:])
-    if name == "invariants":
-        from pikos.cli import invariants
-
-        return invariants.main(arguments[1:])
-    if name in _PLANNED_COMMANDS and not os.path.isfile(name):
-        raise CommandError(
-            f"the command '{name}' is not available yet; there are analyze, invariants and order"
-        )
-    from pikos.cli import analyze
-
-    return analyze.main(arguments[1:] if name == "analyze" else arguments)
+    if name not in _COMMANDS or (name in _ONCE_FILE_NAMES and os.path.isfile(name)):
+        name, arguments = "analyze", ["analyze", *arguments]
+    module = f"pikos.cli.{name}"
+    if not os.path.exists(os.path.join(os.path.dirname(__file__), f"{name}.py")):
+        raise CommandError(f"the command '{name}' is not available yet")
+    status: int = __import__(module, fromlist=["main"]).main(arguments[1:])
+    return status
 
 
 def _explain(error: Exception) -> tuple[str, int]:

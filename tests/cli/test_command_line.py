@@ -106,7 +106,6 @@ def test_hardware_addresses_from_a_file(analysis, tmp_path, capsys):
         ("a.c -a bao", "--analyses: 'bao' is unknown"),
         ("a.c -a ,", "comma-separated"),
         ("a.c -d octagons", "is unknown"),
-        ("a.c --solver slr3", "not available yet"),
         ("a.c -f sarif", "not available yet"),
         ("a.c --timeout 5", "not available yet"),
         ("scan -- make", "not available yet"),
