@@ -17,7 +17,7 @@ from pikos.fixpoint.policy import Policy
 from pikos.fixpoint.sequential import SequentialEngine
 from pikos.head_start import HeadStart
 from pikos.notes import merging_notes, some_of
-from pikos.options import Options
+from pikos.options import WTO_SOLVERS, Options
 from pikos.result import Row, Summary
 from pikos.semantics.budget import OverBudgetError, Stage, stages
 from pikos.semantics.courier import Packer
@@ -87,11 +87,15 @@ def _policy(options: Options) -> Policy:
 
 
 def _sequential_engine(options: Options) -> Engine:
-    return SequentialEngine(_policy(options), options.memory == "keep")
+    if options.solver in WTO_SOLVERS:
+        return SequentialEngine(_policy(options), options.memory == "keep")
+    from pikos.fixpoint.warrowing.engine import WarrowingEngine
+
+    return WarrowingEngine(options.solver, _policy(options))
 
 
 def make_engine(options: Options, host: Host, **scheduling: Any) -> Engine:
-    if options.solver == "wto":
+    if options.solver != "wpo":
         return _sequential_engine(options)
     keep = options.memory == "keep"
     return ParallelEngine(_policy(options), keep, options.jobs, host, **scheduling)

@@ -17,12 +17,16 @@ DEFAULT_CHECKS: Final = frozenset(CHECKS) - {"upa", "uio", "poa", "watch"}
 STATUSES: Final = ("error", "warning", "safe", "unreachable")
 ALARMS: Final = frozenset({"error", "warning"})
 
+WTO_SOLVERS: Final = ("wpo", "wto")  # these give the same results
+LOCAL_SOLVERS: Final = ("slr1", "slr2", "slr3", "slr4")
+
 CHOICES: Final = {
     "domain": (
         "interval", "congruence", "interval-congruence", "dbm", "var-pack-dbm",
         "var-pack-dbm-congruence", "gauge", "gauge-interval-congruence", "octagon", "polyhedra",
     ),
-    "solver": ("wpo", "wto"),
+    "solver": (*WTO_SOLVERS, "srr", "sw", *LOCAL_SOLVERS),
+    "globals": ("flow-sensitive", "flow-insensitive"),
     "memory": ("optimal", "keep"),
     "proc": ("inter", "intra"),
     "merge_contexts": ("auto", "always", "never"),
@@ -32,7 +36,6 @@ CHOICES: Final = {
 }  # fmt: skip
 # Reserved names, which get a better message than a typing mistake.
 _PLANNED: Final = {
-    "solver": ("srr", "sw", "slr1", "slr2", "slr3", "slr4"),
     "format": ("sarif", "csv", "html"),
 }  # fmt: skip
 _INT_MAX: Final = 2**31 - 1
@@ -80,6 +83,7 @@ class Options(NamedTuple):
     narrowing_strategy: str = "narrow"  # or "meet"
     narrowing_iterations: int = 1
     probes: Probes | None = None
+    globals: str = "flow-sensitive"
 
 
 class OptionError(ValueError):
@@ -99,6 +103,9 @@ def validated(options: Options) -> Options:
     for name, choices in CHOICES.items():
         if name != "domain":
             require_choice(name, getattr(options, name), choices)
+    if options.globals == "flow-insensitive" and options.solver not in LOCAL_SOLVERS:
+        problem = f"'flow-insensitive' needs one of the solvers {', '.join(LOCAL_SOLVERS)}"
+        raise OptionError("globals", f"{problem}, not '{options.solver}'")
     numeric_domain(options.domain)
     for check in sorted(options.analyses):
         require_choice("analyses", check, CHECKS)
@@ -114,7 +121,7 @@ def validated(options: Options) -> Options:
     for addresses in options.hardware_addresses:
         _require_address_range(addresses)
     return options._replace(
-        jobs=1 if options.solver == "wto" else options.jobs or usable_cores(),
+        jobs=(options.jobs or usable_cores()) if options.solver == "wpo" else 1,
         entry_points=tuple(dict.fromkeys(options.entry_points)),
     )
 

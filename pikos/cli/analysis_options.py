@@ -113,6 +113,13 @@ def _add_program_options(group: argparse._ArgumentGroup) -> None:
 
 def _add_precision_options(group: argparse._ArgumentGroup) -> None:
     _add_setting(group, "-d --domain", "the numerical domain")
+    _add_setting(
+        group,
+        "--solver",
+        "wpo is parallel, and wto gives its results in one process; the others intertwine "
+        "widening and narrowing, in one process, and their results may differ",
+    )
+    group.add_argument("--globals", default=Options().globals, help=argparse.SUPPRESS)
     _add_setting(group, "--proc", "follow calls, or take each function alone")
     _add_setting(group, "-cs --inline-depth", "depth of calls to inline, 0 for no limit")
     _add_setting(group, "--merge-contexts", "merge calling contexts; auto: if inlining explodes")
@@ -127,7 +134,6 @@ def _add_precision_options(group: argparse._ArgumentGroup) -> None:
 
 
 def _add_engine_options(group: argparse._ArgumentGroup) -> None:
-    _add_setting(group, "--solver", "parallel or sequential")
     group.add_argument(
         "-j",
         "-nt",

@@ -10,6 +10,7 @@ from __future__ import annotations
 import sys
 import threading
 from collections.abc import Callable
+from contextvars import copy_context
 from typing import TypeVar
 
 T = TypeVar("T")
@@ -34,11 +35,12 @@ def run_with_deep_stack(function: Callable[[], T]) -> T:
     failures: list[BaseException] = []
     watched = threading.Event()  # until then, an interrupt would leave the function running
     finished = threading.Event()
+    context = copy_context()
 
     def call() -> None:
         try:
             watched.wait()
-            results.append(function())
+            results.append(context.run(function))
         except BaseException as failure:
             failures.append(failure)
         finally:

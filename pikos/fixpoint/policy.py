@@ -33,6 +33,13 @@ class Policy:
         self.widening_period = widening_period
         self.narrowing_iterations = narrowing_iterations
 
+    def ascend(self, equations: Equations[V, H], head: int, old: V, new: V, ascents: int) -> V:
+        """An upper bound of both, after the head has grown `ascents` times."""
+        since_delay = ascents - self.widening_delay
+        if since_delay < 0 or since_delay % self.widening_period != 0:
+            return equations.join(old, new)
+        return equations.widen(head, old, new, since_delay // self.widening_period)
+
 
 class Iteration(Generic[V, H]):
     """One stay in a component, from entering it until it is stable."""
@@ -45,7 +52,6 @@ class Iteration(Generic[V, H]):
         self.entry = entry  # the join of the outer inputs, which no round changes
         self.pre = None if entry is None else equations.anticipate(head, entry)
         self.ascents = 0
-        self.widenings = 0
         self.narrowings = 0
 
     def is_exhausted(self) -> bool:
@@ -63,7 +69,8 @@ class Iteration(Generic[V, H]):
             self.pre = new
             return True
         if self.narrowings == 0 and new is not None and not equations.includes(pre, new):
-            self.pre = self._ascend(equations, pre, new)
+            self.pre = self.policy.ascend(equations, self.head, pre, new, self.ascents)
+            self.ascents += 1
             return True
         if self.policy.narrowing_iterations == 0:
             return False
@@ -73,11 +80,3 @@ class Iteration(Generic[V, H]):
         self.narrowings += 1
         self.pre = narrowed
         return True
-
-    def _ascend(self, equations: Equations[V, H], pre: V, new: V) -> V:
-        since_delay = self.ascents - self.policy.widening_delay
-        self.ascents += 1
-        if since_delay < 0 or since_delay % self.policy.widening_period != 0:
-            return equations.join(pre, new)
-        self.widenings += 1
-        return equations.widen(self.head, pre, new, self.widenings - 1)

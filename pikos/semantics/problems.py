@@ -6,6 +6,7 @@ from hashlib import blake2b
 from typing import Final, final
 
 from pikos.fixpoint.equations import Equations, Step
+from pikos.options import WTO_SOLVERS
 from pikos.semantics import widening
 from pikos.semantics.code import Code
 from pikos.semantics.machine import RETURN, Machine, Outcome, Signature, Trace
@@ -86,6 +87,7 @@ class Body(Problem):
         self.spare: Machine | None = None
         self.heads = code.schedule.heads
         self.resumption = scope.resumption
+        self.entered: set[int] | None = None if self.options.solver in WTO_SOLVERS else set()
 
     def transfer(self, node: int, pre: State) -> Step[State, Trace]:
         if self.resumption is not None and self.heads[node]:
@@ -118,6 +120,11 @@ class Body(Problem):
         first = entry
         if node.counters and self.hastens and not node.is_patient:
             first = loops.anticipate(node, entry, widening.anticipate(node, entry))
+        if self.entered is not None:
+            # A warrowing solver keeps its own values, and enters a loop again only to restart it.
+            if head in self.entered:
+                return first
+            self.entered.add(head)
         return first if self.resumption is None else self.resumption.resume(head, entry, first)
 
     def widen(self, head: int, old: State, new: State, count: int) -> State:

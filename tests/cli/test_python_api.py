@@ -63,7 +63,7 @@ def test_a_missing_file(tmp_path):
         ("statuses", "fine"),
         ("entry_points", []),
         ("compiler_flags", "-DX"),
-        ("solver", "slr3"),
+        ("solver", "slr5"),
         ("jobs", "2"),
         ("unroll", True),
         ("libc", "no"),
