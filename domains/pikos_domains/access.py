@@ -111,6 +111,15 @@ def store_elsewhere(space: Workspace, value: Value) -> None:
 def _store_in_block(
     space: Workspace, name: int, block: Block, at: Interval, value: Value, only: bool
 ) -> None:
+    changed = _after_store(block, at, value, only)
+    unknowns = space.constants.unknowns
+    if unknowns is not None and name in unknowns.initial:
+        alone = _after_store(block.with_contents(unknowns.initial[name].contents), at, value, only)
+        changed = unknowns.smallest_write(name, changed, alone)
+    commit(space, name, changed, lattice.targets_of(value), at.low, at.high + value.size)
+
+
+def _after_store(block: Block, at: Interval, value: Value, only: bool) -> Block:
     if only and at.stride == 0:
         contents = write(block.contents, at.low, value)
     else:
@@ -123,7 +132,7 @@ def _store_in_block(
             changed.zero_high = at.high
     elif at.low <= block.zero_high and at.high + value.size > block.zero_low:
         changed.zero_low = changed.zero_high = -1
-    commit(space, name, changed, lattice.targets_of(value), at.low, at.high + value.size)
+    return changed
 
 
 def commit(
@@ -159,6 +168,9 @@ def refine_cell(space: Workspace, pointer: Pointer, value: Value) -> None:
     if len(targets) != 1 or offset.stride != 0 or pointer.wild or kind_of(targets[0]) == CONSTANT:
         return
     name = targets[0]
+    unknowns = space.constants.unknowns
+    if unknowns is not None and name in unknowns.initial:  # it holds for other points too
+        return
     block = space.block(name)
     if block is None or block.many or block.exposure == SHARED:
         return

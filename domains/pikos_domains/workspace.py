@@ -21,6 +21,24 @@ from pikos_domains.values import Value
 _WORK_PER_PUT: Final = 8
 
 
+class Unknowns:
+    """Holds the blocks that are in no state, since one value stands for them at every point."""
+
+    def __init__(self) -> None:
+        self.initial: dict[int, Block] = {}  # of each such block
+
+    def read(self, name: int) -> Block:
+        raise NotImplementedError
+
+    def write(self, space: Workspace, name: int, block: Block) -> None:
+        """`block` is what `read` gave, changed."""
+        raise NotImplementedError
+
+    def smallest_write(self, name: int, changed: Block, alone: Block) -> Block:
+        """`alone` has the same write as `changed`, but on the initial contents."""
+        raise NotImplementedError
+
+
 class Constants:
     """What never changes: the read-only blocks, and whether there are threads or any `free`."""
 
@@ -28,6 +46,7 @@ class Constants:
         self.has_threads = has_threads
         self.frees = True
         self.has_relations = False
+        self.unknowns: Unknowns | None = None  # with flow-insensitive globals
 
     def block(self, name: int) -> Block:
         raise NotImplementedError
@@ -123,6 +142,11 @@ class Workspace:
             footprint.last_name = name
         footprint.last_memory = self.memory
         block = footprint.last_block = find(self.memory, name)
+        if block is None:
+            unknowns = self.constants.unknowns
+            if unknowns is not None and name in unknowns.initial:
+                footprint.last_name = -1
+                return unknowns.read(name)
         return block
 
     def put(self, name: int, block: Block) -> None:
@@ -139,7 +163,11 @@ class Workspace:
         contents = block.contents
         self.work += _WORK_PER_PUT + len(contents.parts) + len(targets_of(contents))
         self.footprint.written.add(name)
-        self.memory = insert(self.memory, name, block)
+        unknowns = self.constants.unknowns
+        if unknowns is not None and name in unknowns.initial:
+            unknowns.write(self, name, block)
+        else:
+            self.memory = insert(self.memory, name, block)
 
     def drop(self, name: int) -> None:
         self.overwrite(name, 0, WHOLE)

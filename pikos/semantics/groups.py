@@ -40,8 +40,14 @@ def call_member(
     state = State(arguments, machine.memory, NOTHING_AGED)
     machine.trace.requests.append(Request(callee.function, machine.site, state))
     merged = group.results.get(number)
-    if merged is None:
-        return
+    if merged is not None:
+        return_from(scope, machine, merged, shelf, signature)
+
+
+def return_from(
+    scope: Scope, machine: Machine, merged: Merged, shelf: Shelf | None, signature: Signature
+) -> None:
+    """Leaves the outcomes of a call that was analysed on a larger input."""
     scope.charge(len(merged.written) * len(merged.exits))
     machine.footprint.touched.update(merged.touched)
     machine.footprint.written.update(merged.written)
@@ -163,7 +169,7 @@ class GroupSolver:
             if latest is None or _matters(before, joined, latest.scope.footprint.touched):
                 if latest is not None and number not in self._queued:
                     member.entry_changes += 1
-                joined = _grown(before, joined, member.code, member.entry_changes)
+                joined = grown(before, joined, member.code, member.entry_changes)
                 self._push(number)
             member.entry = joined
         member.callers.add(caller)
@@ -195,7 +201,7 @@ class GroupSolver:
             if old is None or not state_includes(old, new):
                 changed = True
                 exits[key] = (
-                    new if old is None else _grown(old, new, member.code, member.result_changes)
+                    new if old is None else grown(old, new, member.code, member.result_changes)
                 )
         if changed:
             member.result_changes += 1
@@ -234,7 +240,8 @@ def _matters(before: State, after: State, touched: set[int]) -> bool:
     return not touched.isdisjoint(differing_keys(before.memory, after.memory))
 
 
-def _grown(old: State, new: State, code: Code, changes: int) -> State:
+def grown(old: State, new: State, code: Code, changes: int) -> State:
+    """For the input or the result of a function, which has changed so many times."""
     if changes <= _JOINS:
         return join_states(old, new)
     hinted = changes <= _JOINS + _HINTED_WIDENINGS

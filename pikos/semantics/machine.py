@@ -62,6 +62,7 @@ class Request:
         self.function = function
         self.site = site
         self.state = state
+        self.context = -1  # its number, in a constraint system
 
 
 @final

@@ -42,6 +42,7 @@ class Program(Settings):
         if has_threads:
             local = {self.name_of(variable) for variable in module.globals if variable.thread_local}
             self.sharing = Sharing(self.frees, local, self.has_coarse_threads)
+        self.notes: list[str] = []  # what a constraint system made coarser in order to finish
         self._constants: dict[int, Block] = {}
         self._models: dict[int, table.Model | None] = {}
 

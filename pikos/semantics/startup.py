@@ -12,10 +12,10 @@ from pikos.semantics.library.callbacks import call_back, expect_later_callees
 from pikos.semantics.library.detached import Detached, library_state
 from pikos.semantics.library.exit_handlers import AT_EXIT, AT_QUICK_EXIT
 from pikos.semantics.library.process import main_arguments, run_exit_handlers
-from pikos.semantics.machine import RETURN, Machine, Signature
+from pikos.semantics.machine import RETURN, Machine, Signature, Trace
 from pikos.semantics.problems import DIGEST_SIZE
 from pikos.semantics.program import Program
-from pikos.semantics.scope import Scope
+from pikos.semantics.scope import Linker, Scope
 from pikos.semantics.threads.passes import analyse_in_passes, with_threads
 from pikos_domains.blocks import EXPOSED, SHARED
 from pikos_domains.contents import ANYTHING
@@ -64,24 +64,34 @@ def _analyse_once(inliner: Inliner, functions: list[Function]) -> Findings:
     memory = initial_memory(program)
     callees: list[Findings] = []
     for function in functions:
-        machine = _start(inliner, memory)
-        if program.options.proc == "intra":
-            arguments = [any_value(type) for type in function.parameters]
-            signature = Signature(function.type, function.parameters)
-            assert isinstance(machine.frame, Scope)
-            inliner.call_defined(machine.frame, machine, function, arguments, signature)
-        else:
-            _run_process(machine, function)
-        callees.extend(machine.trace.callees)
+        callees.extend(run_entry_point(inliner, program, function, memory).callees)
     detached = inliner.detached()
     if detached is not None:
         callees.extend(_analyse_detached(inliner, detached, memory))
+    return findings_of_entries(callees)
+
+
+def findings_of_entries(callees: list[Findings]) -> Findings:
     digest = blake2b(b"".join([callee.digest for callee in callees]), digest_size=DIGEST_SIZE)
     return Findings((), [], [NO_SITE] * len(callees), callees, digest.digest())
 
 
-def _start(inliner: Inliner, memory: Tree | None) -> Machine:
-    scope = Scope(inliner, inliner.program, None, (), -1, 0)
+def run_entry_point(
+    linker: Linker, program: Program, function: Function, memory: Tree | None
+) -> Trace:
+    machine = _start(linker, program, memory)
+    if program.options.proc == "intra":
+        arguments = [any_value(type) for type in function.parameters]
+        signature = Signature(function.type, function.parameters)
+        assert isinstance(machine.frame, Scope)
+        linker.call_defined(machine.frame, machine, function, arguments, signature)
+    else:
+        _run_process(machine, function)
+    return machine.trace
+
+
+def _start(linker: Linker, program: Program, memory: Tree | None) -> Machine:
+    scope = Scope(linker, program, None, (), -1, 0)
     machine = Machine(scope, State([], memory, NOTHING_AGED))
     machine.site = NO_SITE
     return machine
@@ -110,7 +120,7 @@ def _analyse_detached(inliner: Inliner, detached: Detached, initial: Tree | None
             done.add(index)
             function = program.module.symbols[index]
             if isinstance(function, Function) and function.defined:
-                machine = _start(inliner, memory)
+                machine = _start(inliner, program, memory)
                 _run_detached(machine, detached, function)
                 # It calls `exit`, or registers a handler that the entry point does not know of.
                 exits |= not machine.footprint.touched.isdisjoint((AT_EXIT, AT_QUICK_EXIT))
