@@ -15,12 +15,22 @@ from pikos_frontend.reader import read_program
 PROGRAMS = Path(__file__).parent / "programs"
 SOURCES = sorted(
     path
-    for folder in ("language", "cxx", "library", "soundness", "contexts")
+    for folder in ("language", "cxx", "library", "soundness", "contexts", "threads")
     for path in (PROGRAMS / folder).glob("*.c*")
     if "// options:" not in path.read_text()
 )
 # The event loop costs seconds with each domain, and far more with polyhedra.
 EVENT_LOOP_DOMAINS = ("dbm", "var-pack-dbm-congruence", "gauge-interval-congruence")
+THREADS = """
+#include <pthread.h>
+static void *run(void *unused) { serve(); return 0; }
+int main(void) {
+  pthread_t thread;
+  pthread_create(&thread, 0, run, 0);
+  serve();
+  return pthread_join(thread, 0);
+}
+"""
 
 
 def analyse(text, scheduling=None, **options):
@@ -63,6 +73,27 @@ def test_workers_reach_the_sequential_fixpoint(events, scheduling, options, inli
     )
     assert found == expected
     assert tasks > 0
+
+
+@pytest.fixture(scope="module")
+def threaded(tmp_path_factory):
+    """A thread and `main` run the event loop, so every pass has work to hand out."""
+    source = tmp_path_factory.mktemp("threaded") / "events.c"
+    loop = event_loop(2, seed=3).replace("int main(void)", "int alone(void)")
+    source.write_text(loop + THREADS)
+    return read_program([source], ["-w"])
+
+
+@pytest.mark.parametrize(
+    ("scheduling", "options"),
+    [({}, {"jobs": 4, "memory": "keep"}), ({"start_method": "spawn"}, {"jobs": 2})],
+)
+def test_workers_know_what_the_threads_have_recorded(threaded, scheduling, options):
+    expected, _ = analyse(threaded, solver="wto")
+    found, tasks = analyse(threaded, {"eager": True, **scheduling}, **options)
+    assert found == expected
+    assert tasks > 0
+    assert any(row.check == "race" and row.status == "warning" for row in found[1])
 
 
 @pytest.fixture(scope="module")

@@ -182,6 +182,10 @@ class _Decoder:
         if callee is not None and callee.name.startswith("llvm.expect"):
             return
         is_assumption = callee is not None and not callee.defined and callee.name in _ASSUMPTIONS
+        for position, size in call.by_value.items():
+            address = arguments[position]
+            slot, name = self.frames.use(layout, address), self.origins.name(address)
+            layout.node.operations.append(memory.CheckCopy(call.site, slot, size, name))
         if not is_assumption or not arguments:
             layout.node.operations.append(self._call_operation(layout, call, callee, splits))
         if callee is not None and arguments and (is_assumption or self.graph.assumes(callee)):

@@ -23,6 +23,7 @@ _SHIFTS: Final = {
     "ashr": integers.RIGHT_SIGNED,
 }
 _BITWISE: Final = {"and": integers.AND, "or": integers.OR, "xor": integers.XOR}
+_GUARD_PREFIX: Final = "_ZGV"
 
 
 @final
@@ -81,6 +82,8 @@ class InstructionDecoder:
             operation = self._other(layout, instruction)
         if operation is not None:
             layout.node.operations.append(operation)
+        if isinstance(instruction, ir.Load) and instruction.atomic and self.program.has_threads:
+            self._pass_guard(layout, instruction)
         if result is not None and result.index in self.forwarding.reloads:
             address = self.frames.use(layout, instruction.operands[0])
             earlier = self.frames.use(layout, self.forwarding.reloads[result.index])
@@ -90,6 +93,14 @@ class InstructionDecoder:
             earlier = self.frames.use(layout, self.forwarding.twins[result.index])
             recall = values.Recall(instruction.site, earlier, layout.slots[result.index])
             layout.node.operations.append(recall)
+
+    def _pass_guard(self, layout: Layout, load: ir.Load) -> None:
+        address = load.operands[0]
+        if isinstance(address, ir.Address):
+            guard = self.program.value_of(address)
+            name = self.program.module.symbols[address.symbol].name
+            if name.startswith(_GUARD_PREFIX) and isinstance(guard, Pointer):
+                layout.node.operations.append(memory.PassGuard(load.site, guard))
 
     def _access(self, layout: Layout, access: memory.Access, address: ir.Operand) -> None:
         access.name = self.origins.name(address)

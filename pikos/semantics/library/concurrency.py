@@ -13,7 +13,16 @@ from pikos.semantics.coercion import NO_VALUE
 from pikos.semantics.library import callbacks, table
 from pikos.semantics.library.alternatives import fitted
 from pikos.semantics.machine import Machine
-from pikos.semantics.threads.roles import MAIN, own_threads, roles_of
+from pikos.semantics.threads.locks import LOCKS, no_locks
+from pikos.semantics.threads.roles import (
+    HANDLER,
+    MAIN,
+    OWN,
+    own_threads,
+    roles_of,
+    set_roles,
+    started_threads,
+)
 from pikos_domains.blocks import EXPOSED, LIVE, MAYBE_FREED, SHARED
 from pikos_domains.escape import add_to_list, escape, escape_blocks, list_block, listed
 from pikos_domains.lattice import targets_of
@@ -44,7 +53,16 @@ class _Runs:
         was_concurrent = machine.block(callbacks.LATER_CALLEES)
         assert was_concurrent is not None
         callbacks.expect_later_callees(machine)
+        roles = list(roles_of(machine)) if machine.program.has_threads else []
+        held = machine.block(LOCKS) if roles else None
+        if held is not None:  # it runs later, in any thread
+            set_roles(machine, [*roles, HANDLER + OWN])
+            machine.adjust(LOCKS, no_locks())
         callbacks.repeat_with(machine, [self._run_once], arguments)
+        if held is not None:
+            started = started_threads(roles_of(machine))
+            set_roles(machine, roles + started)
+            machine.adjust(LOCKS, held)
         machine.put(callbacks.LATER_CALLEES, was_concurrent)
 
     def _run_once(self) -> Value:

@@ -13,9 +13,10 @@ from pikos.semantics.library.standard_types import (
     mangled,
     virtual_table,
 )
+from pikos.semantics.threads import lifecycle
 from pikos_domains import access, intervals, pointers
 from pikos_domains.blocks import LARGEST_SIZE
-from pikos_domains.values import Value
+from pikos_domains.values import Pointer, Value
 
 
 def _allocate(call: Invocation, least: int, most: int) -> Value:
@@ -58,23 +59,39 @@ def _free_exception(call: Invocation) -> Value | None:
     return NO_VALUE
 
 
-def _acquire_guard(call: Invocation) -> Value | None:
-    """1 if the static local still has to be initialised."""
+def _guard(call: Invocation) -> Pointer | None:
+    call.machine.is_atomic = True
     guard = call.buffer(0, 1, 1, True)
+    call.machine.is_atomic = False
+    return guard
+
+
+def _acquire_guard(call: Invocation) -> Value | None:
+    """1 if the static local still has to be initialised. The guard is a lock as for `once`."""
+    guard = _guard(call)
     if guard is None:
         return None
     done = cells.read_integer(call.machine, guard, 0, 1)
+    lifecycle.acquire(call.machine, guard, False)
     if not intervals.contains(done, 0):
         return call.result_between(0, 0)
     if done.stride != 0:
         call.may_return(call.result_between(0, 0))
+    lifecycle.acquire(call.machine, guard, True)
     return call.result_between(1, 1)
 
 
+def _abort_guard(call: Invocation) -> Value:
+    lifecycle.release(call.machine, call.pointer(0))
+    return NO_VALUE
+
+
 def _release_guard(call: Invocation) -> Value | None:
-    guard = call.buffer(0, 1, 1, True)
+    guard = _guard(call)
     if guard is None:
         return None
+    lifecycle.release(call.machine, guard)
+    lifecycle.acquire(call.machine, guard, False)
     # 32-bit ARM tests the low bit of a word, which is in the last byte if it is big-endian.
     module = call.machine.program.module
     is_word = module.big_endian and module.triple.startswith(("arm", "thumb"))
@@ -164,8 +181,9 @@ table.define(
 table.define("__cxa_free_exception", _free_exception, 1, DFA, standard=False)
 table.define("__cxa_guard_acquire", _acquire_guard, 1, writes_memory=False, standard=False)
 table.define("__cxa_guard_release", _release_guard, 1, standard=False)
+table.define("__cxa_guard_abort", _abort_guard, 1, standard=False)
 table.define(
-    "__cxa_guard_abort _ZNSt8ios_base4InitC1Ev _ZNSt8ios_base4InitD1Ev "
+    "_ZNSt8ios_base4InitC1Ev _ZNSt8ios_base4InitD1Ev "
     "_ZNSt8ios_base15sync_with_stdioEb _ZNSaIcEC1Ev _ZNSaIcEC2Ev _ZNSaIcEC1ERKS_ "
     "_ZNSaIcEC2ERKS_ _ZNSaIcED1Ev _ZNSaIcED2Ev _ZNSt6thread6_StateD2Ev",
     lambda call: call.any_result(),

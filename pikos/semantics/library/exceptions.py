@@ -9,7 +9,7 @@ from __future__ import annotations
 from typing import Final
 
 from pikos.semantics.coercion import NO_VALUE
-from pikos.semantics.library import cells, table
+from pikos.semantics.library import cells, heap, table
 from pikos.semantics.library.alternatives import Alternatives, Held, call_pointer
 from pikos.semantics.library.invocation import Invocation
 from pikos.semantics.library.selection import Selection, type_id
@@ -181,13 +181,13 @@ def retire(machine: Machine, freed: Pointer) -> None:
 def _destroy(machine: Machine, header: Pointer) -> Value | None:
     thrown = cells.read_pointer(machine, header, _OBJECT)
     destructor = cells.read_pointer(machine, header, _DESTRUCTOR)
-    lifetimes.free(machine, header)
+    heap.end_block(machine, header)
     retire(machine, header)
     held = Held(machine, thrown)
     result = call_pointer(machine, destructor, [thrown])
     thrown = held.release()
     if result is not None and thrown.targets:
-        lifetimes.free(machine, thrown)
+        heap.end_block(machine, thrown)
         retire(machine, thrown)
     return result
 

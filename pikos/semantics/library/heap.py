@@ -10,6 +10,7 @@ from pikos.semantics.coercion import NO_VALUE
 from pikos.semantics.library.buffers import forget_bytes
 from pikos.semantics.library.invocation import Invocation
 from pikos.semantics.library.table import ACCESS, define
+from pikos.semantics.machine import Machine
 from pikos_domains import access, intervals, lattice, lifetimes, pointers
 from pikos_domains.blocks import FREED, LARGEST_SIZE, SHARED, Block, join_blocks
 from pikos_domains.contents import ANYTHING, ZEROS, copy, write
@@ -73,10 +74,18 @@ def release_pointer(call: Invocation, pointer: Pointer, subject: str, certain: b
     if not certain:
         pointer = pointers.join(pointer, pointers.null(pointer.size))
     dfa.check_free(machine, pointer, subject)
-    if machine.enabled & RACE:
-        machine.program.note_access(machine, pointer, LARGEST_SIZE, True)
     if access.may_be_elsewhere(pointer):
         sound.report_wild_free(machine, subject)
+    end_block(machine, pointer)
+
+
+def end_block(machine: Machine, pointer: Pointer, size: int = LARGEST_SIZE) -> None:
+    """To other threads, this is a write of `size` bytes."""
+    sharing = machine.program.sharing
+    if sharing is not None:
+        sharing.before_free(machine, pointer)
+        if machine.enabled & RACE:
+            sharing.note_access(machine, pointer, size, True)
     lifetimes.free(machine, pointer)
 
 
@@ -219,14 +228,14 @@ def mmap(call: Invocation) -> Value:
 def munmap(call: Invocation) -> Value:
     """Unmapping a part leaves the whole block possibly freed."""
     pointer = call.pointer(0)
-    least, _ = call.size(1)
+    least, most = call.size(1)
     whole = pointer.offset.low == 0 == pointer.offset.high
     for name in pointer.targets:
         block = call.machine.block(name) if kind_of(name) == HEAP else None
         whole = whole and (block is None or block.most <= least)
     if not whole:
         pointer = pointers.join(pointer, pointers.null(pointer.size))
-    lifetimes.free(call.machine, pointer)
+    end_block(call.machine, pointer, most)
     return call.result_between(-1, 0)
 
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Final
 
-from pikos.semantics.library import table
+from pikos.semantics.library import cells, table
 from pikos.semantics.library.invocation import Invocation
 from pikos.semantics.machine import Machine
 from pikos.semantics.threads import lifecycle, locks
@@ -22,6 +22,7 @@ _READS: Final = 2
 _UNLOCKS: Final = 3
 _WAITS: Final = 4
 
+_MAKING_AND_ENDING: Final = ("init", "destroy", "C1Ev", "C2Ev", "D1Ev", "D2Ev")
 _ATOMIC_SECTION: Final = locks.lock_at(make_name(THREAD, 0, 6), 0)
 _CRITICAL_SECTION: Final = locks.lock_at(make_name(THREAD, 0, 7), 0)
 
@@ -64,7 +65,8 @@ def _define(prefix: str, operations: str, action: int, *sizes: tuple[int, int]) 
         for position in range(len(sizes)):
             size = sizes[position][int(call.pointer_size == 8)] if is_linux else INT_SIZE
             is_result = position > 0 and sizes[position] in (_INT, _WORD)
-            target = fill(call, position, size, not is_result)
+            is_plain = is_result or call.function.name.endswith(_MAKING_AND_ENDING)
+            target = fill(call, position, size, not is_plain)
             if target is None:
                 return None
         assert target is not None
@@ -104,6 +106,14 @@ def _leave_critical(call: Invocation) -> Value:
     return call.any_result()
 
 
+def _wait_on_standard_condition(call: Invocation) -> Value | None:
+    """A `unique_lock` starts with the address of its mutex."""
+    holder = call.buffer(1, call.pointer_size, call.pointer_size, False)
+    if holder is None or fill(call, 0, INT_SIZE, True) is None:
+        return None
+    return _act(call, _WAITS, cells.read_pointer(call.machine, holder, 0))
+
+
 _INT: Final = (4, 4)
 _WORD: Final = (4, 8)
 _MUTEX: Final = (24, 40)
@@ -111,6 +121,7 @@ _CONDITION: Final = (48, 48)
 _READERS: Final = (32, 56)
 _SEMAPHORE: Final = (16, 32)
 _ATTRIBUTES: Final = (36, 56)
+_STANDARD_CONDITION: Final = "_ZNSt18condition_variable"
 _SETTING: Final = "init destroy settype setpshared setprotocol setrobust setclock setkind_np"
 
 
@@ -127,6 +138,15 @@ _define("pthread_cond_", "init destroy signal broadcast", _NOTHING, _CONDITION)
 _define("cnd_", "init destroy signal broadcast", _NOTHING, _CONDITION)
 _define("pthread_cond_", "wait timedwait clockwait", _WAITS, _CONDITION, _MUTEX)
 _define("cnd_", "wait timedwait", _WAITS, _CONDITION, _MUTEX)
+_define(
+    _STANDARD_CONDITION, "C1Ev C2Ev D1Ev D2Ev 10notify_oneEv 10notify_allEv", _NOTHING, _CONDITION
+)
+table.define(
+    f"{_STANDARD_CONDITION}4waitERSt11unique_lockISt5mutexE",
+    _wait_on_standard_condition,
+    2,
+    table.ACCESS,
+)
 _define("pthread_rwlock_", "init destroy", _NOTHING, _READERS)
 _define("pthread_rwlock_", "wrlock trywrlock timedwrlock", _LOCKS, _READERS)
 _define("pthread_rwlock_", "rdlock tryrdlock timedrdlock", _READS, _READERS)

@@ -28,6 +28,17 @@ _ANY_INT: Final = f"{-INT_MAX - 1}..{INT_MAX}"
 BROKEN_DOWN_TIME: Final = f"0..60 0..59 0..23 1..31 0..11 {_ANY_INT} 0..6 0..365 -1..1 l &message"
 
 _names: Final[dict[str, int]] = {}
+_INTERNAL: Final = ("stream", "handle", "errno")
+
+
+def is_internal(name: int) -> bool:
+    """Whether the library locks the block, or has one for each thread."""
+    return any(_names[key] == name for key in _INTERNAL)
+
+
+def common_blocks() -> list[int]:
+    """Those whose address any thread can ask the library for."""
+    return [name for key, name in _names.items() if key not in _INTERNAL]
 
 
 def name_of(key: str) -> int:

@@ -11,6 +11,7 @@ from pikos.semantics.library.exceptions import throw_standard
 from pikos.semantics.library.exit_handlers import run_exit_handlers
 from pikos.semantics.library.invocation import Invocation
 from pikos.semantics.library.locking import INT_SIZE, LARGEST_ERROR, fill
+from pikos.semantics.machine import THROW
 from pikos.semantics.threads import lifecycle
 from pikos_domains import access, comparisons, contents, intervals, pointers
 from pikos_domains.blocks import Block
@@ -60,8 +61,9 @@ def _start_standard_thread(call: Invocation) -> Value | None:
         return None
     state = cells.read_pointer(machine, owner, 0)
     cells.write(machine, owner, 0, pointers.null(size))
-    routine = cells.read_pointer(machine, cells.read_pointer(machine, state, 0), 2 * size)
-    lifecycle.start(machine, thread, routine, [state])
+    methods = cells.read_pointer(machine, state, 0)
+    deleter, routine = [cells.read_pointer(machine, methods, at) for at in (size, 2 * size)]
+    lifecycle.start(machine, thread, routine, [state], epilogue=deleter)
     return NO_VALUE
 
 
@@ -134,7 +136,10 @@ def _exit(call: Invocation) -> Value | None:
     if "__pthread_register_cancel" in machine.program.module.by_name:
         # glibc runs clean-up handlers by long jumps.
         jumps.jump(machine, intervals.top(64), intervals.constant(64, 1))
-    run_exit_handlers(machine)  # it may be the last thread
+    if call.signature.may_unwind and machine.program.module.uses_exceptions:
+        machine.leave(THROW, pointers.any_pointer(call.pointer_size))  # which runs the destructors
+    if lifecycle.may_be_last(machine):
+        run_exit_handlers(machine)
     return None
 
 

@@ -10,6 +10,7 @@ from pikos.checks.kinds import POA, RACE, UPA, WATCH
 from pikos.semantics.coercion import any_value, reinterpret
 from pikos.semantics.library.varargs import next_argument
 from pikos.semantics.machine import Machine, Operation
+from pikos.semantics.threads import lifecycle
 from pikos_domains import access, arithmetic, contents, intervals, lattice, pointers
 from pikos_domains.blocks import CONTESTED, LARGEST_SIZE, LIVE, PRIVATE, Block
 from pikos_domains.escape import escape
@@ -196,6 +197,34 @@ class Reload(Operation):
             if block is not None and (block.sharing & CONTESTED or block.exposure != PRIVATE):
                 return True
         machine.registers[self.result] = machine.registers[self.earlier]
+        return True
+
+
+@final
+class CheckCopy(Operation):
+    """A call reads a struct that it passes by value, even if its callee is not followed."""
+
+    def __init__(self, site: int, address: int, size: int, name: str) -> None:
+        super().__init__(site)
+        self.address = address
+        self.size = size
+        self.name = name
+
+    def run(self, machine: Machine) -> bool:
+        pointer = machine.pointer(machine.registers[self.address], self.name)
+        return check_access(machine, pointer, self.size, self.size, False, self.name) is not None
+
+
+@final
+class PassGuard(Operation):
+    """After this test of a C++ static local's guard, a thread initialises it or finds that done."""
+
+    def __init__(self, site: int, guard: Pointer) -> None:
+        super().__init__(site)
+        self.guard = guard
+
+    def run(self, machine: Machine) -> bool:
+        lifecycle.acquire(machine, self.guard, False)
         return True
 
 

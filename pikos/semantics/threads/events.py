@@ -9,7 +9,7 @@ from pikos.checks.alarms import Alarm, Inspector
 from pikos.checks.kinds import EVENT
 
 # Of the thread that is the event's name.
-START: Final = 0
+START: Final = 0  # whether its creator has started it before
 END: Final = 1  # with its result
 # Of a block.
 USED: Final = 2  # by some thread other than `main`
@@ -18,11 +18,12 @@ PUBLISH: Final = 4  # with the whole block
 FREE: Final = 5  # whether it went through a foreign name
 PLURAL: Final = 6  # its name stands for several blocks
 VOLATILE: Final = 7
-LEAVE: Final = 8  # the start and the end of what an ending thread wrote; with the bytes, or None
-ACCESS: Final = 9  # the lowest and highest offset, the stride, the size and the flags
+SPREAD: Final = 8  # its address may reach more than the one thread that is started with it
+LEAVE: Final = 9  # the start and the end of what an ending thread wrote; with the bytes, or None
+ACCESS: Final = 10  # the lowest and highest offset, the stride, the size and the flags
 # Of a function, or of nothing.
-ESCAPE: Final = 10
-BLIND_JOIN: Final = 11
+ESCAPE: Final = 11
+BLIND_JOIN: Final = 12
 
 _WITHOUT_REFERENCES: Final = 2  # later versions of `marshal` depend on what is shared
 

@@ -6,7 +6,7 @@ from typing import Final, final
 
 from pikos.semantics.threads import events, locks
 from pikos.semantics.threads.events import Event
-from pikos.semantics.threads.roles import Family, own_threads, started_threads
+from pikos.semantics.threads.roles import ANYONE, HANDLER, Family, own_threads, started_threads
 from pikos_domains import contents, lattice
 from pikos_domains.blocks import (
     MAYBE_FREED,
@@ -63,6 +63,14 @@ class _History:
         self.hints: tuple[int, ...] = ()
         self.is_plural = False
         self.is_volatile = False
+        self.is_spread = False
+
+    def may_be_common(self, first: tuple[int, ...], second: tuple[int, ...]) -> bool:
+        """Unless it is spread, each of its blocks is known to its maker and to one other thread."""
+        if self.is_spread or self.is_volatile or not self.publishers:
+            return True
+        threads = own_threads(first + second)
+        return any(thread in publisher for publisher in self.publishers for thread in threads)
 
 
 @final
@@ -70,12 +78,13 @@ class Interference:
     def __init__(self, frees: bool) -> None:
         self.frees = frees
         self.passes = 0
-        self.family = Family(set())
+        self.family = Family(set(), set())
         self.results: dict[int, Value] = {}
         self.orphans: dict[int, set[int]] = {}  # that each thread may leave running
         self.functions: set[int] = set()  # that have escaped
         self.has_blind_joins = False
         self._starts: set[tuple[int, tuple[int, ...]]] = set()
+        self._restarted: set[int] = set()
         self._blocks: dict[int, _History] = {}
         self._pressures: dict[tuple[int, ...], dict[int, Pressure]] = {}
         self._foreign: dict[int, Block | None] = {}
@@ -97,17 +106,32 @@ class Interference:
             name = wanted.pop()
             for event in by_block.pop(name, []):
                 wanted += self._learn_of_block(self._blocks.setdefault(name, _History()), event)
+        self._spread_further()
         self.passes += 1
-        self.family = Family(self._starts)
+        self.family = Family(self._starts, self._restarted)
         self._pressures = {}
         self._foreign = {}
         return self._has_grown
+
+    def _spread_further(self) -> None:
+        """Whoever can reach a block can reach those that it pointed to when it was published."""
+        pending = [history for history in self._blocks.values() if history.is_spread]
+        while pending:
+            block = pending.pop().published
+            for name in () if block is None else lattice.targets_of(block.contents):
+                history = self._blocks.get(name)
+                if history is not None and not history.is_spread:
+                    history.is_spread = self._has_grown = True
+                    pending.append(history)
 
     def _learn_of_thread(self, event: Event) -> list[int]:
         before = (len(self._starts), len(self.functions), self.has_blind_joins)
         reached: list[int] = []
         if event.kind == events.START:
             self._starts.add((event.name, event.roles))
+            if event.numbers[0] and event.name not in self._restarted:
+                self._restarted.add(event.name)
+                self._has_grown = True
         elif event.kind == events.ESCAPE:
             self.functions.add(event.name)
         elif event.kind == events.BLIND_JOIN:
@@ -126,29 +150,34 @@ class Interference:
         """Returns the blocks that the event's bytes point to."""
         had_grown, self._has_grown = self._has_grown, False
         before = (len(history.publishers), len(history.freers), history.is_plural)
+        was_spread = history.is_spread
         value: Value | None = None
         if event.kind == events.VOLATILE:
             self._has_grown = not history.is_volatile
             history.is_volatile = True
         elif event.kind == events.PLURAL:
             history.is_plural = True
+        elif event.kind == events.SPREAD:
+            history.is_spread = True
         elif event.kind == events.FREE:
             history.freers.add(_EVERYONE if event.numbers[0] else event.roles)
         elif event.kind == events.PUBLISH:
             history.publishers.add(tuple(own_threads(event.roles)))
-            value = None if history.is_volatile else self._publish(history, event)
+            value = self._publish(history, event)
         elif not history.is_volatile:
             value = self._write(history, event)
         if self._has_grown and self.passes > _LAST_PRECISE_PASS:
             history.is_volatile = True
         after = (len(history.publishers), len(history.freers), history.is_plural)
-        self._has_grown |= had_grown or before != after
+        self._has_grown |= had_grown or before != after or was_spread != history.is_spread
         return [] if value is None else list(lattice.targets_of(value))
 
     def _publish(self, history: _History, event: Event) -> Value:
         block = unpack_block(event.data())
         assert block is not None
         old = history.published
+        if history.is_volatile:  # its size still matters
+            block = block.with_contents(contents.ANYTHING)
         if old is None or not block_includes(old, block):
             self._has_grown = True
             if old is None or self.passes < _JOINS:
@@ -195,9 +224,20 @@ class Interference:
         if history is None:
             return True  # for now: another pass follows if another thread uses it
         threads = {thread for publisher in history.publishers for thread in publisher}
-        return not (
-            history.is_plural or len(threads) > 1 or any(map(self.family.is_plural, threads))
-        )
+        if history.is_plural or len(threads) > 1:
+            return False
+        if kind_of(name) == HEAP:  # it outlasts the run of a thread, and the next makes another
+            return all(map(self.family.runs_once, threads))
+        return not any(map(self.family.is_plural, threads))
+
+    def may_be_common(self, name: int, first: tuple[int, ...], second: tuple[int, ...]) -> bool:
+        """Whether two threads with these roles may know one and the same block by this name."""
+        history = self._blocks.get(name)
+        return history is None or history.may_be_common(first, second)
+
+    def has_stray_ends(self) -> bool:
+        """Whether code that was analysed apart from its thread may end it."""
+        return ANYONE in self.results or HANDLER in self.results
 
     def published_by(self, threads: list[int]) -> list[int]:
         return [
@@ -241,16 +281,25 @@ class Interference:
         merged: dict[tuple[int, int, tuple[int, ...]], Value] = {}
         for key in [] if history.is_volatile else sorted(history.writes):
             start, end, writer, held = key
-            if self._meets(roles, writer):
-                held = tuple([lock for lock in held if self.is_single(locks.block_of(lock))])
+            if self._meets(history, roles, writer):
+                held = tuple([lock for lock in held if self._guards(lock)])
                 value, other = history.writes[key], merged.get((start, end, held))
                 merged[start, end, held] = value if other is None else lattice.join(other, value)
         writes = [Write(key[0], value, key[2]) for key, value in merged.items()]
-        may_end = any(self._meets(roles, freer) for freer in history.freers)
+        writes.sort(key=lambda write: -write.value.size)  # a narrow one may land on a wide one
+        may_end = any(self._meets(history, roles, freer) for freer in history.freers)
         return Pressure(writes, may_end, history.is_volatile)
 
-    def _meets(self, roles: tuple[int, ...], other: tuple[int, ...]) -> bool:
-        return not other or not roles or self.family.in_parallel(roles, other)
+    def _guards(self, lock: int) -> bool:
+        """Unknown code may release an escaped lock, even where it is only possibly held."""
+        name = locks.block_of(lock)
+        history = self._blocks.get(name)
+        return history is None or (self.is_single(name) and not history.is_volatile)
+
+    def _meets(self, history: _History, roles: tuple[int, ...], other: tuple[int, ...]) -> bool:
+        if not other or not roles:
+            return True
+        return self.family.in_parallel(roles, other) and history.may_be_common(roles, other)
 
     def foreign_block(self, name: int) -> Block | None:
         """A block that another thread may have made, at any time."""

@@ -6,15 +6,17 @@ from typing import Final
 
 from pikos.checks.alarms import NO_BLOCK
 from pikos.semantics.coercion import adapt
-from pikos.semantics.library import callbacks, concurrency
-from pikos.semantics.library.alternatives import fitted
+from pikos.semantics.library import callbacks, concurrency, storage
+from pikos.semantics.library.alternatives import Held, call_pointer, fitted
 from pikos.semantics.library.detached import library_state
-from pikos.semantics.machine import Machine
+from pikos.semantics.library.exit_handlers import AT_EXIT, AT_QUICK_EXIT
+from pikos.semantics.machine import THROW, Machine
 from pikos.semantics.threads import events, locks
 from pikos.semantics.threads.events import as_text, record
 from pikos.semantics.threads.roles import (
     MAIN,
     OWN,
+    STARTED,
     own_threads,
     roles_of,
     set_roles,
@@ -23,7 +25,7 @@ from pikos.semantics.threads.sharing import Sharing, own_names, piece_of, transl
 from pikos_domains import arithmetic, contents, intervals, lattice, pointers
 from pikos_domains.access import may_be_elsewhere
 from pikos_domains.blocks import FREED, PRIVATE, PUBLISHED, SHARED, UNPUBLISHED, Block
-from pikos_domains.escape import escape, escape_blocks, listed
+from pikos_domains.escape import add_to_list, escape, escape_blocks, listed
 from pikos_domains.names import (
     CONTEXT_LIMIT,
     DEAD,
@@ -45,31 +47,56 @@ from pikos_domains.workspace import Footprint
 from pikos_frontend import ir
 
 _FIRST_CONTEXT: Final = 16  # those below name the blocks of the analysis
+_GENERATIONS: Final = 4  # the last has all later ones, so that names are finite
+_EXITS: Final = ("pthread_exit", "thrd_exit")
 
 
 def thread_named(machine: Machine, handle: Pointer | None) -> int:
-    """By the call and where it puts the handle, so that an unrolled loop starts distinct ones."""
+    """By the call, its thread and the place of the handle, which an unrolled loop varies."""
     context = machine.frame.heap_context
     if handle is not None and len(handle.targets) == 1 and handle.offset.stride == 0:
         context = (context * 1000003 + common_name(handle.targets[0])) * 1000003 + handle.offset.low
-    context = _FIRST_CONTEXT + context % (CONTEXT_LIMIT - 57)
-    return make_name(THREAD, machine.site, context)
+    generation = _GENERATIONS - 1
+    creators = own_threads(roles_of(machine))
+    if len(creators) == 1 and _generation(creators[0]) + 1 < generation:
+        generation = _generation(creators[0]) + 1
+        context = context * 1000003 + creators[0]
+    context %= CONTEXT_LIMIT // _GENERATIONS - 27  # a prime
+    return make_name(THREAD, machine.site, _FIRST_CONTEXT + context * _GENERATIONS + generation)
+
+
+def _generation(thread: int) -> int:
+    context = thread >> 32
+    return 0 if context < _FIRST_CONTEXT else context % _GENERATIONS
 
 
 def start(
-    machine: Machine, thread: int, routine: Pointer, arguments: list[Value], is_team: bool = False
+    machine: Machine,
+    thread: int,
+    routine: Pointer,
+    arguments: list[Value],
+    is_team: bool = False,
+    epilogue: Pointer | None = None,
 ) -> None:
-    """A team is several threads at once, which have all ended when this returns."""
+    """A team is several threads at once, which have all ended when this returns.
+
+    After the routine, the thread calls `epilogue` with the first argument.
+    """
     sharing = machine.program.sharing
     if sharing is None or sharing.is_coarse:
-        concurrency.start_coarsely(machine, routine, arguments, is_team)
+        either = routine if epilogue is None else pointers.join(routine, epilogue)
+        concurrency.start_coarsely(machine, either, arguments, is_team)
         return
     _publish_everything(machine, sharing, arguments, is_team)
     roles = list(roles_of(machine))
-    record(machine, events.START, thread, tuple(sorted({*roles, thread} if is_team else roles)))
+    beside = tuple(sorted({*roles, thread} if is_team else roles))
+    record(machine, events.START, thread, beside, (int(thread in listed(machine, STARTED)),))
+    add_to_list(machine, STARTED, (thread,))
     before = machine.snapshot()
-    used = _analyse(machine, sharing, thread, routine, arguments)
+    used = _analyse(machine, sharing, thread, routine, arguments, epilogue)
     machine.restore(before)
+    if _may_end_anywhere(machine, sharing):
+        _abandon_locals(machine, sharing, (thread + OWN, *_orphans(machine, sharing, thread)))
     concurrency.record_use(machine, used)
     set_roles(machine, [*roles, thread])
     sharing.interfere_everywhere(machine)
@@ -81,9 +108,9 @@ def _publish_everything(
     machine: Machine, sharing: Sharing, arguments: list[Value], is_team: bool
 ) -> None:
     program = machine.program
-    reached = library_state(program)
-    for argument in arguments:
-        reached += lattice.targets_of(argument)
+    reached = library_state(program) + storage.common_blocks()
+    for registry in (AT_EXIT, AT_QUICK_EXIT):
+        reached += listed(machine, registry)
     for variable in program.module.globals:
         name = program.name_of(variable)
         block = None if variable.constant else machine.block(name)
@@ -92,13 +119,20 @@ def _publish_everything(
         elif block is not None and not variable.thread_local:
             reached += lattice.targets_of(block.contents)
     sharing.publish(machine, reached)
+    given = [name for argument in arguments for name in lattice.targets_of(argument)]
+    sharing.publish(machine, given, to_one=not is_team)
     machine.overwrite_exposed()
     for list_name in [REWRITTEN, *FREEABLE]:
         escape_blocks(machine, listed(machine, list_name), SHARED)
 
 
 def _analyse(
-    machine: Machine, sharing: Sharing, thread: int, routine: Pointer, arguments: list[Value]
+    machine: Machine,
+    sharing: Sharing,
+    thread: int,
+    routine: Pointer,
+    arguments: list[Value],
+    epilogue: Pointer | None,
 ) -> set[int]:
     """Returns the blocks that the thread uses."""
     program = machine.program
@@ -116,13 +150,21 @@ def _analyse(
     functions = callbacks.callees_of(machine, routine)
     state = machine.snapshot()
     for function in functions:
+        argument = None if epilogue is None else Held(machine, lattice.as_pointer(arguments[0]))
         result = callbacks.call_back(machine, function, fitted(machine, function, arguments))
+        if argument is not None and epilogue is not None:
+            given = argument.release()
+            result = result and call_pointer(machine, epilogue, [given])
         if result is not None:
             end(machine, result)
         machine.restore(state)
     if may_be_elsewhere(routine):
         callbacks.run_unknown_code(machine, arguments, False)
         end(machine, lattice.any_bytes(program.pointer_size))
+    for outcome in machine.outcomes[first:]:  # `pthread_exit` has run the destructors by then
+        if outcome.how == THROW and any(name in program.module.by_name for name in _EXITS):
+            machine.restore(outcome.state)
+            end(machine, pointers.null(program.pointer_size))
     del machine.outcomes[first:]
     machine.footprint = outer
     outer.absorb(inner)
@@ -139,7 +181,7 @@ def end(machine: Machine, result: Value, unwinds: bool = False) -> None:
         return
     known = sharing.interference(machine)
     roles = roles_of(machine)
-    threads = [thread for thread in own_threads(roles) if thread != MAIN]
+    threads = own_threads(roles)
     if known.has_blind_joins:
         escape(machine, result, SHARED)
     size = machine.program.pointer_size
@@ -149,9 +191,10 @@ def end(machine: Machine, result: Value, unwinds: bool = False) -> None:
     sharing.publish(machine, list(lattice.targets_of(result)))
     for thread in threads:
         record(machine, events.END, thread, roles, text=as_text(pack(translated(result))))
-    for name in known.published_by(threads) if unwinds else []:
-        if kind_of(name) == STACK:
-            record(machine, events.FREE, name, roles, (1,))
+    if threads == [MAIN]:
+        return
+    if unwinds:
+        _abandon_locals(machine, sharing, roles)
     state = machine.snapshot()
     release_all(machine)
     for name, first, last in known.written_by(threads):
@@ -159,6 +202,25 @@ def end(machine: Machine, result: Value, unwinds: bool = False) -> None:
         piece = as_text(None) if block is None else piece_of(block, first, last)
         record(machine, events.LEAVE, name, roles, (first, last), text=piece)
     machine.restore(state)
+
+
+def may_be_last(machine: Machine) -> bool:
+    """Whether the process may end with this thread, since `main` may have ended without it."""
+    sharing = machine.program.sharing
+    if sharing is None or sharing.is_coarse or _may_end_anywhere(machine, sharing):
+        return True
+    return MAIN in sharing.interference(machine).results
+
+
+def _may_end_anywhere(machine: Machine, sharing: Sharing) -> bool:
+    return machine.program.cancels_threads or sharing.interference(machine).has_stray_ends()
+
+
+def _abandon_locals(machine: Machine, sharing: Sharing, roles: tuple[int, ...]) -> None:
+    threads = [thread for thread in own_threads(roles) if thread != MAIN]
+    for name in sharing.interference(machine).published_by(threads):
+        if kind_of(name) == STACK:
+            record(machine, events.FREE, name, tuple(sorted(roles)), (0,))
 
 
 def _sole_block(machine: Machine, sharing: Sharing, common: int) -> Block | None:
@@ -184,7 +246,7 @@ def join(machine: Machine, handle: Value, wants_result: bool, is_certain: bool) 
     if not wants_result:
         return anything
     is_blind = not isinstance(handle, Pointer) or handle.wild or len(threads) < len(handle.targets)
-    if is_blind or not threads or program.cancels_threads:
+    if is_blind or not threads or _may_end_anywhere(machine, sharing):
         record(machine, events.BLIND_JOIN, NO_BLOCK)
         return anything
     result: Value | None = None
@@ -197,7 +259,8 @@ def join(machine: Machine, handle: Value, wants_result: bool, is_certain: bool) 
 def _orphans(machine: Machine, sharing: Sharing, thread: int) -> list[int]:
     known = sharing.interference(machine)
     orphans = set(known.orphans.get(thread, set()))
-    if machine.program.cancels_threads:
+    # Where instances run side by side, one may join the child of another instead of its own.
+    if _may_end_anywhere(machine, sharing) or known.family.is_plural(thread):
         orphans.update(known.family.children.get(thread, set()))
     return sorted(orphans)
 
@@ -205,11 +268,11 @@ def _orphans(machine: Machine, sharing: Sharing, thread: int) -> list[int]:
 def _await(machine: Machine, sharing: Sharing, thread: int) -> None:
     known = sharing.interference(machine)
     roles = roles_of(machine)
-    if thread not in roles or known.family.is_repeated(thread):
+    if not known.family.is_awaited(thread, roles):
         return
     remaining = [role for role in roles if role != thread]
     set_roles(machine, remaining + _orphans(machine, sharing, thread))
-    if machine.program.cancels_threads or known.family.is_plural(thread):
+    if _may_end_anywhere(machine, sharing) or known.family.is_plural(thread):
         return
     for common, write in known.left_by(thread):
         block = _sole_block(machine, sharing, common)
@@ -238,6 +301,9 @@ def acquire(machine: Machine, mutex: Pointer, is_exclusive: bool) -> None:
             return
         if kind_of(name) != GLOBAL and not (is_allocated(name) and block.sharing & PUBLISHED):
             return
+        is_merged = len(own_threads(roles_of(machine))) > 1
+        if is_merged and is_allocated(name) and block.sharing & UNPUBLISHED:
+            return  # one thread's private lock may have been joined with another's shared one
     if 0 <= mutex.offset.low < locks.OFFSET_LIMIT:
         lock = locks.lock_at(common_name(targets[0]), mutex.offset.low)
         locks.acquire(machine, lock + locks.EXCLUSIVE * is_exclusive)

@@ -12,7 +12,7 @@ from pikos.semantics.survey import BlockNamer, Outlines
 from pikos.semantics.threads import events, locks
 from pikos.semantics.threads.events import Event
 from pikos.semantics.threads.interference import Interference
-from pikos.semantics.threads.roles import ANYONE, MAIN, own_threads
+from pikos.semantics.threads.roles import ANYONE, HANDLER, MAIN, OWN, own_threads
 from pikos_domains.names import index_of
 
 
@@ -42,6 +42,8 @@ class _Crowd:
     def rival(self, access: _Access, known: Interference, by_place: bool) -> _Access | None:
         for (flags, roles, held), others in self.groups.items():
             if not race.conflict(access.flags, flags) or locks.exclude(access.held, held):
+                continue
+            if by_place and not known.may_be_common(access.block, access.roles, roles):
                 continue
             if known.family.in_parallel(access.roles, roles):
                 for other in others:
@@ -83,8 +85,12 @@ def races_among(outlines: Outlines, known: Interference, recorded: list[Finding]
 
 
 def _worded(outlines: Outlines, access: _Access, rival: _Access) -> str:
-    block = rival.block if access.block == NO_BLOCK else access.block
-    target = "unknown memory" if block == NO_BLOCK else BlockNamer(outlines).describe(block)[0]
+    if access.block != NO_BLOCK:
+        target = BlockNamer(outlines).describe(access.block)[0]
+    elif rival.block != NO_BLOCK:
+        target = f"unknown memory, perhaps {BlockNamer(outlines).describe(rival.block)[0]},"
+    else:
+        target = "unknown memory"
     return (
         f"{race.describe(access.flags)} of {target} in {_thread(outlines, access)} may race with "
         f"the {race.describe(rival.flags)} {outlines.place_of(rival.site)} "
@@ -93,6 +99,8 @@ def _worded(outlines: Outlines, access: _Access, rival: _Access) -> str:
 
 
 def _thread(outlines: Outlines, access: _Access, after: _Access | None = None) -> str:
+    if HANDLER + OWN in access.roles:
+        return "a handler or destructor"
     thread = own_threads(access.roles)[-1]
     if thread == MAIN:
         return "the main thread"

@@ -15,6 +15,9 @@ from pikos_domains.workspace import Workspace
 ROLES: Final = make_name(THREAD, 0, 1)  # the block that lists them
 MAIN: Final = make_name(THREAD, 0, 2)
 ANYONE: Final = make_name(THREAD, 0, 3)  # runs beside every thread, and beside itself
+# A signal handler or the like: it may run in any thread, but has no rival while `main` is alone.
+HANDLER: Final = make_name(THREAD, 0, 8)
+STARTED: Final = make_name(THREAD, 0, 9)  # the block that lists the threads started so far
 OWN: Final = 1  # added to the name of the state's own thread
 ALONE: Final[tuple[int, ...]] = (MAIN + OWN,)
 
@@ -41,11 +44,13 @@ def started_threads(roles: tuple[int, ...]) -> list[int]:
 class Family:
     """Built from each start: the new thread, and the roles of its creator just before."""
 
-    def __init__(self, starts: set[tuple[int, tuple[int, ...]]]) -> None:
+    def __init__(self, starts: set[tuple[int, tuple[int, ...]]], restarted: set[int]) -> None:
         self.children: dict[int, set[int]] = {}
+        self._parents: dict[int, set[int]] = {}
         for thread, roles in starts:
             for parent in own_threads(roles):
                 self.children.setdefault(parent, set()).add(thread)
+                self._parents.setdefault(thread, set()).add(parent)
         self._beside: dict[int, set[int]] = {}
         for thread, roles in starts:
             earlier = self._with_descendants(started_threads(roles))
@@ -54,7 +59,9 @@ class Family:
                 for other in earlier:
                     self._beside.setdefault(other, set()).add(later)
         self._repeated = {thread for thread, roles in starts if thread in roles}
-        self._anywhere = self._with_descendants([ANYONE])
+        self._anywhere = self._with_descendants([ANYONE, *self.children.get(HANDLER, set())])
+        adopted = [thread for thread, parents in self._parents.items() if len(parents) > 1]
+        self._recurring = self._with_descendants([*restarted, *adopted, HANDLER])
         self._known: dict[tuple[tuple[int, ...], tuple[int, ...]], bool] = {}
 
     def _with_descendants(self, threads: list[int]) -> set[int]:
@@ -69,11 +76,21 @@ class Family:
 
     def is_plural(self, thread: int) -> bool:
         """Whether several of its instances may run at once."""
+        if thread == HANDLER:
+            return True
         return thread in self._anywhere or thread in self._beside.get(thread, set())
 
-    def is_repeated(self, thread: int) -> bool:
-        """Whether its creator may start it again before joining it."""
-        return thread in self._repeated
+    def runs_once(self, thread: int) -> bool:
+        return thread not in self._recurring and not self.is_plural(thread)
+
+    def is_awaited(self, thread: int, roles: tuple[int, ...]) -> bool:
+        """Whether joining one instance leaves none of those that these roles list."""
+        if thread not in roles or thread in self._repeated:
+            return False
+        if not self.is_plural(thread):
+            return True
+        own = own_threads(roles)
+        return len(own) == 1 and self._parents.get(thread) == {own[0]}
 
     def in_parallel(self, first: tuple[int, ...], second: tuple[int, ...]) -> bool:
         """Whether states with these roles may be those of two threads at one moment."""
@@ -85,6 +102,8 @@ class Family:
         return known
 
     def _sees(self, first: tuple[int, ...], second: tuple[int, ...]) -> bool:
+        if HANDLER + OWN in first and second != ALONE:
+            return True
         others = self._with_descendants(started_threads(first)) | self._anywhere
         for thread in own_threads(first):
             others |= self._beside.get(thread, set())

@@ -14,9 +14,10 @@ from typing import Final, final
 
 from pikos.checks import race
 from pikos.checks.alarms import NO_BLOCK, Alarm, Inspector
+from pikos.semantics.library import storage
 from pikos.semantics.threads import events, locks
 from pikos.semantics.threads.events import Event, as_text, record
-from pikos.semantics.threads.interference import Interference, Pressure, overlaid
+from pikos.semantics.threads.interference import Interference, Pressure, Write, overlaid
 from pikos.semantics.threads.roles import ALONE, roles_of
 from pikos_domains import contents, intervals, lattice
 from pikos_domains.access import may_be_elsewhere
@@ -36,6 +37,7 @@ from pikos_domains.names import (
     FOREIGN,
     FUNCTION,
     GLOBAL,
+    HEAP,
     LIBRARY,
     OLD,
     THREAD,
@@ -72,6 +74,12 @@ def piece_of(block: Block, start: int, end: int) -> str:
 def own_names(name: int) -> list[int]:
     """What a thread's own state calls the blocks of a common name."""
     return [recent_name(name), old_name(name)] if age_of(name) == FOREIGN else [name]
+
+
+def _may_race(name: int) -> bool:
+    if kind_of(name) == LIBRARY:
+        return not storage.is_internal(name)
+    return kind_of(name) == GLOBAL or is_allocated(name)
 
 
 @final
@@ -124,21 +132,18 @@ class Sharing:
         end = min(end, block.most)
         if block.exposure != PRIVATE or start >= end or not self.is_shared(space, name, block):
             return
-        self.publish(
-            space, list(lattice.targets_of(contents.copy(block.contents, start, end - start)))
-        )
-        numbers = (start, end, int(age_of(name) == FOREIGN))
+        written = contents.copy(block.contents, start, end - start)
+        self.publish(space, list(lattice.targets_of(written)))
+        is_foreign = age_of(name) == FOREIGN
+        held = locks.held(space)
+        numbers = (start, end, int(is_foreign))
         piece = piece_of(block, start, end)
-        record(
-            space,
-            events.WRITE,
-            common_name(name),
-            roles_of(space),
-            numbers,
-            locks.held(space),
-            piece,
-        )
+        record(space, events.WRITE, common_name(name), roles_of(space), numbers, held, piece)
         self.interfere(space, name, start, end)
+        if is_foreign and held:  # its locks do not keep a thread's own write from its own blocks
+            pressure = Pressure([Write(start, translated(written), ())], False, False)
+            for own in own_names(name):
+                self._press(space, own, pressure, start, end)
 
     def after_refinement(
         self, space: Inspector, name: int, block: Block, start: int, end: int
@@ -154,10 +159,17 @@ class Sharing:
         if age_of(name) == OLD:
             record(space, events.PLURAL, common_name(name))
         if block.freed != LIVE:
-            self.note_end(space, name)
+            if kind_of(name) != HEAP:  # which `before_free` records, since ageing puts it back too
+                self.note_end(space, name)
         elif age_of(name) != OLD:
             self.after_write(space, name, block, 0, block.most)
         self.interfere(space, name, 0, UNBOUNDED)
+
+    def before_free(self, space: Inspector, pointer: Pointer) -> None:
+        for name in pointer.targets:
+            block = space.block(name) if kind_of(name) == HEAP else None
+            if block is not None and block.sharing & PUBLISHED:
+                self.note_end(space, name)
 
     def note_end(self, space: Inspector, name: int) -> None:
         is_foreign = int(age_of(name) == FOREIGN)
@@ -180,16 +192,23 @@ class Sharing:
         if exposed:
             escape_blocks(space, tuple(exposed), SHARED)
 
-    def publish(self, space: Inspector, pending: list[int]) -> None:
-        """Other threads can now reach these blocks, and all that they point to."""
+    def publish(self, space: Inspector, pending: list[int], to_one: bool = False) -> None:
+        """Other threads, or just a new one, can now reach these blocks and all they point to."""
+        spread = set() if to_one else set(pending)
+        seen: set[int] = set()
         while pending:
             name = pending.pop()
+            if name in seen:
+                continue
+            seen.add(name)
             if name in self.thread_locals:  # its name means another block in each thread
                 record(space, events.VOLATILE, name)
                 escape_blocks(space, (name,), SHARED)
-            if age_of(name) == FOREIGN or not (is_allocated(name) or kind_of(name) == LIBRARY):
+            if not (is_allocated(name) or kind_of(name) == LIBRARY):
                 continue
-            block = space.block(name)
+            block = None if age_of(name) == FOREIGN else space.block(name)
+            if block is None or block.many or block.sharing & PUBLISHED or age_of(name) == OLD:
+                spread.add(name)
             if block is None or not block.sharing & UNPUBLISHED:
                 continue
             pending += lattice.targets_of(block.contents)
@@ -200,7 +219,10 @@ class Sharing:
                 self._record_publication(space, name, block)
             if block.exposure != PRIVATE:
                 self.after_escape(space, [name])
-            self.interfere(space, name, 0, UNBOUNDED)
+            if not to_one:  # else the new thread would inherit what only its creator has to fear
+                self.interfere(space, name, 0, UNBOUNDED)
+        for name in sorted({common_name(name) for name in spread if is_allocated(name)}):
+            record(space, events.SPREAD, name)
 
     def _record_publication(self, space: Inspector, name: int, block: Block) -> None:
         seen = block.copy()
@@ -229,15 +251,13 @@ class Sharing:
                 self._press(space, name, pressure, 0, UNBOUNDED)
 
     def release_escaped_locks(self, space: Workspace) -> None:
-        """Unknown code may unlock what it was given."""
+        """Unknown code may unlock what it was given. A detached function may leave a section."""
         for lock in locks.held(space):
             name = locks.block_of(lock)
-            blocks = (
-                []
-                if kind_of(name) == THREAD
-                else [space.block(at) for at in {name, *own_names(name)}]
-            )
-            if any(block is not None and block.exposure != PRIVATE for block in blocks):
+            blocks = [space.block(at) for at in {name, *own_names(name)}]
+            if kind_of(name) == THREAD or any(
+                block is not None and block.exposure != PRIVATE for block in blocks
+            ):
                 locks.release(space, lock)
                 self.interfere_everywhere(space, only_guarded=True)
 
@@ -265,11 +285,12 @@ class Sharing:
         offset = pointer.offset
         place = (intervals.signed_min(offset), intervals.signed_max(offset), offset.stride, size)
         for name in pointer.targets:
-            block = space.block(name) if kind_of(name) == GLOBAL or is_allocated(name) else None
+            block = space.block(name) if _may_race(name) else None
             if block is None or (roles == ALONE and block.exposure != SHARED):
                 continue
             nature = race.ESCAPED if block.exposure != PRIVATE else 0
-            if self.is_shared(space, name, block) or (nature and self._may_share(name)):
+            is_common = kind_of(name) == LIBRARY or (nature != 0 and self._may_share(name))
+            if is_common or self.is_shared(space, name, block):
                 nature |= race.NAMED
             if nature:
                 numbers = (*place, flags | nature)
