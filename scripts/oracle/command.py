@@ -13,7 +13,7 @@ from pathlib import Path
 from scripts.oracle import csmith
 from scripts.oracle.judge import Tally
 from scripts.oracle.toolchain import ToolError, find_toolchain
-from scripts.oracle.trial import CSMITH, PLANTED, RELATED, Oracle
+from scripts.oracle.trial import CSMITH, NO_THREAD_SANITIZER, PLANTED, RELATED, THREADED, Oracle
 
 _FAILURES_SHOWN = 3  # of one program
 
@@ -31,10 +31,10 @@ def _parser() -> argparse.ArgumentParser:
         "they did. Options after -- go to pikos.",
     )
     add = parser.add_argument
-    kinds = [CSMITH, PLANTED, RELATED]
+    kinds = [CSMITH, PLANTED, RELATED, THREADED]
     add("--count", type=_positive, default=500, help="programs of each kind (%(default)s)")
     add("--first-seed", type=int, default=0, help="the seed of the first program (%(default)s)")
-    add("--kind", nargs="+", choices=kinds, default=kinds, help="the generators (all)")
+    add("--kind", nargs="+", choices=kinds, help="the generators (all that can run)")
     add("--levels", nargs="+", choices=[*"0123s"], default=["0", "2"], help="for -O (0 2)")
     add("--vectors", type=_positive, default=48, help="runs of a program with inputs (%(default)s)")
     add("--jobs", "-j", type=_positive, default=1, help="programs at a time (%(default)s)")
@@ -82,9 +82,17 @@ def main(arguments: list[str]) -> int:
     seeds = range(options.first_seed, options.first_seed + options.count)
     with tempfile.TemporaryDirectory(prefix="pikos-oracle-") as scratch:
         try:
-            if CSMITH in options.kind:
+            if options.kind is None or CSMITH in options.kind:
                 csmith.include_folder()
             tools = find_toolchain(Path(scratch))
+            kinds = options.kind or [
+                CSMITH,
+                PLANTED,
+                RELATED,
+                *([THREADED] if tools.thread else []),
+            ]
+            if THREADED in kinds and tools.thread is None:
+                raise ToolError(NO_THREAD_SANITIZER)
         except ToolError as error:
             print(f"oracle: {error}", file=sys.stderr)
             return 2
@@ -95,7 +103,7 @@ def main(arguments: list[str]) -> int:
         )
         passed = [
             _run_series(oracle, kind, level, seeds, options.jobs)
-            for kind in options.kind
+            for kind in kinds
             for level in options.levels
         ]
     return 0 if all(passed) else 1

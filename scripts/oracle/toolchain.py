@@ -12,14 +12,17 @@ from pathlib import Path
 
 ADDRESS = "address"
 MEMORY = "memory"
+THREAD = "thread"
 
 _RUNTIME = Path(__file__).with_name("runtime.c")
+_THREADED_RUNTIME = Path(__file__).with_name("threaded") / "runtime.c"
 _CLANGS = [*(f"clang-{version}" for version in range(22, 14, -1)), "clang"]
 _ZIG_FLAGS = ["-fno-sanitize=undefined", "-UNDEBUG", "-mcpu=baseline"]
 _SANITIZER_FLAGS = {
     ADDRESS: ["-fsanitize=address"],
     # Uninitialised values may be passed on: only a branch or an address is a use.
     MEMORY: ["-fsanitize=memory", "-fno-sanitize-memory-param-retval"],
+    THREAD: ["-fsanitize=thread"],
 }
 _FAST_LINKER = ["-fuse-ld=gold"] if shutil.which("ld.gold") else []
 _COMMON_OPTIONS = "symbolize=0:handle_segv=0:allocator_may_return_null=1"
@@ -27,6 +30,8 @@ SANITIZER_OPTIONS = {
     "ASAN_OPTIONS": f"{_COMMON_OPTIONS}:detect_leaks=0:detect_stack_use_after_return=1:redzone=128"
     ":verify_asan_link_order=0",
     "MSAN_OPTIONS": _COMMON_OPTIONS,
+    "TSAN_OPTIONS": f"{_COMMON_OPTIONS}:exitcode=0:atexit_sleep_ms=0:report_thread_leaks=0"
+    ":detect_deadlocks=0:suppress_equal_addresses=0",
 }
 _TRIAL = """\
 define i32 @oracle_main() {
@@ -75,7 +80,7 @@ class Sanitizer:
         code = program.with_suffix(".o")
         options = ["-w", "-O0", "-fPIC", "-c", *flags]
         run_tool([*self.backend, *options, listing, "-o", code], listing.parent)
-        link = [self.linker, *flags, *_FAST_LINKER, "-s"]
+        link = [self.linker, *flags, *_FAST_LINKER, "-pthread" if self.name == THREAD else "-s"]
         run_tool([*link, self.runtime, code, "-lm", "-o", program], listing.parent)
         return program
 
@@ -85,6 +90,7 @@ class Toolchain:
     frontend: list[str]
     address: Sanitizer
     memory: Sanitizer | None
+    thread: Sanitizer | None = None
 
     def emit(self, source: Path, level: str, flags: Sequence[str] = ()) -> str:
         listing = source.with_suffix(".ll")
@@ -94,7 +100,7 @@ class Toolchain:
         return listing.read_text()
 
     def describe(self) -> str:
-        found = [self.address] if self.memory is None else [self.address, self.memory]
+        found = [each for each in (self.address, self.memory, self.thread) if each is not None]
         runtimes = [f"{each.name} sanitizer of {Path(each.linker).name}" for each in found]
         return ", ".join([Path(self.frontend[0]).name, *runtimes])
 
@@ -112,6 +118,8 @@ def _compilers() -> tuple[list[str], list[str]]:
 
 
 def _try_sanitizer(name: str, backend: list[str], linker: str, folder: Path) -> Sanitizer:
+    if name == THREAD:
+        return _try_thread_sanitizer(backend, linker, folder)
     runtime = folder / f"runtime-{name}.o"
     flags = [*_SANITIZER_FLAGS[name], "-DORACLE_MEMORY"] if name == MEMORY else []
     run_tool([linker, "-w", "-O1", "-fPIC", "-c", *flags, _RUNTIME, "-o", runtime], folder)
@@ -123,6 +131,18 @@ def _try_sanitizer(name: str, backend: list[str], linker: str, folder: Path) -> 
     return sanitizer
 
 
+def _try_thread_sanitizer(backend: list[str], linker: str, folder: Path) -> Sanitizer:
+    runtime = folder / f"runtime-{THREAD}.o"
+    run_tool([linker, "-w", "-O1", "-fPIC", "-c", _THREADED_RUNTIME, "-o", runtime], folder)
+    sanitizer = Sanitizer(THREAD, backend, linker, runtime)
+    trial = folder / "trial.ll"
+    trial.write_text(_TRIAL.replace("oracle_main", "main"))
+    program = sanitizer.build(trial)
+    run_tool([program], folder)
+    run_tool(["addr2line", "-e", program, "0"], folder)
+    return sanitizer
+
+
 def find_toolchain(scratch: Path) -> Toolchain:
     """The runtime of gcc's address sanitizer also serves code that clang has instrumented."""
     frontend, backend = _compilers()
@@ -131,7 +151,7 @@ def find_toolchain(scratch: Path) -> Toolchain:
     clangs = backend if len(backend) == 1 else []
     found: dict[str, Sanitizer] = {}
     problems = []
-    for name, linkers in ((ADDRESS, [*clangs, "gcc"]), (MEMORY, clangs)):
+    for name, linkers in ((ADDRESS, [*clangs, "gcc"]), (MEMORY, clangs), (THREAD, clangs)):
         for linker in linkers:
             try:
                 found[name] = _try_sanitizer(name, backend, linker, folder)
@@ -140,4 +160,4 @@ def find_toolchain(scratch: Path) -> Toolchain:
                 problems.append(str(error))
     if ADDRESS not in found:
         raise ToolError("no address sanitizer works here: " + "; ".join(problems))
-    return Toolchain(frontend, found[ADDRESS], found.get(MEMORY))
+    return Toolchain(frontend, found[ADDRESS], found.get(MEMORY), found.get(THREAD))

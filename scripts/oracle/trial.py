@@ -7,9 +7,10 @@ import shutil
 import subprocess
 import tempfile
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 from scripts.oracle import csmith
 from scripts.oracle.judge import Judge, Tally
@@ -18,13 +19,19 @@ from scripts.oracle.native import observe
 from scripts.oracle.planted import generator
 from scripts.oracle.questions import ask
 from scripts.oracle.related import generator as related
+from scripts.oracle.threaded import generator as threaded
+from scripts.oracle.threaded import judge as threaded_judge
+from scripts.oracle.threaded import native as threaded_native
 from scripts.oracle.toolchain import Toolchain, ToolError
 
 CSMITH = "csmith"
 PLANTED = "planted"
 RELATED = "related"
+THREADED = "threaded"
+NO_THREAD_SANITIZER = "threaded programs need clang's thread sanitizer, and addr2line"
 
-_KEPT = ("program.c", "asked.ll", "failures.txt")
+_KEPT = ("program.c", "asked.ll", "asked.c", "failures.txt")
+_VECTORS_PER_SCHEDULE = 4  # a threaded run takes longer
 
 
 @dataclass(frozen=True)
@@ -44,6 +51,8 @@ class Oracle:
                     source = csmith.generate(seed, folder)
                 elif kind == RELATED:
                     source = related.generate(seed)
+                elif kind == THREADED:
+                    source = threaded.generate(seed)
                 else:
                     source = generator.generate(seed, self.tools.memory is not None)
                 tally = self.try_source(source, folder, level, seed, kind)
@@ -62,6 +71,8 @@ class Oracle:
     ) -> Tally:
         path = folder / "program.c"
         path.write_text(source)
+        if kind == THREADED:
+            return self._try_threaded(path, level, seed)
         has_inputs = kind != CSMITH
         flags = [] if has_inputs else [f"-I{csmith.include_folder()}"]
         if kind == RELATED:  # vectors have no relations
@@ -72,10 +83,25 @@ class Oracle:
         questions = ask(listing, seen.values, seed)
         asked = folder / "asked.ll"
         asked.write_text(questions.text)
+        return self._judge([asked], lambda rows: Judge(listing, questions, rows).compare(seen))
+
+    def _try_threaded(self, path: Path, level: str, seed: int) -> Tally:
+        if self.tools.thread is None:
+            raise ToolError(NO_THREAD_SANITIZER)
+        listing = self.tools.emit(path, level)
+        runs = max(self.vectors // _VECTORS_PER_SCHEDULE, 1)
+        seen = threaded_native.observe(self.tools.thread, listing, path.parent, seed, runs)
+        questions = threaded_judge.ask(path.read_text(), seen, seed)
+        asked = path.with_name(threaded_judge.QUESTIONS)
+        asked.write_text(questions.text)
+        inputs = [path.with_suffix(".ll"), asked]
+        return self._judge(inputs, lambda rows: threaded_judge.compare(questions, seen, rows))
+
+    def _judge(self, inputs: list[Path], compare: Callable[[list[dict[str, Any]]], Tally]) -> Tally:
         options = ["-j1", "-f", "json", "--status-filter=*", "--fail-on=never"]
         try:
             done = subprocess.run(
-                [*self.pikos, *options, asked],
+                [*self.pikos, *options, *inputs],
                 capture_output=True,
                 text=True,
                 timeout=self.time_limit,
@@ -92,4 +118,4 @@ class Oracle:
             rows = json.loads(done.stdout)["checks"]
         except ValueError:
             return Tally(failures=["pikos printed no JSON report"])
-        return Judge(listing, questions, rows).compare(seen)
+        return compare(rows)

@@ -1,0 +1,1 @@
+"""Threaded programs, which run under ThreadSanitizer."""
