@@ -7,7 +7,13 @@ from collections.abc import Callable
 from contextlib import closing, suppress
 from typing import Any, NamedTuple
 
-from pikos.checks.findings import Observations, observations_in, pack_findings, unpack_findings
+from pikos.checks.findings import (
+    Findings,
+    Observations,
+    observations_in,
+    pack_findings,
+    unpack_findings,
+)
 from pikos.fixpoint.deep_stack import run_with_deep_stack
 from pikos.fixpoint.engine import Engine
 from pikos.fixpoint.equations import Equations
@@ -131,10 +137,23 @@ def _analyse(
     module: Module, options: Options, statuses: frozenset[str], scheduling: dict[str, Any]
 ) -> Outcome:
     analysis = Analysis(module, options)
-    functions = entry_points(analysis)
     engine = make_engine(options, analysis, **scheduling)
-    analysis.attach(engine)
     started = time.perf_counter()
+    findings, notes = solve_analysis(analysis, engine)
+    seconds = time.perf_counter() - started
+    analysis.inliner.release()
+    verdicts = Verdicts(analysis.program, analysis.outlines, findings, statuses)
+    digest = findings.digest.hex() if options.digest else None
+    summary = Summary(**verdicts.counts)
+    seen = None if options.probes is None else observations_in(findings, {})
+    rows = tuple(verdicts.rows)
+    return Outcome(summary, rows, digest, notes, seconds, engine.delegated_tasks, seen)
+
+
+def solve_analysis(analysis: Analysis, engine: Engine) -> tuple[Findings, tuple[str, ...]]:
+    """What the first stage that keeps to its budget finds, and the notes on it."""
+    functions = entry_points(analysis)
+    analysis.attach(engine)
     first, *coarser = stages(analysis.program)
     head_start = HeadStart(engine, lambda: _solve_coarsely(analysis.inliner, functions, coarser))
     analysis.inliner.on_doubt = head_start.start
@@ -148,14 +167,7 @@ def _analyse(
             findings = unpack_findings(packed)
         else:
             notes = merging_notes(analysis.inliner.merger)
-    seconds = time.perf_counter() - started
-    analysis.inliner.release()
-    verdicts = Verdicts(analysis.program, analysis.outlines, findings, statuses)
-    digest = findings.digest.hex() if options.digest else None
-    summary = Summary(**verdicts.counts)
-    seen = None if options.probes is None else observations_in(findings, {})
-    rows = tuple(verdicts.rows)
-    return Outcome(summary, rows, digest, notes, seconds, engine.delegated_tasks, seen)
+    return findings, notes
 
 
 def _solve_coarsely(

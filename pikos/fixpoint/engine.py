@@ -17,6 +17,7 @@ H = TypeVar("H")
 class Engine:
     def __init__(self) -> None:
         self.delegated_tasks = 0  # over the whole process tree; complete after `close`
+        self.evaluations = 0  # of right-hand sides; the parallel engine does not count them
 
     def solve(self, schedule: Schedule, equations: Equations[V, H], start: V) -> None:
         """Find a fixpoint in which node 0 receives `start`, and pass it to `equations.check`.

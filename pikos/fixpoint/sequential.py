@@ -35,6 +35,7 @@ class SequentialEngine(Engine):
         position = 0
         while loops or position < len(wto.order):
             if loops and position == wto.end[loops[-1].head]:
+                self.evaluations += 0 if loops[-1].is_exhausted() else 1
                 if store.begin_round(loops[-1]):
                     position = wto.position[loops[-1].head] + 1
                 else:
@@ -42,6 +43,7 @@ class SequentialEngine(Engine):
                 continue
             node = wto.order[position]
             position += 1
+            self.evaluations += 1
             if schedule.heads[node]:
                 loops.append(self._enter(store, node))
             else:

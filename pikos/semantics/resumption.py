@@ -25,6 +25,7 @@ class Resumption:
         self.entries: dict[int, State] = {}
         self.invariants: dict[int, State] = {}
         self.restarts: dict[int, int] = {}
+        self.most_restarts = _MOST_RESTARTS
         self.descending = _NOBODY
 
     def resume(self, head: int, entry: State, first: State) -> State:
@@ -54,7 +55,7 @@ class Resumption:
     def note_round(self, head: int, pre: State) -> None:
         """A narrowed loop's inner loops start afresh, or they would bring back what it removed."""
         self.invariants[head] = pre
-        if self.descending == head and self.restarts.get(head, 0) < _MOST_RESTARTS:
+        if self.descending == head and self.restarts.get(head, 0) < self.most_restarts:
             self.restarts[head] = self.restarts.get(head, 0) + 1
             wto = self.wto
             for position in range(wto.position[head] + 1, wto.end[head]):

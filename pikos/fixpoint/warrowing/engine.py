@@ -30,7 +30,6 @@ class WarrowingEngine(Engine):
         super().__init__()
         self.solver = solver
         self.policy = policy
-        self.evaluations = 0
 
     def solve(self, schedule: Schedule, equations: Equations[V, H], start: V) -> None:
         system = GraphSystem(schedule, equations, start, self.policy)
