@@ -12,15 +12,17 @@ from typing import Any
 from pikos.analysis import Analysis, solve_analysis
 from pikos.cli.analysis_options import add_analysis_options, options_from, with_lists_attached
 from pikos.cli.arguments import Parser
+from pikos.cli.exit_status import CommandError
 from pikos.fixpoint.deep_stack import run_with_deep_stack
 from pikos.fixpoint.engine import Engine
 from pikos.fixpoint.equations import Equations
 from pikos.fixpoint.schedule import Schedule
-from pikos.options import Options
+from pikos.options import OptionError, Options
 from pikos.semantics.census import Census
 from pikos.semantics.problems import Body
 from pikos.semantics.verdicts import Verdicts
 from pikos_domains.packing import pack
+from pikos_frontend.errors import InputError
 from pikos_frontend.module import Module
 from pikos_frontend.reader import start_reading
 
@@ -79,4 +81,7 @@ def main(result: str, set_up: str, *arguments: str) -> None:
 
 
 if __name__ == "__main__":
-    main(*sys.argv[1:])
+    try:
+        main(*sys.argv[1:])
+    except (CommandError, InputError, OptionError) as error:
+        sys.exit(str(error))

@@ -29,6 +29,12 @@ EXPERIMENTS = {
         ("slr4", "wto"),
     ],
     "ordered": [("sw", "two-phase"), ("srr", "sw")],
+    "globals": [
+        ("slr1+", "slr1+:widen"),
+        ("slr2+", "slr1+"),
+        ("slr3+", "slr2+"),
+        ("slr4+", "slr3+"),
+    ],
     "restarting": [("wto", "wto:resume"), ("wto:restart", "wto")],
 }
 
@@ -48,7 +54,7 @@ def run(parsed: argparse.Namespace, scratch: Path) -> object:
     programs = programs_in(parsed.folder)
     pairs = [pair for name in dict.fromkeys(parsed.experiments) for pair in EXPERIMENTS[name]]
     set_ups = list(dict.fromkeys(set_up for pair in pairs for set_up in reversed(pair)))
-    print("Evaluations of right-hand sides (*: calling contexts were merged)")
+    print("Evaluations of right-hand sides (*: the analysis was made coarser to keep its budget)")
     table = Table(programs, "program", *(set_up.rjust(9) for set_up in set_ups))
     figures: dict[str, Any] = {}
     for name, program in programs.items():
@@ -62,14 +68,14 @@ def run(parsed: argparse.Namespace, scratch: Path) -> object:
         }
         figures[name] = {"runs": runs, "points": shares}
     complaints = [
-        f"{name}, {set_up}: {each['complaint']}"
+        f"{name}: {each['complaint']}"
         for name, found in figures.items()
-        for set_up, each in found["runs"].items()
+        for each in found["runs"].values()
         if each["outcome"] == "failed"
     ]
     if len(complaints) == len(programs) * len(set_ups):
         raise BenchError(complaints[0])
-    for complaint in complaints:
+    for complaint in dict.fromkeys(complaints):
         print(complaint)
     for ours, theirs in pairs:
         _print_comparison(figures, ours, theirs)

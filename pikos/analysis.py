@@ -154,6 +154,11 @@ def solve_analysis(analysis: Analysis, engine: Engine) -> tuple[Findings, tuple[
     """What the first stage that keeps to its budget finds, and the notes on it."""
     functions = entry_points(analysis)
     analysis.attach(engine)
+    if analysis.program.options.globals == "flow-insensitive":
+        from pikos.semantics.constraints.analysis import solve_program
+
+        found = solve_program(analysis.inliner, functions)
+        return found, (*analysis.program.notes, *merging_notes(analysis.inliner.merger))
     first, *coarser = stages(analysis.program)
     head_start = HeadStart(engine, lambda: _solve_coarsely(analysis.inliner, functions, coarser))
     analysis.inliner.on_doubt = head_start.start

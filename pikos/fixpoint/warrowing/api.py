@@ -115,7 +115,12 @@ class _UserSystem(System[X, V]):
         return grown
 
     def narrow(self, x: X, old: V, new: V, count: int) -> V:
-        return self.lattice.narrow(old, new) if count < self.most_narrowings else old
+        if count >= self.most_narrowings:
+            return old
+        shrunk = self.lattice.narrow(old, new)
+        if shrunk is None or not self.includes(x, shrunk, new):
+            raise ValueError(f"the lattice gave {shrunk!r} as a value between {new!r} and {old!r}")
+        return shrunk
 
     def initial(self, x: X) -> V | None:
         return None if self.start is None else self.start(x)

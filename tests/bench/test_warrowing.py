@@ -1,0 +1,37 @@
+import json
+
+from bench.commands import main
+from bench.solver_run import measure
+from bench.warrowing import EXPERIMENTS, compare
+from bench.workloads import write_bitcode
+from pikos.options import Options
+from pikos_domains.intervals import between
+from pikos_domains.packing import pack
+from tests.fixpoint.warrowing.test_engine import FIGURE_11
+
+
+def test_points_are_better_worse_equal_or_incomparable():
+    small, large = pack(between(32, 0, 5, 1)), pack(between(32, 0, 9, 1))
+    ours = {1: [small], 2: [large], 3: [small], 4: [small, large], 6: []}
+    theirs = {1: [large], 2: [small], 3: [small], 4: [large, small], 5: [], 7: [small]}
+    assert compare(ours, theirs) == {"better": 3, "worse": 2, "equal": 1, "incomparable": 1}
+
+
+def test_every_set_up_records_the_same_points(tmp_path):
+    program = str(write_bitcode(FIGURE_11, tmp_path / "hybrid.c"))
+    set_ups = {each for pairs in EXPERIMENTS.values() for pair in pairs for each in pair}
+    runs = {each: measure(program, Options(unroll=0), each) for each in sorted(set_ups)}
+    assert all(run["evaluations"] > 0 and run["blocks_run"] > 0 for run in runs.values())
+    assert all(run["points"].keys() == runs["wto"]["points"].keys() for run in runs.values())
+    restarted = compare(runs["slr4"]["points"], runs["slr3"]["points"])
+    assert restarted["better"] > restarted["worse"] + restarted["incomparable"] == 0
+
+
+def test_a_folder_is_compared_despite_a_bad_member(tmp_path, capsys):
+    write_bitcode(FIGURE_11, tmp_path / "hybrid.c")
+    (tmp_path / "library.ll").write_text("define void @f() {\n  ret void\n}\n")
+    saved = tmp_path / "figures.json"
+    assert main(["warrowing", str(tmp_path), "--experiments=ordered", f"--json={saved}"]) == 0
+    counts = json.loads(saved.read_text())["figures"]["hybrid"]["points"]["srr against sw"]
+    assert counts["equal"] == sum(counts.values()) > 0
+    assert "library.ll: the program does not define the entry point" in capsys.readouterr().out
