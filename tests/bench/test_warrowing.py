@@ -23,8 +23,8 @@ def test_every_set_up_records_the_same_points(tmp_path):
     runs = {each: measure(program, Options(unroll=0), each) for each in sorted(set_ups)}
     assert all(run["evaluations"] > 0 and run["blocks_run"] > 0 for run in runs.values())
     assert all(run["points"].keys() == runs["wto"]["points"].keys() for run in runs.values())
-    restarted = compare(runs["slr4"]["points"], runs["slr3"]["points"])
-    assert restarted["better"] > restarted["worse"] + restarted["incomparable"] == 0
+    counts = compare(runs["slr3"]["points"], runs["slr2"]["points"])
+    assert counts["better"] > counts["worse"] + counts["incomparable"] == 0
 
 
 def test_a_folder_is_compared_despite_a_bad_member(tmp_path, capsys):
@@ -34,4 +34,4 @@ def test_a_folder_is_compared_despite_a_bad_member(tmp_path, capsys):
     assert main(["warrowing", str(tmp_path), "--experiments=ordered", f"--json={saved}"]) == 0
     counts = json.loads(saved.read_text())["figures"]["hybrid"]["points"]["srr against sw"]
     assert counts["equal"] == sum(counts.values()) > 0
-    assert "library.ll: the program does not define the entry point" in capsys.readouterr().out
+    assert "library.ll: exit 1: the program does not define" in capsys.readouterr().out

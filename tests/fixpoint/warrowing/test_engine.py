@@ -170,8 +170,12 @@ def range_of_i(text, solver, tmp_path, capsys):
 
 @pytest.mark.parametrize("solver", ["slr3", "slr4", "wto"])
 def test_figure_8(solver, tmp_path, capsys):
-    low, high = range_of_i(FIGURE_8, solver, tmp_path, capsys)
-    assert low == 0 and 90 <= high <= 99
+    """The paper has 0 to 99. Strides show that `i` is a multiple of 10."""
+    assert range_of_i(FIGURE_8, solver, tmp_path, capsys) == (0, 90)
+
+
+def test_figure_8_is_lost_while_inner_heads_keep_widening(tmp_path, capsys):
+    assert range_of_i(FIGURE_8, "slr2", tmp_path, capsys)[1] > 99
 
 
 @pytest.mark.parametrize("solver", ["slr4", "wto"])
@@ -192,7 +196,8 @@ def test_flow_insensitive_globals_need_a_local_solver(solver, capsys):
 
 
 def test_the_globals_option_reaches_the_analysis(tmp_path):
-    (tmp_path / "a.c").write_text("int g; int main(void) { g = 1; return 1 / g; }")
+    text = "int g; void set(void) { g = 1; } int main(void) { set(); return 1 / g; }"
+    (tmp_path / "a.c").write_text(text)
     for mode, warnings in (("flow-sensitive", 0), ("flow-insensitive", 1)):
         result = pikos.analyze(tmp_path / "a.c", solver="slr3", globals=mode, analyses="dbz")
         assert result.summary.warning == warnings

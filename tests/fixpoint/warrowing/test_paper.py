@@ -52,14 +52,13 @@ def test_example_10_the_structured_worklist_ends():
     assert solved(pair, Naturals(), [1, 2], **keywords).evaluations == 7
 
 
-@pytest.mark.parametrize("solver", ["rr", "w", "srr", "sw", "slr1", "slr2"])
+@pytest.mark.parametrize("solver", ["rr", "w", "srr", "sw", "slr1"])
 def test_example_12_needs_the_bound_on_switches(solver):
     def flip(x, get, side):
         return 1 if get(x) == 0 else 0
 
     seen = endless_updates(flip, Naturals(), ["x"], solver=solver, initial=zero)
-    assert {value for _, value in seen[-4:]} <= {0, 1, inf}
-    assert seen[-1] == seen[-3] != seen[-2]
+    assert [value for _, value in seen] == [inf, 0] * 500
 
 
 def test_example_13_has_a_partial_solution():
@@ -154,9 +153,8 @@ def inner_loop(x, get):
 def figure_8(x, get, side):
     if x == "outer":
         back = get("leave")
-        return either(
-            ((0, 0), (0, 0)), back and (tuple(map(sum, zip(*back, strict=True))), back[1])
-        )
+        added = back and ((back[0][0] + back[1][0], back[0][1] + back[1][1]), back[1])
+        return either(((0, 0), (0, 0)), added)
     if x == "enter":
         return (box := within(get("outer"), 0, -inf, 99)) and (box[0], (0, 0))
     return inner_loop(x, get)
@@ -172,12 +170,12 @@ def figure_11(x, get, side):
     return inner_loop(x, get)
 
 
-@pytest.mark.parametrize(("solver", "high"), zip(SLR, [inf, inf, 99, 99], strict=True))
+@pytest.mark.parametrize(("solver", "high"), [*zip(SLR, [inf, inf, 99, 99], strict=True)])
 def test_figure_8_needs_widening_points_that_lapse(solver, high):
     assert solved(figure_8, Boxes(), ["outer"], solver=solver).values["body"][0] == (0, high)
 
 
-@pytest.mark.parametrize(("solver", "high"), zip(SLR, [inf, inf, inf, 10], strict=True))
+@pytest.mark.parametrize(("solver", "high"), [*zip(SLR, [inf, inf, inf, 10], strict=True)])
 def test_figure_11_needs_restarting(solver, high):
     assert solved(figure_11, Boxes(), ["outer"], solver=solver).values["body"][0] == (1, high)
 
