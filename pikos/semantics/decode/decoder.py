@@ -12,6 +12,7 @@ from pikos.semantics.code import Code
 from pikos.semantics.coercion import NO_VALUE, any_value
 from pikos.semantics.decode.assertions import Assertions
 from pikos.semantics.decode.chains import Link
+from pikos.semantics.decode.cohorts import Cohorts
 from pikos.semantics.decode.conditions import Conditions
 from pikos.semantics.decode.fills import Fills
 from pikos.semantics.decode.flow import Flow, retreating_targets
@@ -76,9 +77,10 @@ class _Decoder:
         schedule = Schedule(self.successors)
         loops = find_loops(self.forwarding, schedule)
         fills = Fills(self.frames, loops)
+        cohorts = Cohorts(self.frames, loops)
         layouts = self.frames.layouts
         for index in self.order:
-            self._decode_node(layouts[index], fills)
+            self._decode_node(layouts[index], fills, cohorts)
         fills.add_exits()
         self.frames.connect()
         self.conditions.add_dependants()
@@ -112,7 +114,7 @@ class _Decoder:
         code.alternatives = Assertions(self.program, self.body).alternatives
         return code
 
-    def _decode_node(self, layout: Layout, fills: Fills) -> None:
+    def _decode_node(self, layout: Layout, fills: Fills, cohorts: Cohorts) -> None:
         piece = layout.piece
         node = layout.node
         splitting = self._splitting_calls(layout)
@@ -124,6 +126,7 @@ class _Decoder:
                 if piece.is_landing and position == piece.start:
                     self._second_return(layout, instruction)
                 else:
+                    cohorts.before_call(layout, instruction)
                     self._call(layout, instruction, instruction in splitting)
             elif isinstance(instruction, ir.Opaque) and instruction.writes_memory:
                 self._unknown_effect(layout, instruction)

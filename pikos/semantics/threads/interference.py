@@ -6,7 +6,7 @@ from typing import Final, final
 
 from pikos.semantics.threads import events, locks
 from pikos.semantics.threads.events import Event
-from pikos.semantics.threads.roles import ANYONE, HANDLER, Family, own_threads, started_threads
+from pikos.semantics.threads.roles import ANYONE, HANDLER, OWN, Family, own_threads, started_threads
 from pikos_domains import contents, lattice
 from pikos_domains.blocks import (
     MAYBE_FREED,
@@ -234,6 +234,17 @@ class Interference:
         """Whether two threads with these roles may know one and the same block by this name."""
         history = self._blocks.get(name)
         return history is None or history.may_be_common(first, second)
+
+    def may_change(self, name: int, start: int, end: int, thread: int, role: int) -> bool:
+        """Whether anyone may write these bytes of a variable while the thread has this role."""
+        history = self._blocks.get(name)
+        if history is None:
+            return False
+        ever = (thread + OWN, *sorted(self.family.children.get(thread, set())))
+        return history.is_volatile or any(
+            first < end and start < last and (role in writer or self._meets(history, ever, writer))
+            for first, last, writer, _ in history.writes
+        )
 
     def has_stray_ends(self) -> bool:
         """Whether code that was analysed apart from its thread may end it."""

@@ -265,13 +265,22 @@ def _orphans(machine: Machine, sharing: Sharing, thread: int) -> list[int]:
     return sorted(orphans)
 
 
+def retire(machine: Machine, threads: list[int]) -> None:
+    """These have ended. What they have left running takes their place."""
+    sharing = machine.program.sharing
+    assert sharing is not None
+    roles = [role for role in roles_of(machine) if role not in threads]
+    for thread in threads:
+        roles += _orphans(machine, sharing, thread)
+    set_roles(machine, roles)
+
+
 def _await(machine: Machine, sharing: Sharing, thread: int) -> None:
     known = sharing.interference(machine)
     roles = roles_of(machine)
     if not known.family.is_awaited(thread, roles):
         return
-    remaining = [role for role in roles if role != thread]
-    set_roles(machine, remaining + _orphans(machine, sharing, thread))
+    retire(machine, [thread])
     if _may_end_anywhere(machine, sharing) or known.family.is_plural(thread):
         return
     for common, write in known.left_by(thread):

@@ -9,7 +9,7 @@ from __future__ import annotations
 from typing import Final, final
 
 from pikos_domains.escape import list_block, listed
-from pikos_domains.names import THREAD, make_name
+from pikos_domains.names import THREAD, index_of, make_name
 from pikos_domains.workspace import Workspace
 
 ROLES: Final = make_name(THREAD, 0, 1)  # the block that lists them
@@ -91,6 +91,14 @@ class Family:
             return True
         own = own_threads(roles)
         return len(own) == 1 and self._parents.get(thread) == {own[0]}
+
+    def is_sole_starter(self, thread: int, site: int) -> bool:
+        """Whether all that this call starts is its own, and it has no other instance."""
+        return not self.is_plural(thread) and all(
+            parents == {thread}
+            for child, parents in self._parents.items()
+            if index_of(child) == site
+        )
 
     def in_parallel(self, first: tuple[int, ...], second: tuple[int, ...]) -> bool:
         """Whether states with these roles may be those of two threads at one moment."""
