@@ -212,6 +212,8 @@ FORKS = [
     "if (below(2)) {\n$type handle;\n$make\n$start\n$join\n$collect\n}",
     "$type handles[2];\n$make\nfor (int n = 0; n < 2; n++)\n$start_nth\n$meanwhile\n"
     "for (int n = 0; n < 2; n++)\n$join_nth\n$collect",
+    "$type handles[3];\nint count = below(4);\n$make\nfor (int n = 0; n < count; n++)\n"
+    "$start_nth\n$meanwhile\nfor (int n = 0; n < count; n++)\n$join_nth\n$collect",
 ]
 # These leave threads running, or join them in ways that the analysis does not follow.
 LOOSE_FORKS = [
@@ -220,6 +222,10 @@ LOOSE_FORKS = [
     "$type handle;\n$make\n$start\n$collect\n$meanwhile\n$join",
     "$type handles[3];\nint count = 1 + below(3);\n$make\nfor (int n = 0; n < count; n++)\n"
     "$start_nth\n$meanwhile\nfor (int n = below(2); n < count; n++)\n$join_nth\n$collect",
+    "$type handles[3];\nint count = 1 + below(3);\n$make\nfor (int n = 0; n < count; n++)\n"
+    "$start_nth\ncount -= below(2);\nfor (int n = 0; n < count; n++)\n$join_nth\n$collect",
+    "$type handles[3];\nint count = 1 + below(3);\n$make\nfor (int n = 0; n < count; n++)\n"
+    "$start_nth\nfor (int n = 0; n < count; n++) {\n$join_nth\nif (below(2))\nbreak;\n}\n$collect",
     "$type handle;\n$make\nfor (int n = 0; n < 2; n++)\n$start\n$join\n$collect",
     "for (int n = below(2); n < 3; n++) {\n$type handle;\n$make\n$start\n$detach\n}\n$meanwhile",
     "$type handle;\n$make\n$start\ntake(&mutex0);\nwhile (!${f}_done)\n"
