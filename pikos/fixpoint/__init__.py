@@ -1,12 +1,12 @@
-"""Sequential and parallel fixpoint computation over any graph and lattice. Start with `solve`."""
+"""Fixpoints over any lattice: `solve` for a graph, and `solve_system` for any equations."""
 
 # Importing `typing` for this flag would slow down every start.
 TYPE_CHECKING = False
 
-__all__ = ["Lattice", "solve"]
+__all__ = ["Lattice", "Solution", "solve", "solve_system", "violations"]
 
 if TYPE_CHECKING:
-    from pikos.fixpoint.api import Lattice, solve
+    from pikos.fixpoint.api import Lattice, Solution, solve, solve_system, violations
 else:
     # Loaded on first use, so that importing one engine does not import them all.
     def __getattr__(name):

@@ -4,8 +4,7 @@ from math import inf
 
 import pytest
 
-from pikos.fixpoint import Lattice
-from pikos.fixpoint.warrowing import solve_system, violations
+from pikos.fixpoint import Lattice, solve_system, violations
 
 
 class Naturals(Lattice):

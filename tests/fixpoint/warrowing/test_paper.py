@@ -4,7 +4,7 @@ from math import inf
 
 import pytest
 
-from pikos.fixpoint.warrowing import violations
+from pikos.fixpoint import violations
 from tests.fixpoint.warrowing.lattices import (
     Boxes,
     Intervals,

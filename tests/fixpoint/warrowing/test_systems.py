@@ -10,8 +10,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from pikos.fixpoint import deep_stack
-from pikos.fixpoint.warrowing import solve_system, violations
+from pikos.fixpoint import deep_stack, solve_system, violations
 from pikos.fixpoint.warrowing.catalogue import LOCAL, ORDERED, SOLVERS
 from tests.fixpoint.warrowing.lattices import Bits, Intervals, Naturals, solved, zero
 
