@@ -53,7 +53,7 @@ def solve_program(inliner: Inliner, functions: list[Function]) -> Findings:
         with suppress(OverBudgetError):
             return solve_constraints(inliner, functions, True, budget).findings
     with suppress(OverBudgetError):
-        findings = solve_constraints(inliner, functions, False, budget).findings
+        findings = solve_constraints(inliner, functions, False, (budget + 1) // 2).findings
         program.notes.append(_ONE_CONTEXT)
         return findings
     program.notes.append(_NOT_SOLVED)
@@ -81,7 +81,6 @@ def solve_constraints(
         )
     finally:
         program.has_coarse_threads = had_coarse_threads
-        program.unknowns = None
     return solution
 
 
@@ -96,36 +95,39 @@ def _never() -> None:
 def _solve_all(
     inliner: Inliner, functions: list[Function], by_arguments: bool, solution: Solution
 ) -> Findings:
-    program = inliner.program
     engine = inliner.sequential
     assert isinstance(engine, WarrowingEngine)
     # Without calls every variable holds any value, so one system will do.
-    groups = [functions] if program.options.proc == "intra" else [[each] for each in functions]
+    is_intra = inliner.program.options.proc == "intra"
     callees: list[Findings] = []
-    for number, group in enumerate(groups):
-        program.unknowns = None
+    for number, group in enumerate([functions] if is_intra else [[each] for each in functions]):
         system = ProgramSystem(inliner, group, engine.policy, by_arguments)
-        program.unknowns = system.variables
-        solver = make_solver(program.options.solver, system)
+        solver = make_solver(inliner.program.options.solver, system)
+        inliner.program.unknowns = system.variables
         try:
             solver.solve(system.roots())
+            reading = _read(system, solver.values())
         finally:
+            inliner.program.unknowns = system.variables.access = None  # which would be a cycle
             solution.evaluations += solver.evaluations
             engine.evaluations += solver.evaluations
-        values = solver.values()
-        meter, inliner.meter = inliner.meter, _meter(0)
-        require_post_solution(system, values)
-        reading = Reading(system, values)
-        inliner.meter = meter
         callees += reading.findings()
-        _record(solution, number, reading, values)
+        _record(solution, number, reading)
     return findings_of_entries(callees)
 
 
-def _record(
-    solution: Solution, number: int, reading: Reading, values: dict[int, States | None]
-) -> None:
-    system = reading.system
+def _read(system: ProgramSystem, values: dict[int, States | None]) -> Reading:
+    """This costs no budget, so a solution is never thrown away."""
+    inliner = system.inliner
+    meter, inliner.meter = inliner.meter, _meter(0)
+    require_post_solution(system, values)
+    reading = Reading(system, values)
+    inliner.meter = meter
+    return reading
+
+
+def _record(solution: Solution, number: int, reading: Reading) -> None:
+    system, values = reading.system, reading.values
     solution.unknowns += len(values)
     for called in sorted(reading.activations):
         context = system.contexts.all[called]
