@@ -13,6 +13,7 @@ from pikos_frontend.prober import Prober, Request
 from pikos_frontend.probes import Probed, Record
 from pikos_frontend.promotion import promote_locals
 from pikos_frontend.signatures import Signature
+from pikos_frontend.source_body import SourceBody
 from pikos_frontend.stack_scopes import mark_scope_ends
 from pikos_frontend.symbol_table import SymbolTable
 from pikos_frontend.tokens import name_of, parse_integer, spread
@@ -50,6 +51,16 @@ def lift_probed(
             register.name = "%" + name_of(token)
     Prober(function, body, records, table, metadata).insert(request)
     return Probed(_promoted(body, lifter))
+
+
+def lift_as_written(function: ir.Function, table: SymbolTable, metadata: Metadata) -> SourceBody:
+    lifter = _Lifter(function, table, metadata)
+    records: list[Record] = []
+    lifter.records = records
+    body = lifter.read_body()
+    tokens: dict[ir.Operand, str] = {each: at for at, each in lifter.reader.registers.items()}
+    prober = Prober(function, body, records, table, metadata)
+    return SourceBody(prober, lifter.variables, tokens)
 
 
 def _promoted(body: ir.Body, lifter: _Lifter) -> ir.Body:
@@ -301,6 +312,8 @@ class _Lifter:
             cursor.skip(3)
             if cursor.accept(")") and not isinstance(value, ir.Uninitialised):
                 record.operand = value
+            elif cursor.peek() == "DW_OP_deref" and cursor.tokens[cursor.position + 1] == ")":
+                record.home = value
         if kind == "#dbg_assign":  # stores to it may be gone, and others may not be recorded
             record.is_address, record.operand = True, None
         records.append(record)

@@ -19,11 +19,12 @@ from pikos_frontend.ir import (
     Operand,
     Symbol,
 )
-from pikos_frontend.lifter import lift, lift_plainly, lift_probed
+from pikos_frontend.lifter import lift, lift_as_written, lift_plainly, lift_probed
 from pikos_frontend.metadata import Metadata
 from pikos_frontend.probe_places import instructions_of
 from pikos_frontend.prober import Request
 from pikos_frontend.probes import Probed
+from pikos_frontend.source_body import SourceBody, SourceVariable, describe_global
 from pikos_frontend.source_types import SourceType, SourceTypes
 from pikos_frontend.symbol_table import SymbolTable
 from pikos_frontend.tokens import protect_strings
@@ -101,6 +102,14 @@ class Module:
         mentioned = [self.symbols[index] for index in self.references(function)[1]]
         request = Request(path, line, [each for each in mentioned if isinstance(each, Global)])
         return lift_probed(function, self._table, self._metadata, request)
+
+    def source_body(self, function: Function) -> SourceBody:
+        """Lifts a defined function afresh, and promotes none of its locals."""
+        return lift_as_written(function, self._table, self._metadata)
+
+    def source_variable(self, variable: Global) -> SourceVariable:
+        node = self._table.entries[variable.index].debug
+        return describe_global(variable, node, self._metadata, self.pointer_size)
 
     def initialiser(self, variable: Global) -> Operand | None:
         return self._table.initialiser(self._table.entries[variable.index])

@@ -52,12 +52,12 @@ class Prober:
         self.addresses: dict[tuple[int, int], list[Record]] = {}
         self.assignments: list[list[Record]] = [[] for _ in body.blocks]
         for record in records:
-            self.first_records.setdefault(self._key(record), record)
+            self.first_records.setdefault(self.key(record), record)
             if record.is_address:
-                self.addresses.setdefault(self._key(record), []).append(record)
+                self.addresses.setdefault(self.key(record), []).append(record)
             else:
                 self.assignments[record.block].append(record)
-        self.on_entry = self._values_on_entry()
+        self.on_entry = self.values_on_entry()
 
     def insert(self, request: Request) -> None:
         body = self.body
@@ -81,7 +81,7 @@ class Prober:
             else:
                 block.instructions.insert(block.instructions.index(place.before), probe)
 
-    def _key(self, record: Record) -> tuple[int, int]:
+    def key(self, record: Record) -> tuple[int, int]:
         return record.variable, node_in(self.metadata.fields(record.debug), "inlinedAt")
 
     def _is_available(self, operand: ir.Operand, block: int, site: int) -> bool:
@@ -95,14 +95,14 @@ class Prober:
             return defined_at < site
         return self.tree.enter[block] >= 0 and self.tree.strictly_dominates(home, block)
 
-    def _values_on_entry(self) -> dict[int, _Values]:
+    def values_on_entry(self) -> dict[int, _Values]:
         """A variable keeps its value into a block only if all ways there agree on it."""
         on_entry: dict[int, _Values] = {0: {}}
         pending = [0]
         while pending:
             number = pending.pop()
             block = self.body.blocks[number]
-            values = self._advanced(on_entry[number], number, block.terminator.site)
+            values = self.advanced(on_entry[number], number, block.terminator.site)
             for target in block.successors():
                 old = on_entry.get(target)
                 new = values
@@ -113,16 +113,16 @@ class Prober:
                     pending.append(target)
         return on_entry
 
-    def _advanced(self, values: _Values, block: int, site: int) -> _Values:
+    def advanced(self, values: _Values, block: int, site: int) -> _Values:
         values = dict(values)
         for record in self.assignments[block]:
             operand = record.operand
             if record.site >= site:
                 break
             if operand is not None and self._is_available(operand, block, record.site):
-                values[self._key(record)] = operand
+                values[self.key(record)] = operand
             else:
-                values.pop(self._key(record), None)
+                values.pop(self.key(record), None)
         return values
 
     def _scopes(self, place: Place) -> list[int]:
@@ -160,9 +160,9 @@ class Prober:
                 if name and not name.startswith("__vla_expr") and self._is_declared(record, place):
                     visible[name] = record
         site = place.before.site
-        values = self._advanced(self.on_entry.get(place.block, {}), place.block, site)
+        values = self.advanced(self.on_entry.get(place.block, {}), place.block, site)
         for name, record in visible.items():
-            key = self._key(record)
+            key = self.key(record)
             parts = self.splitter.parts(name, node_in(metadata.fields(key[0]), "type"))
             homes = self.addresses.get(key, [])
             address = homes[0].operand if len(homes) == 1 else None

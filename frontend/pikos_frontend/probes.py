@@ -51,6 +51,7 @@ class Record:
         self.debug = debug
         self.operand = operand  # None if it cannot be told
         self.is_address = False
+        self.home: ir.Operand | None = None  # where optimised code may keep the whole variable
 
 
 @final
