@@ -1,0 +1,1 @@
+"""Turns a program into a fork/join flow graph, for `pikos dataflow`."""
