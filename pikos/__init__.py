@@ -4,10 +4,11 @@
 TYPE_CHECKING = False
 
 __version__ = "0.1.0"
-__all__ = ["CallSite", "InputError", "Result", "Row", "Stats", "Summary", "analyze"]
+__all__ = ["CallSite", "InputError", "Result", "Row", "Stats", "Summary", "analyze", "callgraph"]
 
 if TYPE_CHECKING:
     from pikos.api import analyze
+    from pikos.resolving import callgraph
     from pikos.result import CallSite, Result, Row, Stats, Summary
     from pikos_frontend.errors import InputError
 else:
@@ -15,7 +16,11 @@ else:
     def __getattr__(name):
         if name not in __all__:
             raise AttributeError(f"module 'pikos' has no attribute {name!r}")
-        homes = {"analyze": "pikos.api", "InputError": "pikos_frontend.errors"}
+        homes = {
+            "analyze": "pikos.api",
+            "callgraph": "pikos.resolving",
+            "InputError": "pikos_frontend.errors",
+        }
         return getattr(__import__(homes.get(name, "pikos.result"), fromlist=[name]), name)
 
     def __dir__():

@@ -4,8 +4,7 @@ from __future__ import annotations
 
 from typing import Final, final
 
-from pikos.order.nesting import Nesting
-from pikos.order.wto import Wto
+from pikos.flow.components import strong_components
 from pikos.semantics.program import Program
 from pikos.semantics.wrappers import KEEPS, RETURNS, fate_of_new_blocks
 from pikos_frontend import ir
@@ -165,17 +164,3 @@ def _may_return(body: ir.Body, start: int) -> bool:
                 seen.add(target)
                 pending.append(target)
     return False
-
-
-def strong_components(successors: list[list[int]]) -> list[list[int]]:
-    """Successors before their predecessors. They are the outermost components of the WTO."""
-    if not successors:
-        return []
-    nesting = Nesting(successors)
-    components: list[list[int]] = []
-    for node in Wto(nesting).order:
-        if nesting.parent[node] < 0:
-            components.append([])
-        components[-1].append(node)
-    components.reverse()
-    return components

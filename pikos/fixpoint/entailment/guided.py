@@ -3,7 +3,7 @@
 A node that entails a stale one is suspended until that one is stable (suspended evaluation, leading
 node first), so it completes once, on the values of all its successors (waiting for all successors).
 An edge to a node on the path is a back edge, and is not waited for. Before a node reports back, the
-stale nodes among its descendants run, and it runs again, until the loop is stable (back edge first).
+stale nodes among its descendants run, and so does it, until the loop is stable (back edge first).
 
 Nodes are ranked as they first complete, so the descendants of each have consecutive ranks, and one
 sorted list serves as the working set of every loop.
@@ -35,7 +35,9 @@ class Guided(Solver):
     def __init__(self) -> None:
         super().__init__()
         self._ranked: list[Node] = []
-        self._waiting: list[int] = []  # sorted ranks, of the stale nodes off the path and a few more
+        self._waiting: list[
+            int
+        ] = []  # sorted ranks, of the stale nodes off the path and a few more
         self._new: list[Node] = []  # woken, but entailed by no node so far
 
     def schedule(self, node: Node, leading: bool) -> None:

@@ -1,0 +1,173 @@
+"""Def-use chains: for each read of a variable, the writes whose value it may see.
+
+For memory they come from a pass in which values carry their writers. The frontend turns the other
+locals into registers, so theirs are the reaching definitions of the unpromoted body.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import Final, NamedTuple, final
+
+from pikos.fixpoint.entailment.graph import Node, Solver
+from pikos.fixpoint.entailment.guided import Guided
+from pikos.flow import folding
+from pikos.flow.activations import Use
+from pikos.flow.call_graph import NO_PLACE, Place, order_of, place_of
+from pikos.flow.memory import INITIALISER, UNKNOWN_WRITER
+from pikos.flow.nodes import Graph
+from pikos.flow.objects import HEAP, LOCAL, PASSED, Objects
+from pikos.flow.plans import predecessors_in
+from pikos.flow.values import bits_in
+from pikos.flow.world import FIRST_WRITER
+from pikos_frontend import ir
+from pikos_frontend.lifter import lift_plainly
+from pikos_frontend.module import Module
+
+_WRITE: Final = "write"
+
+
+class Definition(NamedTuple):
+    kind: str  # write, parameter, initialiser or unknown
+    function: str | None
+    place: Place
+
+
+class Chain(NamedTuple):
+    function: str
+    place: Place
+    variables: list[str]
+    definitions: list[Definition]
+    value: int | None  # if it is always this integer
+
+
+def def_use_chains(graph: Graph) -> list[Chain]:
+    module = graph.world.module
+    chains = [_in_memory(graph, graph.uses[site]) for site in sorted(graph.uses)]
+    entered: dict[int, set[int]] = {}
+    for activation in graph.activations[1:]:
+        entered.setdefault(activation.function.index, set()).update(activation.entered)
+    for function in module.functions:
+        if function.index in entered:
+            promoted = graph.world.plan(function).body
+            chains.extend(_of_locals(module, function, promoted, entered[function.index]))
+    chains = [chain for chain in chains if chain.variables]
+    return sorted(chains, key=lambda chain: (order_of(chain.place), chain.function))
+
+
+def _place(module: Module, debug: int) -> Place:
+    return place_of(module.location(debug) if debug >= 0 else None)
+
+
+def _sorted(definitions: list[Definition]) -> list[Definition]:
+    return sorted(set(definitions), key=lambda at: (at.kind, order_of(at.place), at.function or ""))
+
+
+def _in_memory(graph: Graph, use: Use) -> Chain:
+    module = graph.world.module
+    writers = use.value.writers
+    definitions: list[Definition] = []
+    for bit, kind in ((INITIALISER, "initialiser"), (UNKNOWN_WRITER, "unknown")):
+        if writers & bit:
+            definitions.append(Definition(kind, None, NO_PLACE))
+    for at in bits_in(writers >> FIRST_WRITER):
+        function, debug = graph.world.writers[at]
+        definitions.append(Definition(_WRITE, function.name, _place(module, debug)))
+    names = {_name(graph.world.objects, number) for number in bits_in(use.objects)}
+    variables = sorted(names - {""})
+    if not variables and writers & UNKNOWN_WRITER:
+        variables = ["<unknown memory>"]
+    value = None
+    if use.bits and use.value.is_constant() and not use.value.number >> use.bits:
+        value = folding.signed(use.value.number, use.bits) if use.bits > 1 else use.value.number
+    place = _place(module, use.debug)
+    return Chain(use.function.name, place, variables, _sorted(definitions), value)
+
+
+def _name(objects: Objects, number: int) -> str:
+    """Empty for what the program cannot write."""
+    found = objects.all[number]
+    variable = objects.variable(number)
+    if variable is not None:
+        return "" if variable.constant else objects.module.source_name(variable)
+    if found.kind == HEAP:
+        place = _place(objects.module, found.debug)
+        return "<heap>" if place.file is None else f"<heap {place.file}:{place.line}>"
+    if found.kind == LOCAL:
+        return found.variable or "<temporary>"
+    return "<argument>" if found.kind == PASSED else ""
+
+
+@final
+class _Reaching(Node):
+    """Its poststate is the stores that reach the end of a block, as a mask."""
+
+    def __init__(self, solver: Solver) -> None:
+        super().__init__()
+        self.solver = solver
+        self.earlier: list[_Reaching] = []
+        self.generated = 0
+        self.killed = 0
+        self.before = 0
+        self.after = 0
+
+    def evaluate(self) -> Iterator[Node]:
+        for earlier in self.earlier:
+            yield earlier
+            self.before |= earlier.after
+        after = (self.before & ~self.killed) | self.generated
+        if after != self.after:
+            self.after = after
+            self.solver.changed(self)
+
+
+def _of_locals(
+    module: Module, function: ir.Function, promoted: ir.Body, entered: set[int]
+) -> list[Chain]:
+    body = lift_plainly(function, module._table, module._metadata)
+    kept = {instruction.site for instruction in promoted.blocks[0].instructions}
+    names: dict[ir.Operand, str] = {}
+    for slot in body.blocks[0].instructions:
+        if isinstance(slot, ir.Allocate) and slot.result is not None and slot.site not in kept:
+            names[slot.result] = slot.variable
+    accesses = [
+        [at for at in block.instructions if isinstance(at, ir.Access) and at.operands[0] in names]
+        for block in body.blocks
+    ]
+    stores = [access for block in accesses for access in block if isinstance(access, ir.Store)]
+    bits: dict[ir.Instruction, int] = {store: 1 << at for at, store in enumerate(stores)}
+    stores_to = {slot: 0 for slot in names}
+    for store in stores:
+        stores_to[store.operands[0]] |= bits[store]
+    solver = Guided()
+    nodes = [_Reaching(solver) for _ in body.blocks]
+    for index, earlier in enumerate(predecessors_in(body)):
+        node = nodes[index]
+        node.earlier = [nodes[at] for at in earlier if at in entered]
+        for access in accesses[index]:
+            if access in bits:
+                node.killed |= stores_to[access.operands[0]]
+                node.generated = (node.generated & ~stores_to[access.operands[0]]) | bits[access]
+        solver.wake(node)
+    solver.solve()
+    chains: list[Chain] = []
+    for index in sorted(entered):
+        reaching = nodes[index].before
+        for access in accesses[index]:
+            own = stores_to[access.operands[0]]
+            if access in bits:
+                reaching = (reaching & ~own) | bits[access]
+            elif names[access.operands[0]] or access.debug < 0:
+                seen = [
+                    _local(module, function, body, stores[at]) for at in bits_in(reaching & own)
+                ]
+                name = names[access.operands[0]] or "<temporary>"
+                place = _place(module, access.debug)
+                chains.append(Chain(function.name, place, [name], _sorted(seen), None))
+    return chains
+
+
+def _local(module: Module, function: ir.Function, body: ir.Body, store: ir.Store) -> Definition:
+    if store.operands[1] in body.parameters:
+        return Definition("parameter", function.name, place_of(module.function_location(function)))
+    return Definition(_WRITE, function.name, _place(module, store.debug))
