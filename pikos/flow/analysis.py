@@ -23,6 +23,12 @@ from pikos_frontend.tokens import name_of
 _NAME: Final = r'(@(?:"[^"]*"|[-\w$.]+))'
 _RESOLVER: Final = re.compile(rf"\bifunc .*, ptr {_NAME}")
 _IN_SECTION: Final = re.compile(rf'\n{_NAME} = .*, section "')
+# The C library uses these by name, even if the program defines them.
+_LIBRARY_VARIABLES: Final = (
+    "optarg", "optind", "opterr", "optopt", "optreset", "environ", "errno", "h_errno",
+    "error_print_progname", "error_message_count", "obstack_alloc_failed_handler",
+    "argp_program_version_hook", "__malloc_hook", "__free_hook", "__realloc_hook",
+)  # fmt: skip
 
 
 @final
@@ -77,7 +83,11 @@ def _known_outside(world: World, roots: Roots) -> list[ir.Symbol]:
         symbol
         for symbol in module.symbols
         if symbol.name in names
-        or (roots.is_open and isinstance(symbol, ir.Global) and not symbol.internal)
+        or (
+            isinstance(symbol, ir.Global)
+            and not symbol.internal
+            and (roots.is_open or symbol.name in _LIBRARY_VARIABLES)
+        )
     ]
 
 

@@ -6,10 +6,11 @@ from typing import Final, final
 
 from pikos.flow.activations import Footprint
 from pikos.flow.components import strong_components
-from pikos.flow.objects import Context
+from pikos.flow.objects import FOREIGN, Context
 from pikos.flow.values import bits_in
 from pikos.flow.world import Pass
 
+_ELSEWHERE: Final = 1 << FOREIGN
 _MOST_TRACKED: Final = 512  # globals, and locals of one function: a write copies the store
 
 
@@ -52,7 +53,7 @@ class Footprints:
             if activation.writes_wildly:
                 whole.writes |= escaped
             if activation.frees_wildly:
-                whole.frees |= escaped
+                whole.frees |= escaped | _ELSEWHERE
             for callee in successors[number]:
                 whole.absorb(self.whole[callee])
             if len(component) > 1 or number in successors[number]:

@@ -12,6 +12,7 @@ from pikos.flow.objects import KEPT, LOCAL, PASSED
 from pikos.flow.stores import Store
 from pikos.flow.values import (
     ENDLESS,
+    NO_NUMBER,
     NOTHING,
     NUMBER,
     WILD,
@@ -45,7 +46,10 @@ class Machine:
 
     def value(self, operand: ir.Operand) -> Value:
         if isinstance(operand, ir.Register):
-            return self.activation.registers[operand.index]
+            value = self.activation.registers[operand.index]
+            if value.number == 0 and value.targets and stores.not_null(operand.index) in self.store:
+                return value.with_number(NO_NUMBER)
+            return value
         return self.objects.value_of(operand)
 
     def define(self, register: ir.Register | None, value: Value) -> None:

@@ -84,7 +84,6 @@ class Memory:
         self.solver = solver
         self.escaped = 0
         self.escaped_functions = Source()
-        self.work = 0
         self.unknown = WILD.with_writers(UNKNOWN_WRITER if names_writers else 0)
         self._initialiser = INITIALISER if names_writers else 0
         self._contents: dict[int, _Contents] = {}
@@ -147,11 +146,11 @@ class Memory:
         contents = self._of(number)
         key = (base, stride, size)
         reading = contents.read.get(key)
-        self.work += 1
+        self.objects.work += 1
         if reading is None:
             reading = contents.read[key] = Cell(base, stride, size, NOTHING)
             for cell in contents.cells():
-                self.work += 1
+                self.objects.work += 1
                 reading.value = join(reading.value, cell.seen_from(base, stride, size))
         return reading
 
@@ -161,14 +160,14 @@ class Memory:
         cell = contents.written.get(key)
         if cell is None:
             cell = contents.written[key] = Cell(base, stride, size, NOTHING)
-        self.work += 1
+        self.objects.work += 1
         if not _raise(cell, value):
             return
-        self.work += len(contents.read)
+        self.objects.work += len(contents.read)
         for reading in contents.read.values():
             seen = cell.seen_from(reading.base, reading.stride, reading.size)
             if seen is not NOTHING and _raise(reading, seen):
-                self.work += len(reading.views)
+                self.objects.work += len(reading.views)
                 for view in reading.views:
                     after = join(view.value, seen)
                     if after is not view.value:

@@ -249,12 +249,16 @@ class _BlockNode(Node):
                     given, value = value, machine.passed(activation, at)
                     machine.copy(value, given, size)
                 machine.define(parameter, value)
+        store = machine.store
         for phi in block.phis:
             value = NOTHING
             for at, source in enumerate(phi.sources):
-                if self.index in owner.blocks[source].edges:
+                arriving = owner.blocks[source].edges.get(self.index)
+                if arriving is not None:
+                    machine.store = arriving
                     value = join(value, machine.value(phi.operands[at]))
             machine.define(phi.result, value)
+        machine.store = store
 
     def _depart(self, machine: Machine, terminator: ir.Terminator) -> None:
         operands = terminator.operands
@@ -270,8 +274,13 @@ class _BlockNode(Node):
         elif isinstance(terminator, ir.Switch) and value.is_constant():
             case = folding.signed(value.number, operands[0].type.bits)
             targets = [targets[terminator.cases.index(case) if case in terminator.cases else -1]]
+        tested, guarded = self.owner.activation.plan.guards[self.index]
         for target in targets:
-            self._take(target, machine.store)
+            store = machine.store
+            self._take(
+                target,
+                {**store, stores.not_null(tested): NUMBER} if target == guarded >= 0 else store,
+            )
 
     def _take(self, target: int, store: Store) -> None:
         before = self.edges.get(target)

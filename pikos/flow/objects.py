@@ -16,6 +16,8 @@ HEAP: Final = 3
 PASSED: Final = 4  # variable arguments, and copies of those that are passed by value
 KEPT: Final = 5  # where the library keeps values, such as signal handlers
 
+FOREIGN: Final = 0  # the object that stands for the blocks which unknown code has allocated
+
 Context = tuple[int, ...]  # the latest call sites
 
 
@@ -35,9 +37,10 @@ class Object:
 class Objects:
     def __init__(self, module: Module) -> None:
         self.module = module
-        self.all: list[Object] = []
+        self.all = [Object(KEPT, -1, ())]
         self.functions = 0  # sets of objects are masks
         self.read_only = 0
+        self.work = 0  # counts the uses of their cells
         self._numbers: dict[tuple[int, int, Context], int] = {}
         self._symbols: dict[int, int] = {}
         self._constants: dict[ir.Operand, Value] = {}

@@ -17,6 +17,8 @@ class Plan:
         self.users: dict[int, list[int]] = {}
         for index, block in enumerate(body.blocks):
             self._note_uses(index, block)
+        # For each block, the register that it tests and the successor where that is not null.
+        self.guards = [_guard(block) for block in body.blocks]
 
     def _note_uses(self, index: int, block: ir.Block) -> None:
         known: set[int] = set()
@@ -34,6 +36,28 @@ class Plan:
             if isinstance(operand, ir.Register) and operand.index not in known:
                 known.add(operand.index)
                 self.users.setdefault(operand.index, []).append(index)
+
+
+def _guard(block: ir.Block) -> tuple[int, int]:
+    branch = block.terminator
+    if not isinstance(branch, ir.Branch) or branch.targets[0] == branch.targets[1]:
+        return -1, -1
+    tested, target = branch.operands[0], -1
+    for instruction in reversed(block.instructions):
+        if instruction.result is not tested:
+            continue
+        if target < 0 and isinstance(instruction, ir.Compare):
+            zero = instruction.operands[1]
+            is_zero = isinstance(zero, ir.IntegerConstant) and zero.value == 0
+            if not is_zero or instruction.predicate not in ("eq", "ne"):
+                break
+            target = branch.targets[instruction.predicate == "eq"]
+        elif not isinstance(instruction, ir.Convert) or instruction.operator != "ptrtoint":
+            break
+        tested = instruction.operands[0]
+    if target >= 0 and isinstance(tested, ir.Register) and tested.type.kind == ir.POINTER:
+        return tested.index, target
+    return -1, -1
 
 
 def predecessors_in(body: ir.Body) -> list[list[int]]:

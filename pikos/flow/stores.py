@@ -25,6 +25,11 @@ def key_of(number: int, offset: int, size: int) -> int:
     return (number * _OFFSETS + offset) * _SIZES + size
 
 
+def not_null(register: int) -> int:
+    """The key whose presence says that a test has found this register not to be null."""
+    return -2 - register
+
+
 def object_of(key: int) -> int:
     return key // (_OFFSETS * _SIZES)
 

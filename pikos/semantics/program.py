@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import TYPE_CHECKING
+
 from pikos.checks.alarms import Inspector, Settings
 from pikos.checks.kinds import RACE, UVA, mask_of
 from pikos.options import Options, numeric_domain
@@ -15,6 +17,9 @@ from pikos_domains.values import Aggregate, Pointer, Undefined, Value
 from pikos_domains.workspace import Workspace
 from pikos_frontend import ir
 from pikos_frontend.module import Module
+
+if TYPE_CHECKING:
+    from pikos.semantics.foresight import Foresight
 
 
 class Program(Settings):
@@ -43,8 +48,17 @@ class Program(Settings):
             local = {self.name_of(variable) for variable in module.globals if variable.thread_local}
             self.sharing = Sharing(self.frees, local, self.has_coarse_threads)
         self.notes: list[str] = []  # what a constraint system made coarser in order to finish
+        self._foresight: list[Foresight | None] = []
         self._constants: dict[int, Block] = {}
         self._models: dict[int, table.Model | None] = {}
+
+    def foresight(self) -> Foresight | None:
+        """Most programs never ask for it, and so do not even import it."""
+        if not self._foresight:
+            from pikos.semantics.foresight import foresee
+
+            self._foresight.append(foresee(self))
+        return self._foresight[0]
 
     def name_of(self, symbol: ir.Symbol) -> int:
         if isinstance(symbol, ir.Global):

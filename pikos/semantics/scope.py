@@ -12,12 +12,13 @@ from pikos.semantics.library.callbacks import run_unknown_code
 from pikos.semantics.library.detached import Detached
 from pikos.semantics.library.invocation import Invocation
 from pikos.semantics.library.table import Model
+from pikos.semantics.library.unfollowed import call_unfollowed
 from pikos.semantics.machine import RETURN, Frame, Machine, Signature
 from pikos.semantics.program import Program
 from pikos.semantics.relational.handover import Fact
 from pikos.semantics.resumption import Resumption
 from pikos_domains.blocks import EXPOSED
-from pikos_domains.escape import escape, escape_blocks, maybe_free_escaped
+from pikos_domains.escape import escape, escape_blocks
 from pikos_domains.names import CONTEXT_LIMIT
 from pikos_domains.state import State
 from pikos_domains.values import Value
@@ -164,19 +165,17 @@ def call_detached(
     name = machine.program.name_of(function)
     sound.report_detached(machine, name)
     escape_blocks(machine, (name,), EXPOSED)
-    run_unknown_code(machine, arguments, signature.may_unwind)
-    return None if function.never_returns else any_value(signature.result)
+    return call_unfollowed(machine, function, arguments, signature)
 
 
 def _call_unknown(
     machine: Machine, function: Function, arguments: list[Value], signature: Signature
 ) -> Value | None:
-    if function.writes_memory or function.defined:
-        if not function.defined:
-            sound.report_unknown_function(machine, machine.program.name_of(function))
+    if function.defined:
+        return call_unfollowed(machine, function, arguments, signature)
+    if function.writes_memory:
+        sound.report_unknown_function(machine, machine.program.name_of(function))
         run_unknown_code(machine, arguments, signature.may_unwind)
-        if function.defined and machine.program.frees:
-            maybe_free_escaped(machine)
     elif signature.result.size >= machine.program.pointer_size:
         for argument in arguments:  # the result may point wherever they do
             escape(machine, argument)

@@ -12,6 +12,7 @@ from pikos.semantics.library.callbacks import call_back, expect_later_callees
 from pikos.semantics.library.detached import Detached, library_state
 from pikos.semantics.library.exit_handlers import AT_EXIT, AT_QUICK_EXIT
 from pikos.semantics.library.process import main_arguments, run_exit_handlers
+from pikos.semantics.library.unfollowed import arguments_of, with_constant_variables
 from pikos.semantics.machine import RETURN, Machine, Signature, Trace
 from pikos.semantics.problems import DIGEST_SIZE
 from pikos.semantics.program import Program
@@ -50,6 +51,8 @@ def initial_memory(program: Program) -> Tree | None:
     is_contested = program.has_threads and program.options.proc == "intra"
     escape_blocks(space, tuple(foreign), SHARED if is_contested else EXPOSED)
     clobber_escaped(space)
+    if program.options.proc == "intra":
+        space.memory = with_constant_variables(program, space.memory)
     return with_threads(program.sharing, space.memory, True)
 
 
@@ -107,6 +110,8 @@ def _run_process(machine: Machine, function: Function) -> None:
 
 
 def _analyse_detached(inliner: Inliner, detached: Detached, initial: Tree | None) -> list[Findings]:
+    if not detached.functions:
+        return []
     program = inliner.program
     memory = with_threads(program.sharing, _any_memory(program, initial, detached.exposure), False)
     findings: list[Findings] = []
@@ -130,7 +135,7 @@ def _analyse_detached(inliner: Inliner, detached: Detached, initial: Tree | None
 def _run_detached(machine: Machine, detached: Detached, function: Function) -> None:
     if detached.is_concurrent:
         expect_later_callees(machine)
-    result = call_back(machine, function, [])
+    result = call_back(machine, function, arguments_of(machine.program, function))
     if result is not None:
         machine.leave(RETURN, result)
     for outcome in machine.outcomes:  # what it hands out may run later
@@ -148,4 +153,4 @@ def _any_memory(program: Program, memory: Tree | None, exposure: int) -> Tree | 
             block = block.with_contents(ANYTHING)
             block.exposure = block.sure_exposure = exposure
             memory = insert(memory, name, block)
-    return memory
+    return with_constant_variables(program, memory)

@@ -143,6 +143,11 @@ def run_unknown_code(machine: Machine, arguments: list[Value], may_unwind: bool)
         program.sharing.release_escaped_locks(machine)
     if detached is None and program.options.proc == "inter" and _escaped_functions(machine):
         repeat(machine, [lambda: _call_escaped(machine)])
+    may_leave_abruptly(machine, may_unwind)
+
+
+def may_leave_abruptly(machine: Machine, may_unwind: bool) -> None:
+    program = machine.program
     if may_unwind and program.module.uses_exceptions:
         machine.leave(THROW, pointers.any_pointer(program.pointer_size))
     if program.has_long_jumps:

@@ -52,6 +52,12 @@ class Detached:
 
     def may_run(self, space: Workspace, names: tuple[int, ...]) -> None:
         """From now on, unknown code may call these functions and those that have escaped."""
+        self.expose(space, names)
+        if listed(space, _FREEING):
+            maybe_free_escaped(space)
+
+    def expose(self, space: Workspace, names: tuple[int, ...]) -> None:
+        """As `may_run`, for a caller that knows what is freed."""
         while True:
             if names:
                 self._detach(space, names)
@@ -59,8 +65,6 @@ class Detached:
             if not names:
                 break
             space.put(ESCAPED, list_block(()))
-        if listed(space, _FREEING):
-            maybe_free_escaped(space)
 
     def _detach(self, space: Workspace, names: tuple[int, ...]) -> None:
         reach = self._reaches.get(names)

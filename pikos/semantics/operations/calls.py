@@ -100,8 +100,13 @@ class Call(Operation):
         pointer = nullity.check_not_null(machine, given, self.name)
         if pointer is None:
             return None
-        callees = self._plausible_callees(machine, pointer)
         signature = self.signature
+        callees = self._foreseen_callees(machine, pointer) if may_be_elsewhere(pointer) else []
+        if callees:
+            return self._call_guesses(
+                machine, self._plausible(machine, pointer, callees), arguments
+            )
+        callees = self._plausible(machine, pointer, callees_of(machine, pointer))
         if not pointer.wild:
             return machine.frame.call(machine, callees, arguments, signature) if callees else None
         fca.report_unknown(machine, self.name)
@@ -113,15 +118,35 @@ class Call(Operation):
             return value
         machine.leave(RETURN, value)
         machine.restore(before)
+        return self._call_guesses(machine, callees, arguments)
+
+    def _call_guesses(
+        self, machine: Machine, callees: list[Function], arguments: list[Value]
+    ) -> Value | None:
         machine.tentative = True
-        returned = machine.frame.call(machine, callees, arguments, signature)
+        returned = machine.frame.call(machine, callees, arguments, self.signature)
         machine.tentative = False
         return returned
 
-    def _plausible_callees(self, machine: Machine, pointer: Pointer) -> list[Function]:
+    def _foreseen_callees(self, machine: Machine, pointer: Pointer) -> list[Function]:
+        """All that a wild pointer may name, if the points-to analysis knows them."""
+        program = machine.program
+        foresight = program.foresight()
+        if foresight is None:
+            return []
+        callees, may_stray = foresight.facts.callees(self.site)
+        if callees and machine.frame.detached is None and program.options.proc == "inter":
+            possible = callees_of(machine, pointer)
+            callees = [callee for callee in callees if callee in possible]
+        if callees and may_stray:
+            fca.report_unknown(machine, self.name)
+        return callees
+
+    def _plausible(
+        self, machine: Machine, pointer: Pointer, callees: list[Function]
+    ) -> list[Function]:
         """Of the callees of the wrong type, only those are followed that would work in practice."""
         signature = self.signature
-        callees = callees_of(machine, pointer)
         matching = [
             callee
             for callee in callees
