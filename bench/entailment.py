@@ -63,8 +63,12 @@ def _print_row(table: Table, name: str, row: dict[str, Any]) -> None:
 def _print_means(rows: list[dict[str, Any]]) -> None:
     print("\nAll algorithms that finished found the same solutions.")
     for algorithm in ALGORITHMS[:-1]:
-        pairs = [(row[algorithm], row["guided"]) for row in rows if row[algorithm] and row["guided"]]
+        pairs = [
+            (row[algorithm], row["guided"]) for row in rows if row[algorithm] and row["guided"]
+        ]
         for key in ("evaluations", "seconds"):
-            ratios = [ours[key] / guided[key] for ours, guided in pairs if ours[key] and guided[key]]
+            ratios = [
+                ours[key] / guided[key] for ours, guided in pairs if ours[key] and guided[key]
+            ]
             print_geometric_mean(f"{algorithm} / guided, {key}", ratios)
     print()

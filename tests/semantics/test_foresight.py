@@ -12,7 +12,7 @@ HEADER = """#include <stdlib.h>
 #include <signal.h>
 #include <unistd.h>
 void __ikos_assert(int), keep(void *), poke(void);
-#define HEAVY for (volatile int i = 0; i < 2; i++) { X(X(X(X(X(X(i += i / 7;)))))) }
+#define HEAVY for (volatile int i = 0; i < 2; i++) { X(X(X(X(X(X(X(i ^= i / 7 + 1;))))))) }
 #define X(code) code code
 """
 EFFECTS = """
@@ -90,7 +90,9 @@ def check(tmp_path, source, **options):
     result = pikos.analyze(path, jobs=1, compiler_flags=["-w"], **options)
     for line, text in enumerate((HEADER + source).splitlines(), 1):
         if mark := re.search(r"// (SAFE|ALARM) (\w+)", text):
-            found = {row.status for row in result.checks if (row.line, row.check) == (line, mark[2])}
+            found = {
+                row.status for row in result.checks if (row.line, row.check) == (line, mark[2])
+            }
             assert found == {"safe"} if mark[1] == "SAFE" else found & {"warning", "error"}, text
     return result
 
@@ -101,7 +103,7 @@ def test_a_call_under_intra_changes_only_what_it_may(tmp_path):
 
 def test_a_detached_call_changes_only_what_it_may(tmp_path):
     # With a handler, all that a detached function names may change at any moment.
-    lines = [line for line in EFFECTS.splitlines() if not re.search("installs|handle", line)]
+    lines = [line for line in EFFECTS.splitlines() if not re.search(r"installs|by_handler =", line)]
     result = check(tmp_path, "\n".join(lines), **DETACHED)
     assert any("cost too much" in note for note in result.notes)
 

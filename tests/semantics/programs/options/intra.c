@@ -12,6 +12,6 @@ int main(void) {
   position = 1;
   clear(&given);
   __ikos_assert(kept == 1); // SAFE prover
-  __ikos_assert(position == 1); // ALARM prover
+  __ikos_assert(position == 1); // SAFE prover
   return 1 / given; // ALARM dbz
 }
