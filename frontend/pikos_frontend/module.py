@@ -111,6 +111,10 @@ class Module:
         node = self._table.entries[variable.index].debug
         return describe_global(variable, node, self._metadata, self.pointer_size)
 
+    def placed_in_sections(self) -> list[Symbol]:
+        """The linker gathers these into arrays, which a program may walk."""
+        return [self.symbols[index] for _, index in self._table.sections]
+
     def initialiser(self, variable: Global) -> Operand | None:
         return self._table.initialiser(self._table.entries[variable.index])
 

@@ -11,7 +11,7 @@ from pikos.dataflow.code import Access, Birth, Code, Place, Thread
 from pikos.dataflow.program import Program
 from pikos.dataflow.terms import constant_in
 from pikos.dataflow.variables import Variable
-from pikos.semantics.call_graph import strong_components
+from pikos.flow.components import strong_components
 from pikos_frontend import ir
 from pikos_frontend.module import Module
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections import Counter
 
 from pikos.dataflow.code import Code, Invoke, Start, branches
-from pikos.semantics.call_graph import strong_components
+from pikos.flow.components import strong_components
 
 
 def on_cycles(successors: list[list[int]]) -> set[int]:

@@ -22,6 +22,7 @@ _OPTIONS: Final = ("optarg", "optind", "opterr", "optopt")
 _OF_THE_LIBRARY: Final = frozenset(
     ["stdin", "stdout", "stderr", "stdinp", "stdoutp", "stderrp", "environ", "errno", "h_errno"]
 ) | {"timezone", "daylight", "tzname", "signgam", "dso_handle"}
+_SECTION_BOUNDS: Final = ("__start_", "__stop_")  # the linker defines them
 
 
 class Variable:
@@ -129,6 +130,9 @@ class Variables:
         self._pending: list[ir.Symbol] = []
         for root in roots:
             self._mention(root.index)
+        if any(name.startswith(_SECTION_BOUNDS) for name in module.by_name):
+            for placed in module.placed_in_sections():
+                self._expose_symbol(placed.index)
         while self._pending:
             symbol = self._pending.pop()
             if isinstance(symbol, ir.Global):
@@ -154,6 +158,8 @@ class Variables:
     def pointee(self, frame: Frame | None, operand: ir.Operand) -> Pointee | None:
         """None if the pointer's origin is unknown."""
         if isinstance(operand, ir.Address):
+            if self.module.symbols[operand.symbol].name.startswith(_SECTION_BOUNDS):
+                return None
             self._mention(operand.symbol)
             variable = self.globals.get(self.module.symbols[operand.symbol])
             return _UNFOLLOWED if variable is None else Pointee(variable, operand.offset)

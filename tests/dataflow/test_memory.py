@@ -3,6 +3,7 @@
 import pytest
 
 HEADERS = "".join(f"#include <{name}.h>\n" for name in ("setjmp", "stdio", "stdlib", "string"))
+IN_SECTION = 'int g __attribute__((section("t"))) = 0; extern int __start_t[];'
 
 
 def program(body, before=""):
@@ -38,6 +39,7 @@ int main(int n, char **argv) {{
         ("qsort(argv, n, 8, by);", "int by(const void *a, const void *b) { return g = 2; }", "xy"),
         ('__asm__("" : "=m"(x));', "", "yg"),
         ("__sync_fetch_and_add(&x, 1); __sync_bool_compare_and_swap(&g, 1, 2);", "", "y"),
+        ("__start_t[0] = 2;", IN_SECTION, "xy"),
         ("*(volatile int *)&x = 1;", "", "yg"),
         ("setvbuf(stdout, (char *)&x, 0, 4); x = 1; puts(*argv);", "", "yg"),
         ("if (!setjmp(b)) go();", "jmp_buf b; void go() { g = 2; longjmp(b, 1); g = 1; }", "xy"),
