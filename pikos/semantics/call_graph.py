@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Final, final
 
-from pikos.flow.components import strong_components
+from pikos.flow.components import strong_components as strong_components
 from pikos.semantics.program import Program
 from pikos.semantics.wrappers import KEEPS, RETURNS, fate_of_new_blocks
 from pikos_frontend import ir
