@@ -14,6 +14,7 @@ from pikos.checks.findings import (
     pack_findings,
     unpack_findings,
 )
+from pikos.entry_points import functions_named
 from pikos.fixpoint.deep_stack import run_with_deep_stack
 from pikos.fixpoint.engine import Engine
 from pikos.fixpoint.equations import Equations
@@ -22,7 +23,7 @@ from pikos.fixpoint.parallel import ParallelEngine
 from pikos.fixpoint.policy import Policy
 from pikos.fixpoint.sequential import SequentialEngine
 from pikos.head_start import HeadStart
-from pikos.notes import merging_notes, some_of
+from pikos.notes import merging_notes
 from pikos.options import WTO_SOLVERS, Options
 from pikos.result import Row, Summary
 from pikos.semantics.budget import OverBudgetError, Stage, stages
@@ -33,7 +34,6 @@ from pikos.semantics.program import Program
 from pikos.semantics.startup import analyse_entry_points
 from pikos.semantics.survey import Outlines
 from pikos.semantics.verdicts import Verdicts
-from pikos_frontend.errors import InputError
 from pikos_frontend.ir import Function
 from pikos_frontend.module import Module
 
@@ -108,22 +108,10 @@ def make_engine(options: Options, host: Host, **scheduling: Any) -> Engine:
 
 
 def entry_points(analysis: Analysis) -> list[Function]:
-    graph = analysis.inliner.graph
-    module = analysis.program.module
-    if analysis.program.options.proc == "intra":
-        return graph.functions
-    found: list[Function] = []
-    for name in analysis.program.options.entry_points:
-        matches = [function for function in graph.functions if function.name == name] or [
-            function for function in graph.functions if module.source_name(function) == name
-        ]
-        if not matches:
-            names = [module.source_name(function) for function in graph.functions]
-            advice = f"Choose one with --entry-points; it defines {some_of(names)}"
-            advice = advice if names else "It defines no function: add the file that does"
-            raise InputError(f"the program does not define the entry point '{name}'. {advice}")
-        found.extend(matches)
-    return found
+    functions, program = analysis.inliner.graph.functions, analysis.program
+    if program.options.proc == "intra":
+        return functions
+    return functions_named(program.options.entry_points, functions, program.module)
 
 
 def analyse_module(
