@@ -12,6 +12,7 @@ class CallSite(NamedTuple):
     file: str | None
     line: int | None
     column: int | None
+    directory: str | None = None  # that a relative `file` starts from
 
 
 class Row(NamedTuple):
@@ -26,6 +27,8 @@ class Row(NamedTuple):
     message: str
     call_chain: tuple[CallSite, ...] = ()  # of an alarm, from the entry point inwards
     directory: str | None = None  # that a relative `file` starts from
+    fingerprint: str | None = None  # of an alarm; it stays when the line moves
+    neighbours: str | None = None  # a hash of the lines around an alarm, if its source was read
 
 
 class Summary(NamedTuple):
@@ -36,7 +39,7 @@ class Summary(NamedTuple):
 
 
 class Stats(NamedTuple):
-    """How the run went. Only this part of a result may depend on the schedule."""
+    """How the run went. Only this part of a result may depend on the schedule or machine."""
 
     compiled: bool
     jobs: int
@@ -44,12 +47,15 @@ class Stats(NamedTuple):
     fixpoint_seconds: float
     peak_memory_bytes: int
     delegated_tasks: int  # pieces of work that another process did
+    source_root: str | None = None  # where the project was
 
 
 class Result(NamedTuple):
     complete: bool
-    summary: Summary  # of all rows, whatever the status filter
+    summary: Summary  # of all rows but the ignored and the known, whatever the filters
     checks: tuple[Row, ...]  # sorted
     digest: str | None
     notes: tuple[str, ...]  # what holds for the whole run, such as merged contexts
     stats: Stats
+    ignored: tuple[Row, ...] = ()  # alarms that a comment silences
+    known: tuple[Row, ...] = ()  # alarms that the baseline has too

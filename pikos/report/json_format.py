@@ -28,6 +28,7 @@ def as_json(result: Result) -> Iterator[str]:
     stats = {
         name: round(value, 6) if isinstance(value, float) else value
         for name, value in result.stats._asdict().items()
+        if value is not None
     }
     yield f'  "stats": {json.dumps(stats)}\n}}\n'
 

@@ -106,10 +106,6 @@ def test_hardware_addresses_from_a_file(analysis, tmp_path, capsys):
         ("a.c -a bao", "--analyses: 'bao' is unknown"),
         ("a.c -a ,", "comma-separated"),
         ("a.c -d octagons", "is unknown"),
-        ("a.c -f sarif", "not available yet"),
-        ("a.c --timeout 5", "not available yet"),
-        ("scan -- make", "not available yet"),
-        ("compile_commands.json", "not supported yet"),
         ("a.c -j many", "invalid int"),
         ("a.c -j -1", "--jobs: expected an integer"),
         ("a.c --widening-period 0", "--widening-period: expected an integer from 1"),
@@ -179,6 +175,7 @@ def test_python_has_every_option():
 def test_every_flag_is_documented(capsys, examples):
     assert main(["--help"]) == main(["order", "--help"]) == 0
     flags = set(re.findall(r"--[a-z-]+", capsys.readouterr().out))
-    page = (examples.parent / "docs" / "usage.md").read_text(encoding="utf-8")
+    pages = (examples.parent / "docs").glob("*.md")
+    page = "".join(path.read_text(encoding="utf-8") for path in pages)
     assert "--widening-delay" in flags
     assert flags <= set(re.findall(r"--[a-z-]+", page))

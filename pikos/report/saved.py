@@ -1,0 +1,194 @@
+"""Reads a result that was saved as JSON, by this release or an earlier one."""
+
+from __future__ import annotations
+
+import json
+import os
+from collections import Counter
+from typing import Any, Final, NoReturn
+
+from pikos.options import ALARMS, STATUSES
+from pikos.report.json_format import FORMAT
+from pikos.result import CallSite, Result, Row, Stats, Summary
+from pikos_frontend.errors import InputError
+
+MOST_BYTES: Final = 1 << 30
+_CHUNK_BYTES: Final = 1 << 20
+_LARGEST_NUMBER: Final = 2**63 - 1
+_REQUIRED: Final = object()
+_KINDS: Final = {
+    dict: "an object",
+    list: "a list",
+    str: "a string",
+    bool: "true or false",
+    int: "a whole number from 0",
+    float: "a number from 0",
+}
+
+
+class _MalformedError(Exception):
+    pass
+
+
+def read_result(path: str) -> Result:
+    """Raises `InputError`, which names the file and the fault."""
+    data = bytearray()
+    try:
+        with open(path, "rb") as file:
+            size = os.fstat(file.fileno()).st_size  # 0 for a pipe
+            while size <= MOST_BYTES and (chunk := file.read(_CHUNK_BYTES)):
+                data += chunk
+                size = max(size, len(data))
+    except OSError as error:
+        raise InputError(f"cannot read '{path}': {error.strerror}") from None
+    except ValueError as error:
+        raise InputError(f"cannot read '{path}': {error}") from None
+    if size > MOST_BYTES:
+        raise InputError(f"'{path}' is too large: a saved result may have {MOST_BYTES >> 20} MiB")
+    return parse_result(bytes(data), path)
+
+
+def parse_result(data: bytes, name: str) -> Result:
+    document = _document(data, name)
+    try:
+        top = _Object(document, "")
+        if "format" not in document and "runs" in document:
+            raise _MalformedError("it is SARIF; save the result with '--format json'")
+        version = top.get("format", int)
+        if version > FORMAT:
+            raise InputError(
+                f"'{name}' has format {version}, and this pikos reads format {FORMAT}; "
+                "upgrade pikos to open it"
+            )
+        if version < 1:
+            raise _MalformedError(f"there is no format {version}")
+        return _result(top)
+    except _MalformedError as fault:
+        raise InputError(f"'{name}' is not a pikos result: {fault}") from None
+
+
+def _document(data: bytes, name: str) -> Any:
+    try:
+        return json.loads(data)
+    except json.JSONDecodeError as error:
+        problem = f"{error.msg} (line {error.lineno}, column {error.colno})"
+        if not error.doc.strip():
+            problem = "it is empty"
+    except UnicodeError:
+        problem = "it is not text"
+    except ValueError:
+        problem = "a number is too long"
+    except RecursionError:
+        problem = "it is nested too deeply"
+    raise InputError(f"'{name}' is not valid JSON: {problem}")
+
+
+class _Object:
+    """A JSON object that knows its place in the document. Unknown keys are left alone."""
+
+    def __init__(self, value: object, place: str) -> None:
+        if not isinstance(value, dict):
+            _refuse(place or "the document", dict, value)
+        self._fields = value
+        self._prefix = f"{place}." if place else ""
+
+    def get(self, key: str, kind: type, default: object = _REQUIRED) -> Any:
+        value = self._fields.get(key)
+        if value is None and default is not _REQUIRED:
+            return default
+        if key not in self._fields:
+            raise _MalformedError(f"{self._prefix}{key} is missing")
+        found = type(value)
+        if found is not kind and (found, kind) != (int, float):
+            _refuse(self._prefix + key, kind, value)
+        if kind in (int, float) and not 0 <= self._fields[key] <= _LARGEST_NUMBER:
+            _refuse(self._prefix + key, kind, value)
+        return value
+
+    def choice(self, key: str, choices: tuple[str, ...]) -> str:
+        value: str = self.get(key, str)
+        if value not in choices:
+            expected = f"one of {', '.join(choices)}"
+            raise _MalformedError(f"{self._prefix}{key} must be {expected}, not {_brief(value)}")
+        return value
+
+    def objects(self, key: str, default: object = _REQUIRED) -> list[_Object]:
+        items = enumerate(self.get(key, list, default))
+        return [_Object(item, f"{self._prefix}{key}[{index}]") for index, item in items]
+
+
+def _refuse(place: str, kind: type, value: object) -> NoReturn:
+    raise _MalformedError(f"{place} must be {_KINDS[kind]}, not {_brief(value)}")
+
+
+def _brief(value: object) -> str:
+    if isinstance(value, dict | list):
+        return _KINDS[type(value)]
+    text = json.dumps(value)
+    return text if len(text) <= 40 else f"{text[:40]}..."
+
+
+def _result(top: _Object) -> Result:
+    stats = _stats(_Object(top.get("stats", dict, {}), "stats"))
+    root = stats.source_root
+    alarms = tuple(sorted(ALARMS))
+    checks = tuple(_row(row, STATUSES, root) for row in top.objects("checks"))
+    notes = top.get("notes", list, ())
+    for index, note in enumerate(notes):
+        if not isinstance(note, str):
+            _refuse(f"notes[{index}]", str, note)
+    return Result(
+        complete=top.get("complete", bool),
+        summary=_summary(_Object(top.get("summary", dict), "summary"), checks),
+        checks=checks,
+        digest=top.get("digest", str, None),
+        notes=tuple(notes),
+        stats=stats,
+        ignored=tuple(_row(row, alarms, root) for row in top.objects("ignored", ())),
+        known=tuple(_row(row, alarms, root) for row in top.objects("known", ())),
+    )
+
+
+def _summary(saved: _Object, rows: tuple[Row, ...]) -> Summary:
+    """An edited file must not pass for clean while it lists an error."""
+    listed = Counter(row.status for row in rows)
+    return Summary(*(max(saved.get(status, int), listed[status]) for status in Summary._fields))
+
+
+def _stats(saved: _Object) -> Stats:
+    return Stats(
+        compiled=saved.get("compiled", bool, False),
+        jobs=saved.get("jobs", int, 0),
+        frontend_seconds=saved.get("frontend_seconds", float, 0.0),
+        fixpoint_seconds=saved.get("fixpoint_seconds", float, 0.0),
+        peak_memory_bytes=saved.get("peak_memory_bytes", int, 0),
+        delegated_tasks=saved.get("delegated_tasks", int, 0),
+        source_root=saved.get("source_root", str, None),
+    )
+
+
+def _row(saved: _Object, statuses: tuple[str, ...], root: str | None) -> Row:
+    at = _place(saved, root)
+    status = saved.choice("status", statuses)
+    chain = tuple(_place(site, root) for site in saved.objects("call_chain", ()))
+    return Row(
+        check=saved.get("check", str),
+        status=status,
+        file=at.file,
+        line=at.line,
+        column=at.column,
+        function=at.function,
+        message=saved.get("message", str),
+        call_chain=chain if status in ALARMS else (),
+        directory=at.directory,
+        fingerprint=saved.get("fingerprint", str, None),
+        neighbours=saved.get("neighbours", str, None),
+    )
+
+
+def _place(saved: _Object, root: str | None) -> CallSite:
+    file, directory = saved.get("file", str, None), saved.get("directory", str, None)
+    if root is not None and file is not None:
+        directory = os.path.join(root, directory) if directory else root
+    line, column = saved.get("line", int, None), saved.get("column", int, None)
+    return CallSite(saved.get("function", str), file, line, column, directory)
