@@ -55,6 +55,8 @@ def analyze(
     widening_period: int = _DEFAULT.widening_period,
     narrowing_strategy: str = _DEFAULT.narrowing_strategy,
     narrowing_iterations: int = _DEFAULT.narrowing_iterations,
+    timeout: float | None = _DEFAULT.timeout,
+    memory_limit: int | None = _DEFAULT.memory_limit,
 ) -> Result:
     """Link the bitcode, LLVM assembly, C and C++ files at `paths`, and analyse the program.
 
@@ -86,6 +88,8 @@ def analyze(
         widening_period=widening_period,
         narrowing_strategy=narrowing_strategy,
         narrowing_iterations=narrowing_iterations,
+        timeout=timeout,
+        memory_limit=memory_limit,
     )
     if isinstance(paths, str | bytes | os.PathLike):
         paths = [paths]

@@ -34,10 +34,6 @@ CHOICES: Final = {
     "widening_strategy": ("widen", "join"),
     "narrowing_strategy": ("narrow", "meet"),
 }  # fmt: skip
-# Reserved names, which get a better message than a typing mistake.
-_PLANNED: Final = {
-    "format": ("sarif", "csv", "html"),
-}  # fmt: skip
 _INT_MAX: Final = 2**31 - 1
 _MOST_JOBS: Final = 1024
 _LIMITS: Final = {
@@ -84,6 +80,8 @@ class Options(NamedTuple):
     narrowing_iterations: int = 1
     probes: Probes | None = None
     globals: str = "flow-sensitive"
+    timeout: float | None = None  # seconds
+    memory_limit: int | None = None  # MiB, for the whole process tree
 
 
 class OptionError(ValueError):
@@ -113,6 +111,10 @@ def validated(options: Options) -> Options:
         _require_integer(name, getattr(options, name), least, most)
     if options.argc is not None:
         _require_integer("argc", options.argc, 0, _INT_MAX)
+    if options.timeout is not None:
+        _require_seconds("timeout", options.timeout)
+    if options.memory_limit is not None:
+        _require_integer("memory_limit", options.memory_limit, 1, _INT_MAX)
     for name in ("digest", "libc", "malloc_never_fails"):
         if not isinstance(getattr(options, name), bool):
             raise OptionError(name, f"expected True or False, not {getattr(options, name)!r}")
@@ -154,8 +156,7 @@ def usable_cores() -> int:
 
 def require_choice(option: str, value: object, choices: tuple[str, ...]) -> None:
     if value not in choices:
-        fault = "is not available yet" if value in _PLANNED.get(option, ()) else "is unknown"
-        raise OptionError(option, f"{value!r} {fault}; choose from {', '.join(choices)}")
+        raise OptionError(option, f"{value!r} is unknown; choose from {', '.join(choices)}")
 
 
 def split_names(option: str, lists: str | Iterable[str]) -> tuple[str, ...]:
@@ -194,6 +195,12 @@ def select(
 def _require_integer(option: str, value: object, least: int, most: int) -> None:
     if type(value) is not int or not least <= value <= most:
         raise OptionError(option, f"expected an integer from {least} to {most}, not {value!r}")
+
+
+def _require_seconds(option: str, value: object) -> None:
+    if isinstance(value, bool) or not isinstance(value, int | float) or not 0 < value <= _INT_MAX:
+        problem = f"expected a number of seconds above 0 and up to {_INT_MAX}, not {value!r}"
+        raise OptionError(option, problem)
 
 
 def _require_address_range(addresses: object) -> None:

@@ -11,7 +11,6 @@ from pikos.options import (
     CHECKS,
     CHOICES,
     DEFAULT_CHECKS,
-    OptionError,
     Options,
     select,
     split_names,
@@ -19,22 +18,16 @@ from pikos.options import (
 )
 
 _SIGNED_LISTS: Final = ("-a", "--analyses", "--status-filter")
-_PLANNED_OPTIONS: Final = ("--timeout", "--memory-limit")
 
 
 def add_analysis_options(parser: Parser) -> None:
-    for flag in _PLANNED_OPTIONS:
-        parser.add_argument(flag, help=argparse.SUPPRESS)
     _add_program_options(parser.add_argument_group("what to analyse"))
     _add_precision_options(parser.add_argument_group("precision"))
     _add_engine_options(parser.add_argument_group("time and memory (these never change results)"))
+    _add_limits(parser.add_argument_group("limits (reaching one gives exit status 3)"))
 
 
 def options_from(parsed: argparse.Namespace) -> Options:
-    for flag in _PLANNED_OPTIONS:
-        name = flag[2:].replace("-", "_")
-        if getattr(parsed, name) is not None:
-            raise OptionError(name, "this option is not available yet")
     given = {name: getattr(parsed, name) for name in Options._fields if name in parsed}
     analyses = select("analyses", parsed.analyses, CHECKS, DEFAULT_CHECKS)
     given.update(
@@ -119,7 +112,11 @@ def _add_precision_options(group: argparse._ArgumentGroup) -> None:
         "wpo is parallel, and wto gives its results in one process; the others intertwine "
         "widening and narrowing, in one process, and their results may differ",
     )
-    group.add_argument("--globals", default=Options().globals, help=argparse.SUPPRESS)
+    _add_setting(
+        group,
+        "--globals",
+        "flow-insensitive gives each global one value for the whole run, and needs an slr solver",
+    )
     _add_setting(group, "--proc", "follow calls, or take each function alone")
     _add_setting(group, "-cs --inline-depth", "depth of calls to inline, 0 for no limit")
     _add_setting(group, "--merge-contexts", "merge calling contexts; auto: if inlining explodes")
@@ -146,3 +143,18 @@ def _add_engine_options(group: argparse._ArgumentGroup) -> None:
         help="processes at work (default, or 0: the usable cores)",
     )
     _add_setting(group, "--memory", "free each invariant early, or keep them all")
+
+
+def _add_limits(group: argparse._ArgumentGroup) -> None:
+    group.add_argument(
+        "--timeout",
+        type=float,
+        metavar="SECONDS",
+        help="stop after this long, compiling included (default: none)",
+    )
+    group.add_argument(
+        "--memory-limit",
+        type=int,
+        metavar="MIB",
+        help="stop when all processes together hold this much (default: none)",
+    )
