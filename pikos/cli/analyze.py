@@ -13,6 +13,9 @@ from pikos.cli.report_options import add_report_options, deliver, reporting_from
 
 _EPILOG: Final = """\
 other commands:
+  pikos scan -- COMMAND...      run a build, and analyse each program that it makes
+  pikos batch PATH...           analyse many programs, here or on a cluster
+  pikos report RESULT.json      show a saved result in any format
   pikos invariants INPUT...     print what holds in a function or before a line
   pikos order INPUT...          print the orders in which a function is analysed
 

@@ -1,1 +1,1 @@
-"""Results as text and as JSON."""
+"""Results in every format, and saved results."""

@@ -3,57 +3,63 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from typing import Final
 
 from pikos.report.excerpt import Excerpts
 from pikos.report.printable import printable
-from pikos.result import CallSite, Result, Row, Summary
+from pikos.report.wording import INCOMPLETE, counts_of, notes_of, total_of
+from pikos.result import CallSite, Result, Row
+from pikos.sources import Sources
+
+_STYLES: Final = {
+    "error": "1;31",
+    "warning": "1;35",  # as in clang: yellow is unreadable on a light terminal
+    "safe": "1;32",
+    "note": "1;36",
+    "caret": "1;32",
+    "place": "1",
+    "check": "2",
+}
 
 
-def as_text(result: Result, encoding: str = "utf-8") -> Iterator[str]:
+def as_text(
+    result: Result, encoding: str = "utf-8", colour: bool = False, sources: Sources | None = None
+) -> Iterator[str]:
     """The report in pieces, holding only characters that `encoding` has."""
-    excerpts = Excerpts(encoding)
+
+    def styled(text: str, role: str = "") -> str:
+        text = printable(text, encoding)
+        return f"\x1b[{_STYLES[role]}m{text}\x1b[0m" if colour and role in _STYLES else text
+
+    excerpts = Excerpts(encoding, sources, styled("^", "caret"))
+    note = styled("note:", "note")
     for row in result.checks:
-        message = f"{_place(row)}: {row.status}: {row.message} [{row.check}]"
-        yield printable(message, encoding) + "\n"
-        if row.file and row.line:
-            yield excerpts.at(row.directory, row.file, row.line, row.column)
+        place, status = styled(f"{place_of(row)}:", "place"), styled(f"{row.status}:", row.status)
+        yield f"{place} {status} {styled(row.message)} {styled(f'[{row.check}]', 'check')}\n"
+        yield excerpts.of(row)
         callee = row.function
         for site in reversed(row.call_chain):
-            note = f"{_place(site)}: note: '{callee}' is called from '{site.function}'"
-            yield printable(note, encoding) + "\n"
+            call = styled(f"'{callee}' is called from '{site.function}'")
+            yield f"{styled(place_of(site))}: {note} {call}\n"
             callee = site.function
     if result.checks:
         yield "\n"
-    for note in _notes(result):
-        yield f"note: {printable(note, encoding)}\n"
+    for text in notes_of(result):
+        yield f"{note} {styled(text)}\n"
+    if not result.complete:
+        yield f"{note} {styled(INCOMPLETE, 'error')}\n"
     if result.digest is not None:
-        yield f"digest: {result.digest}\n"
-    yield _summary_line(result.summary)
+        yield f"digest: {styled(result.digest)}\n"
+    counts = [
+        styled(text, "" if text.startswith("0") else status)
+        for status, text in counts_of(result).items()
+    ]
+    yield f"{total_of(result)}: {', '.join(counts)}\n"
 
 
-def _place(at: Row | CallSite) -> str:
+def place_of(at: Row | CallSite) -> str:
     if not at.file:
         return f"in '{at.function}'"
     if not at.line:
         return f"{at.file}: in '{at.function}'"
     return f"{at.file}:{at.line}:{at.column}" if at.column else f"{at.file}:{at.line}"
-
-
-def _notes(result: Result) -> Iterator[str]:
-    yield from result.notes
-    if result.checks and not any(row.file for row in result.checks):
-        yield "compile with -g to see files and lines"
-    if not result.complete:
-        yield "the analysis is incomplete"
-
-
-def _summary_line(summary: Summary) -> str:
-    return (
-        f"{_count(sum(summary), 'check')}: {_count(summary.error, 'error')}, "
-        f"{_count(summary.warning, 'warning')}, {summary.safe} safe, "
-        f"{summary.unreachable} unreachable\n"
-    )
-
-
-def _count(number: int, noun: str) -> str:
-    return f"{number} {noun}" if number == 1 else f"{number} {noun}s"

@@ -80,7 +80,7 @@ def test_a_moved_project_is_found_from_the_working_folder(tmp_path, monkeypatch)
         ("漢\t".encode(), "漢" + " " * 6, 8),
         ("e\u0301".encode(), "e\u0301", 1),
         (b"\x1b[2J", "\\x1b[2J", 7),
-        (b"\xe9", "\\xe9", 4),
+        (b"\xe9", "é", 1),
         ("\u202e".encode(), "\\u202e", 6),
     ],
 )

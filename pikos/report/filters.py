@@ -1,0 +1,50 @@
+"""Which rows a report shows."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import NamedTuple
+
+from pikos.options import ALARMS
+from pikos.result import Row
+from pikos.sources import Sources
+
+
+class Filters(NamedTuple):
+    statuses: frozenset[str] = ALARMS
+    checks: frozenset[str] | None = None  # None for all, even those of a later release
+    files: tuple[str, ...] = ()  # patterns, of which one must match
+    functions: tuple[str, ...] = ()
+
+    def applied(self, rows: Iterable[Row], sources: Sources) -> tuple[Row, ...]:
+        shown = [row for row in rows if row.status in self.statuses]
+        if self.checks is not None:
+            shown = [row for row in shown if row.check in self.checks]
+        if self.files:
+            paths = {(row.file, sources.name(row)) for row in shown}
+            wanted = {pair for pair in paths if any(map(self._wants_file, pair))}
+            shown = [row for row in shown if (row.file, sources.name(row)) in wanted]
+        if self.functions:
+            names = set(filter(self._wants_function, {row.function for row in shown}))
+            shown = [row for row in shown if row.function in names]
+        return tuple(shown)
+
+    def _wants_file(self, path: str | None) -> bool:
+        """A pattern matches whole parts of a path, so it may name a file or a folder."""
+        if not path:
+            return False
+        from fnmatch import fnmatchcase
+
+        parts = "/" + path.replace("\\", "/").strip("/") + "/"
+        patterns = ["/" + pattern.removeprefix("./").strip("/") + "/" for pattern in self.files]
+        return any(each in parts or fnmatchcase(parts, f"*{each}*") for each in patterns)
+
+    def _wants_function(self, name: str) -> bool:
+        from fnmatch import fnmatchcase
+
+        spellings = (name, name.partition("(")[0])  # a C++ name may list its parameters
+        return any(
+            each == pattern or fnmatchcase(each, pattern)
+            for pattern in self.functions
+            for each in spellings
+        )
