@@ -19,7 +19,7 @@ from pikos_frontend.ir import (
     Unknown,
     Zeros,
 )
-from pikos_frontend.shapes import STRUCT, Shape, ShapeTable, check_nesting
+from pikos_frontend.shapes import STRUCT, Shape, ShapeTable
 from pikos_frontend.tokens import Cursor, parse_integer, unescape
 
 _CACHED_PER_TYPE: Final = 4096
@@ -119,11 +119,13 @@ def _fold_sum(operator: str, left: Operand, right: Operand, type: Type) -> Opera
 
 
 class ConstantReader:
+    """`limits.check_program` has bounded the depth of its recursion."""
+
     def __init__(self, shapes: ShapeTable) -> None:
         self.shapes = shapes
         self.addresses: dict[str, Operand] = {}  # what each `@token` stands for
 
-    def read(self, cursor: Cursor, shape: Shape, depth: int = 0) -> Operand:
+    def read(self, cursor: Cursor, shape: Shape) -> Operand:
         token = cursor.take()
         constant = shape.constants.get(token)
         if constant is not None:
@@ -133,11 +135,11 @@ class ConstantReader:
         if token.startswith("@"):
             return self._address(token, shape.type)
         if token == "[" or token == "{" or token == "<":
-            return self._aggregate(cursor, shape, depth + 1)
+            return self._aggregate(cursor, shape)
         if token.startswith('c"'):
             return Bytes(shape.type, unescape(token[2:-1]))
         if token in _EXPRESSIONS:
-            return self._expression(token, cursor, shape, depth + 1)
+            return self._expression(token, cursor, shape)
         constant = _literal(token, shape)
         # Only identity compares an `Unknown`, and that must not depend on how full the cache is.
         if len(shape.constants) < _CACHED_PER_TYPE and not isinstance(constant, Unknown):
@@ -159,22 +161,20 @@ class ConstantReader:
             return address
         return _displace(address, 0, type) or Unknown(type, symbols_in(address))
 
-    def _aggregate(self, cursor: Cursor, shape: Shape, depth: int) -> Operand:
-        check_nesting(depth)
+    def _aggregate(self, cursor: Cursor, shape: Shape) -> Operand:
         start = cursor.position
         packed = cursor.tokens[start - 1] == "<" and cursor.accept("{")
         offsets: list[int] = []
         fields: list[Operand] = []
         for index in range(len(shape.members) if shape.form == STRUCT else shape.count):
             offsets.append(shape.offset(index))
-            fields.append(self.read(cursor, self.shapes.read(cursor), depth))
+            fields.append(self.read(cursor, self.shapes.read(cursor)))
         cursor.skip(2 if packed else 1)
         if shape.has_byte_offsets():
             return Composite(shape.type, offsets, fields)
         return Unknown(shape.type, self.symbols_among(cursor.tokens[start : cursor.position]))
 
-    def _expression(self, operator: str, cursor: Cursor, shape: Shape, depth: int) -> Operand:
-        check_nesting(depth)
+    def _expression(self, operator: str, cursor: Cursor, shape: Shape) -> Operand:
         while cursor.peek() != "(":
             if cursor.take() == "inrange":
                 cursor.skip_group()
@@ -183,16 +183,16 @@ class ConstantReader:
         type = shape.type
         folded: Operand | None = None
         if operator == "getelementptr":
-            folded = self._element_address(cursor, type, depth)
+            folded = self._element_address(cursor, type)
         elif operator in _CASTS:
-            value = self.read(cursor, self.shapes.read(cursor), depth)
+            value = self.read(cursor, self.shapes.read(cursor))
             folded = _fold_cast(operator, value, type)
         elif operator == "add" or operator == "sub":
-            left = self.read(cursor, self.shapes.read(cursor), depth)
-            right = self.read(cursor, self.shapes.read(cursor), depth)
+            left = self.read(cursor, self.shapes.read(cursor))
+            right = self.read(cursor, self.shapes.read(cursor))
             folded = _fold_sum(operator, left, right, type)
         elif operator == "splat" and shape.has_byte_offsets() and shape.count <= _LONGEST_SPLAT:
-            lane = self.read(cursor, self.shapes.read(cursor), depth)
+            lane = self.read(cursor, self.shapes.read(cursor))
             offsets = [shape.offset(index) for index in range(shape.count)]
             folded = Composite(type, offsets, [lane] * shape.count)
         cursor.position = start
@@ -201,15 +201,15 @@ class ConstantReader:
             return folded
         return Unknown(type, self.symbols_among(cursor.tokens[start : cursor.position]))
 
-    def _element_address(self, cursor: Cursor, type: Type, depth: int) -> Operand | None:
+    def _element_address(self, cursor: Cursor, type: Type) -> Operand | None:
         shape = self.shapes.read(cursor)
         if shape.scalable or type.kind == AGGREGATE:
             return None
-        base = self.read(cursor, self.shapes.read(cursor), depth)
+        base = self.read(cursor, self.shapes.read(cursor))
         distance = 0
         outermost = True
         while cursor.peek() != ")":
-            index = self.read(cursor, self.shapes.read(cursor), depth)
+            index = self.read(cursor, self.shapes.read(cursor))
             if not isinstance(index, IntegerConstant):
                 return None
             if outermost:

@@ -44,6 +44,9 @@ class DataLayout:
     def pointer_bits(self, address_space: int) -> int:
         return self._pointers.get(address_space, self._pointers[0])[0]
 
+    def widest_pointer(self) -> int:
+        return max([bits for bits, _ in self._pointers.values()])
+
     def pointer_alignment(self, address_space: int) -> int:
         return self._pointers.get(address_space, self._pointers[0])[1]
 

@@ -39,7 +39,7 @@ class OperandReader:
         if ord(token[0]) == ord("%"):
             self.cursor.position += 1
             return self.register(token, shape.type)
-        return self.constants.read(self.cursor, shape, 0)
+        return self.constants.read(self.cursor, shape)
 
     def typed_value(self) -> Operand:
         return self.value(self.shape())

@@ -129,10 +129,12 @@ class Prober:
         """From the innermost to the function."""
         scope = node_in(self.metadata.fields(place.debug), "scope")
         scopes = [self.subprogram if scope < 0 else scope]
+        seen = set(scopes)
         while "spFlags" not in (fields := self.metadata.fields(scopes[-1])):
             scope = node_in(fields, "scope")
-            if scope < 0 or scope in scopes:
+            if scope < 0 or scope in seen:
                 break
+            seen.add(scope)
             scopes.append(scope)
         return scopes
 

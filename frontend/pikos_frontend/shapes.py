@@ -85,7 +85,7 @@ class Shape:
 
 
 class ShapeTable:
-    """Reads types. A named struct is laid out when it is first used."""
+    """Reads types. `limits.check_program` first lays out the named structs."""
 
     def __init__(self, layout: DataLayout) -> None:
         self.layout = layout
@@ -223,5 +223,4 @@ def _nest(shape: Shape, members: list[Shape]) -> Shape:
     for member in members:
         shape.depth = max(shape.depth, member.depth + 1)
         shape.scalable = shape.scalable or member.scalable
-    check_nesting(shape.depth)
     return shape

@@ -9,6 +9,7 @@ from pikos_frontend.constants import ConstantReader
 from pikos_frontend.data_layout import DataLayout
 from pikos_frontend.errors import InputError
 from pikos_frontend.ir import Address, Function, Global, Operand, Symbol, Unknown
+from pikos_frontend.limits import check_program
 from pikos_frontend.shapes import Shape, ShapeTable
 from pikos_frontend.signatures import (
     NEVER_RETURNS,
@@ -18,16 +19,11 @@ from pikos_frontend.signatures import (
     Signature,
     attribute_flags,
 )
-from pikos_frontend.tokens import Cursor, name_of, protect_strings
+from pikos_frontend.tokens import Cursor, name_of, protect_strings, type_end
 
 MAX_SITES: Final = 1 << 26
 
 _GLOBAL: Final = re.compile(r'(@(?:"[^"]*"|\S+)) = (.*?)\b(global|constant|alias|ifunc) ')
-_NAMED_TYPE: Final = re.compile(r'(%(?:"[^"]*"|\S+)) = type ')
-_SIMPLE_TYPE: Final = re.compile(
-    r'(?:\[\d+ x )*+(?:%"[^"]*"|ptr addrspace\(\d+\)|target\([^)]*\)|[-\w%.$]+)\]*+'
-)
-_BRACKET: Final = re.compile(r'"[^"]*"|[\[\]{}<>]')
 _TRAILER: Final = re.compile(r", (?:align (\d+)|!dbg !(\d+))")
 _DEBUG: Final = re.compile(r" !dbg !(\d+)")
 
@@ -45,21 +41,6 @@ class Entry:
         self.initialised_outside = False
 
 
-def _type_end(text: str, start: int) -> int:
-    simple = _SIMPLE_TYPE.match(text, start)
-    if simple is not None:
-        return simple.end()
-    depth = 0
-    for bracket in _BRACKET.finditer(text, start):
-        if bracket.group() in "[{<":
-            depth += 1
-        elif bracket.group() in "]}>":
-            depth -= 1
-        if depth == 0:
-            return bracket.end()
-    return len(text)
-
-
 class SymbolTable:
     def __init__(self, text: str, layout: DataLayout) -> None:
         self.text = text
@@ -73,10 +54,12 @@ class SymbolTable:
         self.attribute_groups: dict[str, int] = {}
         self.site_count = 0
         self.has_personality = False
-        self.metadata_start = len(text)
+        first_node = text.find("\n!")
+        self.metadata_start = len(text) if first_node < 0 else first_node
         self._aliases: dict[str, str] = {}
         self._group_of: dict[int, str] = {}
         self._shapes_by_text: dict[str, Shape] = {}
+        check_program(text, self.metadata_start, self.shapes)
         self._scan()
         self._apply_attributes()
         self._resolve_aliases()
@@ -96,7 +79,7 @@ class SymbolTable:
     def _scan(self) -> None:
         text = self.text
         start = 0
-        while start < len(text):
+        while start < self.metadata_start:
             end = text.find("\n", start)
             if end < 0:
                 end = len(text)
@@ -105,16 +88,9 @@ class SymbolTable:
                 self._add_global(start, end)
             elif first == "d":
                 end = self._add_function(start, end)
-            elif first == "%":
-                named = _NAMED_TYPE.match(text, start)
-                assert named is not None
-                self.shapes.definitions[protect_strings(named.group(1))] = text[named.end() : end]
             elif first == "a":
                 _, token, group = text[start:end].split(" ", 2)
                 self.attribute_groups[token] = attribute_flags(group)
-            elif first == "!":
-                self.metadata_start = max(start - 1, 0)
-                return
             start = end + 1
 
     def _linker_name(self, token: str) -> str:
@@ -147,10 +123,10 @@ class SymbolTable:
         if keyword == "ifunc":
             self._add_indirect_function(token, linkage, Cursor(text[head.end() : end]))
             return
-        type_end = _type_end(text, head.end())
-        shape = self._shape(text[head.end() : type_end])
+        after_type = type_end(text, head.end())
+        shape = self._shape(text[head.end() : after_type])
         defined = linkage != "external" and linkage != "extern_weak"
-        entry = Entry(start, type_end if defined else end, end)
+        entry = Entry(start, after_type if defined else end, end)
         entry.shape = shape
         entry.initialised_outside = "externally_initialized" in qualifiers
         name = self._linker_name(token)
@@ -161,7 +137,7 @@ class SymbolTable:
         variable = Global(len(self.symbols), name, defined, size, shape.alignment)
         variable.constant = keyword == "constant"
         variable.thread_local = "thread_local" in qualifiers
-        self._read_trailer(variable, entry, type_end)
+        self._read_trailer(variable, entry, after_type)
         self._add(token, variable, linkage, entry)
 
     def _read_trailer(self, variable: Global, entry: Entry, start: int) -> None:

@@ -14,6 +14,10 @@ END: Final = ";"  # follows the last token, so that looking ahead needs no bound
 _SEPARATORS: Final = " ,()[]{}<>@"
 _ESCAPES: Final = {ord(separator): f"\\{ord(separator):02X}" for separator in _SEPARATORS}
 _ESCAPE: Final = re.compile(rb"\\([0-9A-Fa-f]{2}|\\)")
+_SIMPLE_TYPE: Final = re.compile(
+    r'(?:\[\d+ x )*+(?:%"[^"]*"|ptr addrspace\(\d+\)|target\([^)]*\)|[-\w%.$]+)\]*+'
+)
+_BRACKET: Final = re.compile(r'"[^"]*"|[\[\]{}<>]')
 _DIGITS_AT_ONCE: Final = 600  # `int` may refuse longer strings
 
 
@@ -65,6 +69,22 @@ def parse_integer(token: str) -> int:
         chunk = digits[start : start + _DIGITS_AT_ONCE]
         value = value * 10 ** len(chunk) + int(chunk)
     return -value if token.startswith("-") else value
+
+
+def type_end(text: str, start: int) -> int:
+    """Where the type that starts there ends."""
+    simple = _SIMPLE_TYPE.match(text, start)
+    if simple is not None:
+        return simple.end()
+    depth = 0
+    for bracket in _BRACKET.finditer(text, start):
+        if bracket.group() in "[{<":
+            depth += 1
+        elif bracket.group() in "]}>":
+            depth -= 1
+        if depth == 0:
+            return bracket.end()
+    return len(text)
 
 
 class Cursor:

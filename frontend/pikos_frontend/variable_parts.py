@@ -50,6 +50,7 @@ class Splitter:
         self.metadata = metadata
         self.types = SourceTypes(metadata)
         self.pointer_size = pointer_size
+        self._empty: set[tuple[int, int]] = set()  # node and depth; these would never end a search
 
     def parts(self, name: str, node: int) -> list[Part]:
         """`node` is its type. A pointer to a small struct brings that struct's fields along."""
@@ -67,6 +68,8 @@ class Splitter:
     def _split(self, name: str, joint: str, node: int, offset: int, depth: int) -> list[Part]:
         type = self.types.at(node)
         parts: list[Part] = []
+        if (node, depth) in self._empty:
+            return parts
         if type.form == RECORD and depth < _DEEPEST_TYPE:
             for member in self.types.members(type):
                 if len(parts) <= _MOST_PARTS:
@@ -85,7 +88,9 @@ class Splitter:
             parts.append(element)
         else:
             parts.append(self._scalar(name, node, offset))
-        if self._is_volatile(node):
+        if not parts:
+            self._empty.add((node, depth))
+        elif self._is_volatile(node):
             for part in parts:
                 part.is_volatile = True
         return parts

@@ -2,9 +2,13 @@
 
 from __future__ import annotations
 
+from typing import Final
+
 from pikos.checks.alarms import NO_BLOCK, Alarm
 from pikos.checks.boa import OUT_OF_BOUNDS
 from pikos_domains.blocks import LARGEST_SIZE
+
+_LONGEST_NUMBER: Final = 1024  # bits
 
 
 class Namer:
@@ -35,12 +39,20 @@ def render(alarm: Alarm, namer: Namer) -> str:
 
 
 def describe_range(low: int, high: int) -> str:
-    return str(low) if low == high else f"between {low} and {high}"
+    return _number(low) if low == high else f"between {_number(low)} and {_number(high)}"
+
+
+def _number(value: int) -> str:
+    """Nobody reads hundreds of digits, and Python refuses to write thousands."""
+    bits = value.bit_length()
+    if bits <= _LONGEST_NUMBER:
+        return str(value)
+    return f"a {'negative ' if value < 0 else ''}number of {bits} bits"
 
 
 def _count(least: int, most: int, unit: str) -> str:
     if most >= LARGEST_SIZE:
-        return f"{least} or more {unit}s"
+        return f"{_number(least)} or more {unit}s"
     return f"{describe_range(least, most)} {unit}{'' if least == most == 1 else 's'}"
 
 

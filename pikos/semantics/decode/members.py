@@ -11,6 +11,7 @@ from pikos_frontend.source_types import ARRAY, POINTER, RECORD, SourceType
 
 _LONGEST_CHAIN: Final = 6  # of pointers that are followed
 _DEEPEST_TYPE: Final = 12
+_MOST_STEPS: Final = 4096  # nested unions have exponentially many members at one offset
 
 
 @final
@@ -27,6 +28,7 @@ class Members:
         self.types = module.source_types
         self.flow = flow
         self._loaded: dict[ir.Load, _Expression | None] = {}
+        self._steps = 0  # of the search in hand
 
     def name(self, load: ir.Load) -> str:
         """Empty where the types do not tell, as after a cast."""
@@ -101,7 +103,8 @@ class Members:
     ) -> _Expression | None:
         """The one scalar of `size` bytes at `offset`."""
         types = self.types
-        if depth > _DEEPEST_TYPE:
+        self._steps = self._steps + 1 if depth else 0
+        if depth > _DEEPEST_TYPE or self._steps > _MOST_STEPS:
             return None
         if type.form == ARRAY:
             element = types.at(type.inner)
@@ -120,4 +123,5 @@ class Members:
                 part = self._part(longer, inner, inside, size, next_dot, depth + 1)
                 if part is not None:
                     found.append(part)
-        return found[0] if len(found) == 1 else None  # a union may have several
+        is_only = len(found) == 1 and self._steps <= _MOST_STEPS  # a union may have several
+        return found[0] if is_only else None
