@@ -1,0 +1,1 @@
+"""Analyses many programs, each in a process of its own, here or on a Dask cluster."""

@@ -1,0 +1,108 @@
+"""A program packed so that any machine can analyse it, without its files or a compiler."""
+
+from __future__ import annotations
+
+import os
+import re
+import time
+from collections.abc import Callable
+from functools import partial
+from typing import Final, NamedTuple, TypeVar
+
+from pikos.batch.errors import Failure
+from pikos.batch.isolation import run_isolated
+from pikos.options import OptionError, Options
+from pikos.result import Result
+from pikos_frontend.errors import InputError
+from pikos_frontend.formats import read_file, source_language
+
+T = TypeVar("T")
+
+# An analysis that reaches its timeout still has to collect its findings.
+_GRACE_SECONDS: Final = 30.0
+_LEAST_SECONDS: Final = 0.001
+_SCRATCH: Final = re.compile(r"/pikos-[0-9a-f]{16}/pikos-\w+/")
+
+
+class Parcel(NamedTuple):
+    path: str  # only for messages
+    content: bytes  # bitcode or IR, so a source's headers are part of it
+    options: Options
+    statuses: frozenset[str]
+    compile_seconds: float = 0.0
+
+
+def compiled(parcel: Parcel, flags: list[str], is_stopped: Callable[[], bool]) -> Parcel | Failure:
+    """The parcel of a source with IR as its content. Any other stays as it is."""
+    if not needs_compiler(parcel.path):
+        return parcel
+    started = time.monotonic()
+    task = partial(_explained, partial(_compile, parcel.path, flags))
+    content = run_isolated(task, parcel.options.timeout, is_stopped)
+    if isinstance(content, Failure):
+        return content
+    return parcel._replace(content=content, compile_seconds=time.monotonic() - started)
+
+
+def needs_compiler(path: str) -> bool:
+    return source_language(path) is not None or path.endswith(".json")
+
+
+def read_input(path: str) -> bytes | Failure:
+    if os.path.isdir(path):
+        return Failure(f"cannot list the folder '{path}'; check its permissions", True)
+    if os.path.exists(path) and not os.path.isfile(path):  # reading a pipe might never end
+        return Failure(f"'{path}' is not a regular file", True)
+    try:
+        return read_file(path)
+    except InputError as error:
+        return Failure(str(error), True)
+
+
+def analyse(parcel: Parcel, is_stopped: Callable[[], bool]) -> Result | Failure:
+    seconds = parcel.options.timeout
+    if seconds is not None:
+        seconds = max(seconds - parcel.compile_seconds, _LEAST_SECONDS)
+        parcel = parcel._replace(options=parcel.options._replace(timeout=seconds))
+        seconds += _GRACE_SECONDS + seconds / 10
+    return run_isolated(partial(_explained, partial(_analyse, parcel)), seconds, is_stopped)
+
+
+def _compile(path: str, flags: list[str], scratch: str) -> bytes:
+    from pikos_frontend.reader import read_program
+
+    # The compiler's copy of a source has a new name on each run, which would defeat resuming.
+    return _SCRATCH.sub("/pikos/", read_program([path], flags)).encode()
+
+
+def _analyse(parcel: Parcel, scratch: str) -> Result:
+    from pikos.api import analyse_files
+
+    is_text = parcel.path.endswith(".ll") or needs_compiler(parcel.path)
+    copy = os.path.join(scratch, "program.ll" if is_text else "program.bc")
+    with open(copy, "wb") as file:
+        file.write(parcel.content)
+    try:
+        result = analyse_files([copy], [], parcel.options, parcel.statuses)
+    except InputError as error:
+        raise InputError(str(error).replace(copy, parcel.path)) from None
+    seconds = result.stats.frontend_seconds + parcel.compile_seconds
+    return result._replace(stats=result.stats._replace(frontend_seconds=seconds))
+
+
+def _explained(task: Callable[[str], T], scratch: str) -> T | Failure:
+    try:
+        return task(scratch)
+    except Exception as error:
+        return failure_from(error)
+
+
+def failure_from(error: Exception) -> Failure:
+    if isinstance(error, InputError | OptionError):
+        return Failure(str(error), True)
+    if isinstance(error, MemoryError):
+        return Failure("out of memory; try --memory-limit, or a lower -j")
+    if isinstance(error, OSError):
+        return Failure(f"the system refused: {error.strerror or error}")
+    gist = str(error).strip().rpartition("\n")[2][:300]
+    return Failure(f"internal error: {type(error).__name__}: {gist}")
