@@ -18,6 +18,7 @@ HOT_FOLDERS = [
     "frontend/pikos_frontend",
     "pikos/checks",
     "pikos/fixpoint",
+    "pikos/flow",
     "pikos/order",
     "pikos/semantics",
 ]

@@ -5,14 +5,13 @@ import json
 import sys
 import tempfile
 from importlib import import_module
-from importlib.util import find_spec
 from pathlib import Path
 
 from bench.tools import BenchError, describe_machine, positive
 from pikos import InputError
 
 _NAMES = ("compare", "speedup", "startup", "scaling", "warrowing", "entailment", "forkjoin")
-_COMMANDS = {name: import_module(f"bench.{name}") for name in _NAMES if find_spec(f"bench.{name}")}
+_COMMANDS = {name: import_module(f"bench.{name}") for name in _NAMES}
 
 
 def main(arguments: list[str]) -> int:

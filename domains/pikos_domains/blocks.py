@@ -191,7 +191,8 @@ def widen_blocks(old: Block, new: Block, use_hints: bool) -> Block:
 
 
 def narrow_blocks(old: Block, new: Block) -> Block:
-    if old.freed == FREED or new.freed == FREED:
+    # `old` keeps its exposure, and a shared block's contents must stay "anything".
+    if old.freed == FREED or new.freed == FREED or old.exposure == SHARED:
         return old
     contents = lattice.narrow(old.contents, new.contents)
     least = max(old.least, new.least)

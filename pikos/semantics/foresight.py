@@ -7,6 +7,7 @@ from __future__ import annotations
 
 from typing import final
 
+from pikos.entry_points import functions_named
 from pikos.flow import values as flow
 from pikos.flow.analysis import Roots
 from pikos.flow.facts import Facts, Outlook, find_facts
@@ -87,8 +88,7 @@ def foresee(program: Program) -> Foresight | None:
     world = World(module, library_of(module, options.libc))
     functions = [function for function in module.functions if world.library.has_body(function)]
     if options.proc != "intra":
-        names = options.entry_points
-        functions = [at for at in functions if at.name in names or module.source_name(at) in names]
+        functions = functions_named(options.entry_points, functions, module)
     starters = table.THREAD_STARTERS + table.SIGNAL_INSTALLERS
     is_concurrent = any(name in module.by_name for name in starters)
     facts = find_facts(world, Roots(functions, options.proc == "intra"), is_concurrent)
