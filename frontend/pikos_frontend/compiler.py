@@ -2,16 +2,23 @@
 
 from __future__ import annotations
 
+import errno
 import importlib.util
+import itertools
 import os
 import re
 import shutil
+import signal
 import subprocess
 import tempfile
+from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager, suppress
+from typing import NamedTuple
 
+from pikos_frontend.encodings import as_compiled, decode_text, wide_encoding
 from pikos_frontend.errors import InputError
-from pikos_frontend.formats import read_file, source_language, transcode
+from pikos_frontend.formats import read_bounded, read_file, source_language
 
 INCLUDE_DIRECTORY = os.path.join(os.path.dirname(os.path.abspath(__file__)), "include")
 
@@ -42,6 +49,9 @@ _OLD_C_FLAGS = [
     "-Wno-error=return-type",
     "-Wno-error=return-mismatch",
 ]
+_WRITING_VARIABLES = ("DEPENDENCIES_OUTPUT", "SUNPRO_DEPENDENCIES")
+_NAMED_FILE = re.compile(r"(?m)byte order mark detected in '(.*)', but|^(.*?):\d+:\d+: error: (.*)")
+_BAD_ENCODING = re.compile("not valid UTF-8|illegal character encoding")
 
 
 class Compiler:
@@ -87,89 +97,206 @@ def _major_version(clang: str) -> int:
     return int(match.group()) if match else 0
 
 
+class Unit(NamedTuple):
+    """A source, and how to compile it."""
+
+    path: str
+    flags: tuple[str, ...] = ()
+    directory: str | None = None  # where the compiler runs, and `path` starts from
+    language: str | None = None  # as `-x` names it; by default the suffix tells
+    doubtful: tuple[str, ...] = ()  # those of `flags` to drop if this clang refuses them
+    content: bytes | None = None  # in place of what the file holds
+
+
+class Compiled(NamedTuple):
+    bitcode: bytes | None  # None if it does not compile
+    diagnostics: str
+    dropped: tuple[str, ...] = ()
+
+
 def compile_sources(
     compiler: Compiler, paths: list[str], flags: list[str]
 ) -> list[tuple[bytes, str]]:
     """The bitcode and the warnings of each source, compiled in parallel."""
+    units = [Unit(path, tuple(flags), content=read_file(path)) for path in paths]
+    with compiling(compiler, units) as results:
+        return [required(path, result) for path, result in zip(paths, results, strict=True)]
+
+
+def required(path: str, result: Compiled) -> tuple[bytes, str]:
+    if result.bitcode is None:
+        raise InputError(
+            f"'{path}' does not compile; fix it, or pass the -I and -D options that it needs"
+            + from_first_error(result.diagnostics)
+        )
+    return result.bitcode, result.diagnostics
+
+
+@contextmanager
+def compiling(compiler: Compiler, units: list[Unit]) -> Iterator[Iterator[Compiled]]:
+    """The results in the order of `units`. On leaving, no compiler runs and no file is left."""
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
     with tempfile.TemporaryDirectory(prefix="pikos-") as scratch:
-        batch = _Batch(compiler, flags, scratch)
-        with ThreadPoolExecutor(os.cpu_count()) as pool:
+        batch = _Batch(compiler, scratch)
+        with ThreadPoolExecutor(cores) as pool:
             try:
-                return list(pool.map(batch.compile, range(len(paths)), paths))
+                yield pool.map(batch.compile, units)
             finally:
                 batch.stop()
 
 
 class _Batch:
-    def __init__(self, compiler: Compiler, flags: list[str], scratch: str) -> None:
+    def __init__(self, compiler: Compiler, scratch: str) -> None:
         self.compiler = compiler
-        self.flags = flags
-        self.scratch = scratch
-        self.processes: list[subprocess.Popen[bytes]] = []
+        self.scratch = os.path.abspath(scratch)
+        self.numbers = itertools.count()
+        self.processes: set[subprocess.Popen[bytes]] = set()
         self.stopped = False
-        self.environment = dict(os.environ)
+        self.stand_ins: dict[str, str] = {}  # UTF-8 copies of headers, by the original's path
+        self.accepted: dict[tuple[str, ...], bool] = {}  # by language and flags
+        self.environment = {
+            name: value for name, value in os.environ.items() if name not in _WRITING_VARIABLES
+        }
+        self.environment["TMPDIR"] = self.scratch
         if compiler.is_zig:
-            self.environment.update(ZIG_LOCAL_CACHE_DIR=scratch, ZIG_GLOBAL_CACHE_DIR=scratch)
+            cache = self.scratch
+            self.environment.update(ZIG_LOCAL_CACHE_DIR=cache, ZIG_GLOBAL_CACHE_DIR=cache)
 
     def stop(self) -> None:
         self.stopped = True
-        for process in self.processes:
-            process.kill()
+        for process in list(self.processes):
+            _kill(process)
 
-    def compile(self, number: int, path: str) -> tuple[bytes, str]:
-        if self.stopped:
-            return b"", ""
-        output = os.path.join(self.scratch, f"{number}.bc")
-        command = self._command(path, output)
+    def compile(self, unit: Unit) -> Compiled:
+        """Tries again for as long as a failure has a cause that can be removed."""
+        unit = unit._replace(language=unit.language or source_language(unit.path) or "c")
+        if unit.directory is not None and not os.path.isdir(unit.directory):
+            return Compiled(None, f"error: the folder '{unit.directory}' does not exist")
+        try:
+            source = self._source(unit)
+        except InputError as error:
+            return Compiled(None, f"error: {error}")
+        dropped: list[str] = []
+        while not self.stopped:
+            stand_ins = dict(self.stand_ins)
+            refused = [flag for flag in unit.doubtful if self._is_refused(unit, flag, False)]
+            dropped += [flag for flag in refused if flag not in dropped]
+            flags = [flag for flag in unit.flags if flag not in dropped]
+            result = self._run(unit, [*source, *_remapping(stand_ins)], flags)
+            if result.bitcode is not None:
+                return result._replace(dropped=tuple(dropped))
+            self._transcode_named_files(unit, result.diagnostics)
+            if len(self.stand_ins) == len(stand_ins) and not any(
+                [self._is_refused(unit, flag, True) for flag in unit.doubtful if flag in flags]
+            ):
+                return result
+        return Compiled(None, "")
+
+    def _is_refused(self, unit: Unit, flag: str, may_ask: bool) -> bool:
+        """Asks with an empty source, so that no list of gcc's flags is needed."""
+        target = [each for each in unit.flags if each.startswith("--target=")]
+        question = (unit.language or "", *target, flag)
+        if may_ask and question not in self.accepted:
+            empty = ["-x", self._language(unit), self._write(b"\n", ".c")]
+            self.accepted[question] = self._run(unit, empty, [*target, flag]).bitcode is not None
+        return not self.accepted.get(question, True)
+
+    def _source(self, unit: Unit) -> list[str]:
+        """What clang would refuse or miscount, it gets as a copy that names the original."""
+        path = os.path.join(unit.directory or "", unit.path)
+        data = read_bounded(path) if unit.content is None else unit.content
+        plain = as_compiled(data)
+        language = ["-x", self._language(unit)]
+        if plain == data and (unit.content is None or _holds(path, data)):
+            is_option = unit.path.startswith(("-", "@"))
+            return [*language, os.path.join(".", unit.path) if is_option else unit.path]
+        name = b"".join(b"\\%03o" % byte for byte in os.fsencode(unit.path))
+        copy = self._write(b'#line 1 "' + name + b'"\n' + plain, os.path.splitext(path)[1])
+        return ["-iquote", os.path.dirname(unit.path) or ".", *language, copy]
+
+    def _transcode_named_files(self, unit: Unit, diagnostics: str) -> None:
+        """Headers in UTF-16, and Latin-1 where clang allows none, as in a wide string."""
+        for wide, place, complaint in set(_NAMED_FILE.findall(diagnostics)):
+            path = os.path.abspath(os.path.join(unit.directory or "", wide or place))
+            if path in self.stand_ins or not os.path.isfile(path):
+                continue
+            with suppress(InputError):
+                data = read_bounded(path)
+                utf8 = decode_text(data).encode()
+                if utf8 != data and (wide_encoding(data) or _BAD_ENCODING.search(complaint)):
+                    self.stand_ins[path] = self._write(utf8, ".h")
+
+    def _language(self, unit: Unit) -> str:
+        language = unit.language or "c"
+        if self.compiler.is_zig:  # it has no name for preprocessed source
+            return "c++" if language.startswith("c++") else "c"
+        return language
+
+    def _write(self, data: bytes, suffix: str) -> str:
+        path = os.path.join(self.scratch, f"{next(self.numbers)}{suffix}")
+        with open(path, "wb") as file:
+            file.write(data)
+        return path
+
+    def _run(self, unit: Unit, source: list[str], flags: list[str]) -> Compiled:
+        output = os.path.join(self.scratch, f"{next(self.numbers)}.bc")
+        is_cpp = self._language(unit).startswith("c++")
+        command = [os.path.abspath(self.compiler.program)]
+        if self.compiler.is_zig:
+            command += ["c++" if is_cpp else "cc", *_ZIG_FLAGS]
+        command += [*_FLAGS, "-isystem", INCLUDE_DIRECTORY, *([] if is_cpp else _OLD_C_FLAGS)]
+        place = {} if unit.directory is None else {"PWD": unit.directory}
         try:
             process = subprocess.Popen(
-                command,
+                [*command, *source, "-o", output, *flags],
                 stdin=subprocess.DEVNULL,
                 stdout=subprocess.PIPE,
                 stderr=subprocess.STDOUT,
-                env=self.environment,
+                cwd=unit.directory,
+                env={**self.environment, **place},
+                start_new_session=True,  # so that its own children can be stopped with it
             )
+        except ValueError:
+            return Compiled(None, "error: its command holds a character that none can")
         except OSError as error:
+            if error.errno == errno.E2BIG:
+                return Compiled(None, "error: its command is too long")
             raise InputError(
                 f"cannot run '{command[0]}': {error.strerror}; set PIKOS_CLANG to a working clang"
             ) from None
-        self.processes.append(process)
+        self.processes.add(process)
         if self.stopped:
-            process.kill()
-        diagnostics = process.communicate()[0].decode(errors="backslashreplace")
+            _kill(process)
+        diagnostics = os.fsdecode(process.communicate()[0])
+        self.processes.discard(process)
         if process.returncode != 0 or not os.path.exists(output):
-            raise InputError(
-                f"'{path}' does not compile; fix it, or pass the -I and -D options that it needs"
-                + _from_first_error(diagnostics)
-            )
+            return Compiled(None, diagnostics)
         with open(output, "rb") as file:
-            return file.read(), diagnostics
-
-    def _command(self, path: str, output: str) -> list[str]:
-        language = source_language(path) or "c"
-        is_cpp = language.startswith("c++")
-        command = [self.compiler.program]
-        if self.compiler.is_zig:
-            command += ["c++" if is_cpp else "cc", *_ZIG_FLAGS]
-            language = "c++" if is_cpp else "c"  # zig has no name for preprocessed source
-        command += [*_FLAGS, "-isystem", INCLUDE_DIRECTORY]
-        if not is_cpp:
-            command += _OLD_C_FLAGS
-        source = os.path.join(".", path) if path.startswith(("-", "@")) else path
-        utf8 = transcode(read_file(path))
-        if utf8 is not None:  # clang refuses UTF-16, so it gets a copy that names the original
-            command += ["-iquote", os.path.dirname(path) or "."]
-            source = output + os.path.splitext(path)[1]
-            name = b"".join(b"\\%03o" % byte for byte in os.fsencode(path))
-            with open(source, "wb") as file:
-                file.write(b'#line 1 "' + name + b'"\n' + utf8)
-        return [*command, "-x", language, source, "-o", output, *self.flags]
+            return Compiled(file.read(), diagnostics)
 
 
-def _from_first_error(diagnostics: str) -> str:
+def _holds(path: str, data: bytes) -> bool:
+    return os.path.isfile(path) and read_bounded(path) == data
+
+
+def _remapping(stand_ins: dict[str, str]) -> list[str]:
+    pairs = [f"{path};{copy}" for path, copy in sorted(stand_ins.items()) if ";" not in path]
+    return [word for pair in pairs for word in ("-Xclang", "-remap-file", "-Xclang", pair)]
+
+
+def _kill(process: subprocess.Popen[bytes]) -> None:
+    if not hasattr(os, "killpg"):
+        process.kill()
+    elif process.returncode is None:
+        with suppress(OSError):
+            os.killpg(process.pid, signal.SIGKILL)
+
+
+def from_first_error(diagnostics: str, most_lines: int = _DIAGNOSTIC_LINES) -> str:
     """Warnings before the first error would crowd it out."""
     lines = diagnostics.splitlines()
     first = next((index for index, line in enumerate(lines) if "error: " in line), 0)
     while first > 0 and lines[first - 1].startswith("In file included from"):
         first -= 1
-    return "".join("\n" + line for line in lines[first : first + _DIAGNOSTIC_LINES])
+        most_lines += 1
+    return "".join("\n" + line for line in lines[first : first + most_lines])

@@ -2,15 +2,19 @@
 
 from __future__ import annotations
 
-import codecs
 import os
 import re
+import stat
 
+from pikos_frontend.encodings import as_compiled
 from pikos_frontend.errors import InputError
 
 MAX_FILE_SIZE = 1 << 31
+DATABASE_NAME = "compile_commands.json"
 MAKE_BITCODE = "make bitcode with 'clang -c -emit-llvm -g'"
 
+_CHUNK_SIZE = 1 << 20
+_MILLISECONDS_FOR_A_WRITER = 2000
 _LANGUAGES = {
     ".c": "c",
     ".i": "cpp-output",
@@ -40,36 +44,68 @@ def source_language(path: str) -> str | None:
     return _LANGUAGES.get(os.path.splitext(path)[1])
 
 
-def read_file(path: str) -> bytes:
+def database_at(path: str) -> str | None:
+    """The compilation database that an input names: a JSON file, or a folder that holds one."""
     if os.path.isdir(path):
-        raise InputError(f"'{path}' is a directory; name the C, C++, .bc or .ll files in it")
-    try:
-        with open(path, "rb") as file:
-            if os.fstat(file.fileno()).st_size > MAX_FILE_SIZE:
-                raise InputError(f"'{path}' is larger than 2 GiB; analyse the program in parts")
-            data = file.read()
-    except (FileNotFoundError, NotADirectoryError):
-        raise InputError(f"'{path}' does not exist; check the path") from None
-    except OSError as error:
+        inside = os.path.join(path, DATABASE_NAME)
+        return inside if os.path.exists(inside) else None
+    return path if path.lower().endswith(".json") else None
+
+
+def read_file(path: str) -> bytes:
+    """The content of an input, which is never empty."""
+    if os.path.isdir(path):
         raise InputError(
-            f"cannot read '{path}': {error.strerror}; check the path and its permissions"
-        ) from None
+            f"'{path}' is a directory without a {DATABASE_NAME}; name the C, C++, .bc or .ll "
+            "files in it, or build it with 'pikos scan -- make'"
+        )
+    data = read_bounded(path, MAX_FILE_SIZE, "; analyse the program in parts")
     if not data:
         raise InputError(f"'{path}' is empty; check the step that wrote it")
     return data
 
 
-def transcode(data: bytes) -> bytes | None:
-    """The text as UTF-8, if it is UTF-16."""
-    if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        encoding = "utf-16"
-    elif len(data) >= 4 and all(data[0:4:2]) and not any(data[1:4:2]):
-        encoding = "utf-16-le"
-    elif len(data) >= 4 and all(data[1:4:2]) and not any(data[0:4:2]):
-        encoding = "utf-16-be"
-    else:
-        return None
-    return data.decode(encoding, "replace").encode()
+def read_bounded(path: str, limit: int = MAX_FILE_SIZE, advice: str = "") -> bytes:
+    """Refuses at once what is too large, or might never end: a device, or a pipe with no writer."""
+    size = f"{limit >> 30} GiB" if limit >> 30 else f"{limit >> 20} MiB"
+    too_large = InputError(f"'{path}' is larger than the limit of {size}{advice}")
+    try:
+        status = os.stat(path)
+        if stat.S_ISFIFO(status.st_mode):
+            data = _read_pipe(path, limit)
+        elif not stat.S_ISREG(status.st_mode):
+            kind = "directory" if stat.S_ISDIR(status.st_mode) else "device or a socket"
+            raise InputError(f"'{path}' is a {kind}, not a file")
+        elif status.st_size > limit:
+            raise too_large
+        else:
+            with open(path, "rb") as file:
+                data = file.read()
+    except (FileNotFoundError, NotADirectoryError, ValueError):
+        raise InputError(f"'{path}' does not exist; check the path") from None
+    except OSError as error:
+        raise InputError(
+            f"cannot read '{path}': {error.strerror}; check the path and its permissions"
+        ) from None
+    if len(data) > limit:
+        raise too_large
+    return data
+
+
+def _read_pipe(path: str, limit: int) -> bytes:
+    import select
+
+    with open(os.open(path, os.O_RDONLY | os.O_NONBLOCK), "rb", buffering=0) as pipe:
+        waiting = select.poll()
+        waiting.register(pipe, select.POLLIN)
+        is_ready = waiting.poll(_MILLISECONDS_FOR_A_WRITER)
+        os.set_blocking(pipe.fileno(), True)
+        data = bytearray()
+        while len(data) <= limit and (chunk := pipe.read(_CHUNK_SIZE)):
+            data += chunk
+    if not data and not is_ready:
+        raise InputError(f"'{path}' is a pipe that nothing writes to")
+    return bytes(data)
 
 
 def bitcode_or_text(path: str, data: bytes) -> bytes | str:
@@ -88,7 +124,7 @@ def bitcode_or_text(path: str, data: bytes) -> bytes | str:
             raise InputError(
                 f"'{path}' is {description}, not LLVM bitcode; pass the sources, or {MAKE_BITCODE}"
             )
-    data = (transcode(data) or data).removeprefix(codecs.BOM_UTF8)
+    data = as_compiled(data)
     if b"\0" in data or not (path.endswith(".ll") or re.search(_IR_LINE, data)):
         raise InputError(
             f"'{path}' is not LLVM bitcode or IR; pass a .c or .cpp file, or {MAKE_BITCODE}"

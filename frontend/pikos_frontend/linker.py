@@ -7,24 +7,45 @@ import os
 import re
 import signal
 import sys
-from typing import Any, NoReturn
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from typing import TYPE_CHECKING, Any, NoReturn
 
 from pikos_frontend import reader
 from pikos_frontend.data_layout import DataLayout
 from pikos_frontend.errors import InputError
-from pikos_frontend.formats import bitcode_or_text, read_file, source_language
+from pikos_frontend.formats import (
+    DATABASE_NAME,
+    bitcode_or_text,
+    database_at,
+    read_file,
+    source_language,
+)
+from pikos_frontend.lifeline import end_with
+from pikos_frontend.llvm_budget import limit_llvm
+
+if TYPE_CHECKING:
+    from pikos_frontend.compiler import Compiler
 
 _DETAIL_LINES = 4
 _DETAIL_WIDTH = 200
+_PROJECT_FLAGS = (reader.MAIN_FLAG, reader.EXCLUDE_FLAG)
 _STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM)
+_sizes_parsed: list[int] = []
 
 
-def serve(paths: list[str], compiler_flags: list[str]) -> NoReturn:
+def serve(paths: list[str], flags: list[str], job: str, parent: int) -> NoReturn:
     """Reports on standard output, and exits without the cost of freeing anything."""
     gc.disable()
     _die_quietly()
+    end_with(parent)
     try:
-        _report(reader.PROGRAM, _print_program(paths, compiler_flags))
+        if job == reader.LINK_PRODUCTS:
+            from pikos_frontend.project.products import link_products
+
+            _report(reader.PROGRAM, link_products(paths[0], paths[1:], flags))
+        else:
+            _report(reader.PROGRAM, _print_program(paths, flags))
     except InputError as error:
         _report(reader.REFUSAL, str(error))
     except Exception as error:
@@ -43,6 +64,8 @@ def _die_quietly() -> None:
     """Drops the handlers that a fork inherits. A crash here is expected, and leaves no core."""
     for number in _STOP_SIGNALS:
         signal.signal(number, signal.SIG_DFL)
+    if hasattr(signal, "pthread_sigmask"):
+        signal.pthread_sigmask(signal.SIG_UNBLOCK, _STOP_SIGNALS)
     if "faulthandler" in sys.modules:
         sys.modules["faulthandler"].disable()
     if sys.platform != "win32":
@@ -58,19 +81,53 @@ def _unwind(number: int, frame: object) -> NoReturn:
     raise SystemExit(1)
 
 
-def _print_program(paths: list[str], compiler_flags: list[str]) -> str:
-    contents = [read_file(path) for path in paths]
+@contextmanager
+def cleaning_up() -> Iterator[None]:
+    """Within, a signal runs the `finally` clauses, and one for the parent's group misses us."""
+    _report(reader.ABOUT_TO, "compiling was interrupted; try again\n")
+    for number in _STOP_SIGNALS:
+        signal.signal(number, _unwind)
+    if hasattr(os, "setsid"):
+        with suppress(OSError):  # it has left already
+            os.setsid()
+    try:
+        yield
+    finally:
+        _die_quietly()
+
+
+def _llvm() -> Any:
     from llvmlite import binding  # type: ignore[import-untyped, unused-ignore]
 
-    llvm: Any = binding
+    return binding
+
+
+def _print_program(paths: list[str], flags: list[str]) -> str:
+    if any(map(database_at, paths)):
+        from pikos_frontend.project.program import link_project
+
+        text, notes = link_project(paths, flags)
+        _report(reader.NOTES, "".join(" ".join(note.splitlines()) + "\n" for note in notes))
+        return text
+    for flag in flags:
+        if flag.startswith(_PROJECT_FLAGS) and flag != reader.MAIN_FLAG + reader.NO_MAIN_IF_SEVERAL:
+            option = "--main" if flag.startswith(reader.MAIN_FLAG) else "--exclude"
+            _report(reader.NOTES, f"{option} has no effect without a {DATABASE_NAME}\n")
+    flags = [flag for flag in flags if not flag.startswith(_PROJECT_FLAGS)]
+    contents = [read_file(path) for path in paths]
     sources = [index for index, path in enumerate(paths) if source_language(path)]
     if sources:
-        compiled = _compile([paths[index] for index in sources], compiler_flags, llvm)
+        compiled = _compile([(paths[index], contents[index]) for index in sources], flags)
         for index, bitcode in zip(sources, compiled, strict=True):
             contents[index] = bitcode
-    program = _parse(llvm, paths[0], contents[0])
+    program = parse(paths[0], contents[0])
     for path, data in zip(paths[1:], contents[1:], strict=True):
-        _link(program, _parse(llvm, path, data), path)
+        link(program, parse(path, data), path)
+    return printed(program)
+
+
+def printed(program: Any) -> str:
+    """It uses the module up."""
     _report(reader.ABOUT_TO, "LLVM cannot print the program, so an input is corrupt; rebuild it\n")
     try:
         return _with_what_declared(str(program))
@@ -89,27 +146,43 @@ def _with_what_declared(text: str) -> str:
     return text.replace("\ndeclare ", f"\ndeclare ptr {name}ptr)\n\ndeclare ", 1)
 
 
-def _compile(paths: list[str], flags: list[str], llvm: Any) -> list[bytes]:
-    from pikos_frontend.compiler import compile_sources, find_compiler
+def usable_compiler() -> Compiler:
+    from pikos_frontend.compiler import find_compiler
 
-    _report(reader.ABOUT_TO, "compiling was interrupted; try again\n")
-    for number in _STOP_SIGNALS:
-        signal.signal(number, _unwind)
-    results = compile_sources(find_compiler(llvm.llvm_version_info[0]), paths, flags)
-    _die_quietly()
+    return find_compiler(_llvm().llvm_version_info[0])
+
+
+def _compile(sources: list[tuple[str, bytes]], flags: list[str]) -> list[bytes]:
+    from pikos_frontend.compiler import Unit, compiling, required
+
+    units = [Unit(path, tuple(flags), content=content) for path, content in sources]
+    compiler = usable_compiler()
+    with cleaning_up(), compiling(compiler, units) as compiled:
+        results = [required(unit.path, each) for unit, each in zip(units, compiled, strict=True)]
     _report(reader.WARNINGS, "".join(warnings for _, warnings in results))
     return [bitcode for bitcode, _ in results]
 
 
-def _parse(llvm: Any, path: str, data: bytes) -> Any:
+def parse(path: str, data: bytes) -> Any:
+    """From the first call on, this process has a budget, which a compiler must not inherit."""
+    llvm = _llvm()
     content = bitcode_or_text(path, data)
+    if isinstance(content, str):
+        from pikos_frontend.limits import check_assembly
+
+        try:
+            check_assembly(content)
+        except InputError as error:
+            raise InputError(f"'{path}': {error}") from None
+    _sizes_parsed.append(len(data))
+    limit_llvm(sum(_sizes_parsed))
     invalid = f"'{path}' is not valid LLVM IR; fix it, or pass bitcode from clang 14 or later"
     corrupt = f"'{path}' is corrupt bitcode; build or copy it again"
     message = invalid if isinstance(content, str) else corrupt
     _report(reader.ABOUT_TO, message + "\n")
     try:
-        parse = llvm.parse_assembly if isinstance(content, str) else llvm.parse_bitcode
-        module = parse(content)
+        read = llvm.parse_assembly if isinstance(content, str) else llvm.parse_bitcode
+        module = read(content)
         module.verify()
     except (RuntimeError, UnicodeDecodeError) as error:
         detail = _detail(error).replace("<string>", path)
@@ -124,7 +197,7 @@ def _parse(llvm: Any, path: str, data: bytes) -> Any:
     return module
 
 
-def _link(program: Any, module: Any, path: str) -> None:
+def link(program: Any, module: Any, path: str) -> None:
     if program.data_layout and module.data_layout:
         ours, theirs = DataLayout(program.data_layout), DataLayout(module.data_layout)
         if (ours.pointer_bits(0), ours.big_endian) != (theirs.pointer_bits(0), theirs.big_endian):

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import os
 import sys
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable, Sequence
 
 from pikos_frontend.errors import InputError
 
@@ -21,15 +21,28 @@ if TYPE_CHECKING:
 MARK = b"\0pikos\0"
 ABOUT_TO = b"A"  # the message to give if the child dies in the step that it now starts
 WARNINGS = b"W"
+NOTES = b"N"
 REFUSAL = b"R"
 PROGRAM = b"P"
 DONE = b"D"
 
+# What the child does with its paths.
+LINK_PROGRAM = "program"
+LINK_PRODUCTS = "products"
+
+# Among the compiler's flags, these speak to the reader, of the files of a project.
+MAIN_FLAG = "--pikos-main="
+EXCLUDE_FLAG = "--pikos-exclude="
+NO_MAIN = "none"
+NO_MAIN_IF_SEVERAL = ""
+
 _SIGTERM = 15
+_CHUNK_SIZE = 1 << 16
+_MILLISECONDS_BETWEEN_ATTENDING = 50
 _COMPLAINT_LINES = 4
 _CHILD_PROGRAM = (
-    "import marshal, sys; sys.path[:], paths, flags = marshal.load(sys.stdin.buffer); "
-    "from pikos_frontend.linker import serve; serve(paths, flags)"
+    "import marshal, sys; sys.path[:], *request = marshal.load(sys.stdin.buffer); "
+    "from pikos_frontend.linker import serve; serve(*request)"
 )
 
 
@@ -49,6 +62,18 @@ def start_reading(
     return Reading([os.fspath(path) for path in paths], list(compiler_flags))
 
 
+def project_flags(
+    main: str | None = None, exclude: Iterable[str] = (), entry_points: Iterable[str] = ("main",)
+) -> list[str]:
+    """The flags that choose among the files of a compilation database."""
+    flags = [EXCLUDE_FLAG + each for each in ([exclude] if isinstance(exclude, str) else exclude)]
+    if main is not None:
+        flags.append(MAIN_FLAG + main)
+    elif "main" not in entry_points:
+        flags.append(MAIN_FLAG + NO_MAIN_IF_SEVERAL)
+    return flags
+
+
 def _can_fork() -> bool:
     """A lock held by another thread would stay held in the child. macOS's libraries use threads."""
     if not hasattr(os, "fork") or sys.platform == "darwin":
@@ -58,16 +83,21 @@ def _can_fork() -> bool:
 
 
 class Reading:
-    def __init__(self, paths: list[str], compiler_flags: list[str]) -> None:
+    def __init__(
+        self, paths: list[str], compiler_flags: list[str], job: str = LINK_PROGRAM
+    ) -> None:
         self.warnings = ""  # the compiler's, once finished
+        self.notes: tuple[str, ...] = ()  # what was left out of a project, or chosen in it
+        self._request = (paths, compiler_flags, job, os.getpid())
         self._process: subprocess.Popen[bytes] | None = None
+        self._signal = 0  # positive if one killed the child
         self._pid = 0  # until the child has been waited for
         output, child_output = os.pipe()
         try:
             if _can_fork():
-                self._fork(paths, compiler_flags, output, child_output)
+                self._fork(output, child_output)
             else:
-                self._spawn(paths, compiler_flags, child_output)
+                self._spawn(child_output)
         except BaseException:
             os.close(output)
             raise
@@ -75,10 +105,13 @@ class Reading:
             os.close(child_output)
         self._output = open(output, "rb", buffering=0)  # noqa: SIM115
 
-    def finish(self) -> str:
-        """Waits for the printed IR. Raises `InputError` if there is none."""
+    def finish(self, attend: Callable[[], None] | None = None) -> str:
+        """Waits for the printed IR. Raises `InputError` if there is none.
+
+        `attend` is called many times a second meanwhile, and may raise to end the wait.
+        """
         try:
-            received = self._output.readall()
+            received = self._output.readall() if attend is None else self._read(attend)
         except BaseException:
             self.cancel()
             raise
@@ -93,7 +126,20 @@ class Reading:
             os.kill(self._pid, _SIGTERM)
             self._wait()
 
-    def _fork(self, paths: list[str], flags: list[str], output: int, child_output: int) -> None:
+    def _read(self, attend: Callable[[], None]) -> bytes:
+        import select
+
+        waiting = select.poll()
+        waiting.register(self._output, select.POLLIN)
+        chunks = []
+        while True:
+            if waiting.poll(_MILLISECONDS_BETWEEN_ATTENDING):
+                chunks.append(self._output.read(_CHUNK_SIZE))
+                if not chunks[-1]:
+                    return b"".join(chunks)
+            attend()
+
+    def _fork(self, output: int, child_output: int) -> None:
         self._pid = os.fork()
         if self._pid:
             return
@@ -103,11 +149,11 @@ class Reading:
             os.dup2(child_output, 2)
             from pikos_frontend.linker import serve
 
-            serve(paths, flags)
+            serve(*self._request)
         finally:
             os._exit(1)  # never return into the caller's code, nor flush its buffers again
 
-    def _spawn(self, paths: list[str], flags: list[str], child_output: int) -> None:
+    def _spawn(self, child_output: int) -> None:
         import marshal
         import subprocess
 
@@ -120,14 +166,14 @@ class Reading:
         self._pid = self._process.pid
         assert self._process.stdin is not None
         with self._process.stdin as request:
-            request.write(marshal.dumps(([str(entry) for entry in sys.path], paths, flags)))
+            request.write(marshal.dumps(([str(entry) for entry in sys.path], *self._request)))
 
     def _wait(self) -> None:
         if self._process is not None:
-            self._process.wait()
+            self._signal = -self._process.wait()
         else:
             try:  # noqa: SIM105
-                os.waitpid(self._pid, 0)
+                self._signal = -os.waitstatus_to_exitcode(os.waitpid(self._pid, 0)[1])
             except ChildProcessError:  # the host program ignores SIGCHLD
                 pass
         self._pid = 0
@@ -142,12 +188,26 @@ class Reading:
             reports[received[start : start + 1]] = view[start + 1 : end if end >= 0 else None]
             start = end
         self.warnings = _decode(reports.get(WARNINGS, b""))
+        self.notes = tuple(_decode(reports.get(NOTES, b"")).splitlines())
         if DONE in reports:
             if PROGRAM in reports:
                 return _decode(reports[PROGRAM])
             raise InputError(_decode(reports[REFUSAL]))
-        last_words = _decode(reports.get(ABOUT_TO, b"LLVM did not start; reinstall pikos\n"))
-        raise InputError("\n  ".join(last_words.splitlines()[: 1 + _COMPLAINT_LINES]))
+        raise self._death(_decode(reports.get(ABOUT_TO, b"LLVM did not start; reinstall pikos")))
+
+    def _death(self, last_words: str) -> InputError:
+        import signal
+
+        from pikos_frontend.llvm_budget import OVER_BUDGET
+
+        if self._signal == getattr(signal, "SIGXCPU", None):
+            return InputError(f"cannot read the input: it is corrupt, or {OVER_BUDGET}")
+        if self._signal in (signal.SIGTERM, getattr(signal, "SIGKILL", None)):
+            return InputError("the process that reads the input was killed; memory may be short")
+        lines = last_words.splitlines()[: 1 + _COMPLAINT_LINES]
+        if self._signal == signal.SIGSEGV:
+            lines.append(f"or {OVER_BUDGET}")
+        return InputError("\n  ".join(lines))
 
 
 def _decode(data: bytes | memoryview) -> str:
