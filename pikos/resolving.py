@@ -6,19 +6,19 @@ import os
 from collections.abc import Callable, Iterable
 from typing import TYPE_CHECKING
 
+from pikos.entry_points import functions_named
 from pikos.fixpoint.entailment.catalogue import make_solver
 from pikos.flow.analysis import Roots, exported, solve
 from pikos.flow.call_graph import CallGraph, call_graph
 from pikos.flow.chains import Chain, def_use_chains
 from pikos.flow.nodes import Graph
 from pikos.flow.world import World
-from pikos.notes import some_of
 from pikos.options import OptionError, split_names
 from pikos.semantics.library import models  # noqa: F401 (fills the table)
 from pikos.semantics.library.effects import library_of
 from pikos_frontend.errors import InputError
 from pikos_frontend.module import Module
-from pikos_frontend.reader import start_reading
+from pikos_frontend.reader import project_flags, start_reading
 
 if TYPE_CHECKING:
     from networkx import DiGraph
@@ -30,6 +30,8 @@ def callgraph(
     entry_points: str | Iterable[str] | None = None,
     compiler_flags: Iterable[str] = (),
     libc: bool = True,
+    main: str | None = None,
+    exclude: Iterable[str] = (),
 ) -> DiGraph[str]:
     """Link the files at `paths`, and resolve every call that a run can make.
 
@@ -49,6 +51,7 @@ def callgraph(
     if isinstance(compiler_flags, str) or not all(isinstance(flag, str) for flag in flags):
         raise OptionError("compiler_flags", "expected a list of strings, such as ['-DNDEBUG']")
     names = None if entry_points is None else split_names("entry_points", entry_points)
+    flags += project_flags(main, exclude, names or ("main",))
     found, _ = resolve(read_module(inputs, flags), names, libc, False)
     graph: DiGraph[str] = DiGraph(entry_points=found.entry_points)
     for name, source_name, kind, reachable, (file, line, _) in found.functions:
@@ -72,6 +75,8 @@ def read_module(
         reading.cancel()
     if show_warnings is not None and reading.warnings:
         show_warnings(reading.warnings)
+    if show_warnings is not None and reading.notes:
+        show_warnings("\n".join(f"pikos: note: {note}" for note in reading.notes))
     return module
 
 
@@ -94,15 +99,4 @@ def roots_of(world: World, entry_points: tuple[str, ...] | None) -> Roots:
         return exported(world)
     if entry_points == ():
         raise OptionError("entry_points", "name at least one function")
-    found = []
-    for name in entry_points or ("main",):
-        matches = [function for function in defined if function.name == name] or [
-            function for function in defined if module.source_name(function) == name
-        ]
-        if not matches:
-            known = some_of([module.source_name(function) for function in defined])
-            raise InputError(
-                f"the program does not define the entry point '{name}'. It defines {known}"
-            )
-        found.extend(matches)
-    return Roots(list(dict.fromkeys(found)), False)
+    return Roots(functions_named(entry_points or ("main",), defined, module), False)
