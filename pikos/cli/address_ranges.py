@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from pikos.options import OptionError, split_names
 
+_MAX_FILE_SIZE = 16 << 20
+
 
 def address_ranges(lists: list[str], path: str | None) -> tuple[tuple[int, int], ...]:
     """The ranges in comma-separated `lists`, then those of a file with one on each line."""
@@ -11,13 +13,18 @@ def address_ranges(lists: list[str], path: str | None) -> tuple[tuple[int, int],
     ranges = [_parse(option, "", text) for text in split_names(option, lists)]
     if path is not None:
         option = "hardware_addresses_file"
+        from pikos_frontend.encodings import decode_text
+        from pikos_frontend.errors import InputError
+        from pikos_frontend.formats import read_bounded
+
         try:
-            with open(path, encoding="utf-8-sig", errors="replace") as file:
-                for number, line in enumerate(file, 1):
-                    if line.strip():
-                        ranges.append(_parse(option, f"{path}:{number}: ", line.strip()))
-        except OSError as error:
-            raise OptionError(option, f"cannot read '{path}': {error.strerror}") from error
+            content = decode_text(read_bounded(path, _MAX_FILE_SIZE))
+        except InputError as error:
+            cause = str(error).removeprefix(f"cannot read '{path}': ").replace(f"'{path}'", "it")
+            raise OptionError(option, f"cannot read '{path}': {cause}") from None
+        for number, line in enumerate(content.splitlines(), 1):
+            if line.strip():
+                ranges.append(_parse(option, f"{path}:{number}: ", line.strip()))
     return tuple(ranges)
 
 

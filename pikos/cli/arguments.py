@@ -8,10 +8,23 @@ from typing import NoReturn
 
 from pikos.cli.exit_status import CommandError
 from pikos.cli.output import write_standard_output
+from pikos.options import split_names
+from pikos_frontend.reader import project_flags
+
+CONFIG_NAME = "pikos.toml"
+_INPUTS = ("INPUT", ".bc, .ll, C and C++ files, linked into one program, or compile_commands.json")
+_WRITABLE_BY_ALL = 0o002
 
 
 class Parser(argparse.ArgumentParser):
-    def __init__(self, command: str, usage: str, description: str, epilog: str = "") -> None:
+    def __init__(
+        self,
+        command: str,
+        usage: str,
+        description: str,
+        epilog: str = "",
+        inputs: tuple[str, str] = _INPUTS,
+    ) -> None:
         super().__init__(
             prog=command,
             usage=usage,
@@ -23,36 +36,85 @@ class Parser(argparse.ArgumentParser):
                 prog, max_help_position=32, width=100
             ),
         )
+        self.add_argument("inputs", nargs="*", metavar=inputs[0], help=inputs[1])
         self.add_argument(
-            "inputs",
-            nargs="*",
-            metavar="INPUT",
-            help=".bc, .ll, C and C++ files, linked into one program",
+            "--config",
+            metavar="FILE",
+            help=f"read options from a file (default: the nearest {CONFIG_NAME})",
         )
+        self.add_argument("--no-config", action="store_true", help=f"read no {CONFIG_NAME}")
 
-    def add_compiler_options(self) -> None:
+    def add_compiler_options(self, chooses_main: bool = True) -> None:
         group = self.add_argument_group("compiling C and C++")
-        for flag, value, meaning in (
-            ("-I", "FOLDER", "search a folder for headers"),
-            ("-D", "NAME[=VALUE]", "define a macro"),
-            ("-m", "OPTION", "a machine option, such as -m32"),
+        for flag, long_flag, value, meaning in (
+            ("-I", "--include-dir", "FOLDER", "search a folder for headers"),
+            ("-D", "--define", "NAME[=VALUE]", "define a macro"),
+            ("-m", "--machine", "OPTION", "a machine option, such as -m32"),
         ):
-            group.add_argument(flag, action="append", default=[], metavar=value, help=meaning)
+            group.add_argument(
+                flag,
+                long_flag,
+                dest=flag[1],
+                action="append",
+                default=[],
+                metavar=value,
+                help=meaning,
+            )
         group.add_argument("-w", action="store_true", help="turn the compiler's warnings off")
+        if chooses_main:
+            group.add_argument(
+                "--main",
+                metavar="NAME",
+                help="the program of a compile_commands.json: the file with its main, its target, "
+                "or none",
+            )
+        group.add_argument(
+            "--exclude",
+            action="append",
+            metavar="PATTERN",
+            help="files or folders of a project to leave out, as unknown code",
+        )
 
     def parse(self, arguments: list[str]) -> argparse.Namespace:
         """Options may stand between inputs, and all that follows `--` is an input."""
         end = arguments.index("--") if "--" in arguments else len(arguments)
         parsed = self.parse_intermixed_args(arguments[:end])
         parsed.inputs += arguments[end + 1 :]
+        if parsed.no_config and parsed.config is not None:
+            self.error("give either --config or --no-config")
+        if not parsed.no_config and not getattr(parsed, "version", False):
+            path = _nearest_config() if parsed.config is None else parsed.config
+            if path is not None:
+                self._configure(parsed, arguments[:end], path)
         return parsed
+
+    def _configure(self, parsed: argparse.Namespace, arguments: list[str], path: str) -> None:
+        """The command line wins, even where it gives an option its default."""
+        from pikos.cli.config import settings_in
+
+        settings = settings_in(path, self)
+        blank = argparse.Namespace(**dict.fromkeys(vars(parsed).keys() - {"inputs"}))
+        given = {
+            name: value
+            for name, value in vars(self.parse_intermixed_args(arguments, blank)).items()
+            if value is not None and name != "inputs"
+        }
+        if parsed.inputs:
+            given["inputs"] = parsed.inputs
+        if given.get("format") not in (None, settings.get("format", given.get("format"))):
+            settings.pop("report_file", None)  # it is named for another format
+        if "analyses" in given:
+            settings.pop("no_checks", None)
+        for name, value in settings.items():
+            if name in ("I", "D") and isinstance(value, list):  # the first -I and the last -D win
+                setattr(parsed, name, parsed.I + value if name == "I" else value + parsed.D)
+            elif name not in given:
+                setattr(parsed, name, value)
 
     def inputs(self, parsed: argparse.Namespace) -> list[str]:
         paths: list[str] = parsed.inputs
         if not paths:
             self.error("name at least one input file")
-        if any(os.path.basename(path) == "compile_commands.json" for path in paths):
-            raise CommandError("compile_commands.json is not supported yet; name the source files")
         return paths
 
     def error(self, message: str) -> NoReturn:
@@ -62,6 +124,25 @@ class Parser(argparse.ArgumentParser):
         write_standard_output([self.format_help()])
 
 
+def _nearest_config() -> str | None:
+    """Here or above, but not outside the repository, nor one that a stranger left in /tmp."""
+    folder = ""
+    try:
+        while True:
+            path = os.path.join(folder, CONFIG_NAME)
+            status = os.stat(folder or os.curdir)
+            if os.path.exists(path):
+                is_shared = folder and status.st_mode & _WRITABLE_BY_ALL and hasattr(os, "getuid")
+                return None if is_shared and os.stat(path).st_uid != os.getuid() else path
+            above = os.path.join(folder, os.pardir)
+            is_root = os.path.samestat(status, os.stat(above))
+            if is_root or os.path.exists(os.path.join(folder, ".git")):
+                return None
+            folder = above
+    except OSError:
+        return None
+
+
 def compiler_flags(parsed: argparse.Namespace) -> list[str]:
     flags = ["-w"] if parsed.w else []
     for letter in "IDm":
@@ -69,4 +150,8 @@ def compiler_flags(parsed: argparse.Namespace) -> list[str]:
             if not value:  # the bare flag would swallow the compiler's next argument
                 raise CommandError(f"-{letter} needs a value")
             flags.append(f"-{letter}{value}")
-    return flags
+    main = getattr(parsed, "main", None)
+    if "" in (main, *(parsed.exclude or ())):
+        raise CommandError(f"--{'main' if main == '' else 'exclude'} needs a value")
+    entry_points = split_names("entry_points", getattr(parsed, "entry_points", None) or "main")
+    return flags + project_flags(main, parsed.exclude or (), entry_points)
