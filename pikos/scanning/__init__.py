@@ -1,0 +1,1 @@
+"""`pikos scan`: watches a build, and works out what it made from which sources."""
