@@ -14,6 +14,7 @@ import pikos_domains
 import pikos_frontend
 from pikos.options import Options
 from pikos.result import Result
+from pikos.sources import Sources
 
 # No complete result depends on these.
 _RESOURCES: Final = ("jobs", "memory", "timeout", "memory_limit")
@@ -53,6 +54,9 @@ def settings_digest(options: Options, statuses: frozenset[str]) -> str:
 
 
 def source_digests(result: Result) -> dict[str, str]:
-    """Of the files with findings, whose text gives fingerprints and may silence a line."""
-    paths = {os.path.join(row.directory or "", row.file) for row in result.checks if row.file}
-    return {path: file_digest(path) for path in sorted(paths)}
+    """Of each place where a source with findings may be. Its text may silence a line."""
+    sources = Sources()
+    paths: set[str] = set()
+    for row in {(row.directory, row.file): row for row in result.checks if row.file}.values():
+        paths.update(map(os.path.abspath, sources._candidates(row, sources.name(row))))
+    return {path: file_digest(path) for path in sorted(paths) if "\0" not in path}

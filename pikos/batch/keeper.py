@@ -1,7 +1,7 @@
 """The process that keeps one task: it outlives the task's caller just long enough to clean up.
 
 It computes nothing, so it always answers at once. Its standard input is a lifeline, which ends when
-the caller gives up or dies. The task's process, with all that it starts, is one process group.
+the caller gives up or dies. The task's process, with what it forks, is one process group.
 """
 
 from __future__ import annotations
@@ -23,6 +23,7 @@ NO_SCRATCH: Final = 125
 SIGNALLED: Final = 128  # plus the signal
 
 _SIGNALS: Final = (signal.SIGCHLD, signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
+_GRACE_SECONDS: Final = 1.0
 _REMOVALS: Final = 5
 _LONGEST_WAIT: Final = 3600.0
 
@@ -56,13 +57,25 @@ def keep(task: bytes, scratch: str, seconds: float) -> NoReturn:
 
 def clean_up(group: int, scratch: str) -> None:
     if group:
-        with suppress(OSError):
-            os.killpg(group, signal.SIGKILL)
+        with suppress(OSError):  # the group is empty
+            _end(group)
     for _ in range(_REMOVALS):
         shutil.rmtree(scratch, ignore_errors=True)
         if not os.path.lexists(scratch):
             return
         time.sleep(0.05)  # a dying compiler has made one more file
+
+
+def _end(group: int) -> None:
+    """Compilers have groups of their own, so their reader gets a moment to stop them."""
+    os.killpg(group, signal.SIGTERM)
+    deadline = time.monotonic() + _GRACE_SECONDS
+    while time.monotonic() < deadline:
+        time.sleep(0.01)
+        with suppress(ChildProcessError):
+            os.waitpid(group, os.WNOHANG)
+        os.killpg(group, 0)
+    os.killpg(group, signal.SIGKILL)
 
 
 def _watch(pid: int, signals: int, deadline: float) -> int:

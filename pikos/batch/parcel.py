@@ -30,6 +30,7 @@ class Parcel(NamedTuple):
     options: Options
     statuses: frozenset[str]
     compile_seconds: float = 0.0
+    notes: tuple[str, ...] = ()  # on what a project's program leaves out
 
 
 def compiled(parcel: Parcel, flags: list[str], is_stopped: Callable[[], bool]) -> Parcel | Failure:
@@ -38,14 +39,15 @@ def compiled(parcel: Parcel, flags: list[str], is_stopped: Callable[[], bool]) -
         return parcel
     started = time.monotonic()
     task = partial(_explained, partial(_compile, parcel.path, flags))
-    content = run_isolated(task, parcel.options.timeout, is_stopped)
-    if isinstance(content, Failure):
-        return content
-    return parcel._replace(content=content, compile_seconds=time.monotonic() - started)
+    outcome = run_isolated(task, parcel.options.timeout, is_stopped)
+    if isinstance(outcome, Failure):
+        return outcome
+    content, notes = outcome
+    return parcel._replace(content=content, notes=notes, compile_seconds=time.monotonic() - started)
 
 
 def needs_compiler(path: str) -> bool:
-    return source_language(path) is not None or path.endswith(".json")
+    return source_language(path) is not None or path.lower().endswith(".json")
 
 
 def read_input(path: str) -> bytes | Failure:
@@ -68,11 +70,13 @@ def analyse(parcel: Parcel, is_stopped: Callable[[], bool]) -> Result | Failure:
     return run_isolated(partial(_explained, partial(_analyse, parcel)), seconds, is_stopped)
 
 
-def _compile(path: str, flags: list[str], scratch: str) -> bytes:
-    from pikos_frontend.reader import read_program
+def _compile(path: str, flags: list[str], scratch: str) -> tuple[bytes, tuple[str, ...]]:
+    from pikos_frontend.reader import start_reading
 
+    reading = start_reading([path], flags)
+    text = reading.finish()
     # The compiler's copy of a source has a new name on each run, which would defeat resuming.
-    return _SCRATCH.sub("/pikos/", read_program([path], flags)).encode()
+    return _SCRATCH.sub("/pikos/", text).encode(), reading.notes
 
 
 def _analyse(parcel: Parcel, scratch: str) -> Result:
@@ -87,7 +91,8 @@ def _analyse(parcel: Parcel, scratch: str) -> Result:
     except InputError as error:
         raise InputError(str(error).replace(copy, parcel.path)) from None
     seconds = result.stats.frontend_seconds + parcel.compile_seconds
-    return result._replace(stats=result.stats._replace(frontend_seconds=seconds))
+    stats = result.stats._replace(frontend_seconds=seconds)
+    return result._replace(stats=stats, notes=(*result.notes, *parcel.notes))
 
 
 def _explained(task: Callable[[str], T], scratch: str) -> T | Failure:

@@ -116,7 +116,7 @@ class Runner:
         if isinstance(parcel, Failure):
             return parcel
         flags = settings.compiler_flags if needs_compiler(path) else []
-        job.key = digest_of(self._digest, job.content, parcel.content, *flags)
+        job.key = digest_of(self._digest, job.content, parcel.content, *parcel.notes, *flags)
         return (self._store.reusable(job.program, job.key) if settings.resume else None) or parcel
 
     def _advance(self) -> None:

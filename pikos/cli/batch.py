@@ -167,9 +167,8 @@ def _parser() -> Parser:
         "pikos batch INPUT... [options]",
         "Analyse many programs, save a JSON result for each, and resume where a run stopped.",
         _EPILOG,
+        ("INPUT", "folders, lists (.txt, .lst, .list) and files; each file is one program"),
     )
-    inputs = next(action for action in parser._actions if action.dest == "inputs")
-    inputs.help = "folders, lists (.txt, .lst, .list) and files; each file is one program"
     _add_batch_options(parser.add_argument_group("batch"))
     add_analysis_options(parser)
     _add_result_options(parser.add_argument_group("results"))

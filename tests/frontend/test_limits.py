@@ -1,7 +1,9 @@
+import subprocess
+import sys
+
 import pytest
 
 import pikos
-from pikos_frontend import limits
 from pikos_frontend.errors import InputError
 from pikos_frontend.shapes import MAX_NESTING
 
@@ -98,9 +100,9 @@ def test_strings_and_names_are_not_types(load):
     ],
     ids=["arrays", "expression", "named", "named backwards", "aliases", "vector"],
 )
-def test_text_that_would_overwhelm_llvm_is_refused_before_it(text, complaint):
+def test_text_that_would_overwhelm_llvm_is_refused_before_it(text, complaint, load):
     with pytest.raises(InputError, match=complaint):
-        limits.check_assembly(text)
+        load(text)
 
 
 def test_typed_pointers_do_not_nest(load):
@@ -132,3 +134,18 @@ def test_source_types_with_exponentially_many_members_end(run_pikos, tmp_path):
     done = run_pikos("invariants", "wide.c", "--function", "f", "-e", "f", "-j1")
     assert done.returncode == 0, done.stderr
     assert "n in [" in done.stdout
+
+
+def test_small_bitcode_that_prints_without_end_is_refused(tmp_path):
+    text = chain(50, "[1 x { T, T }]", "{}") + "declare void @f(%t50)"
+    script = "import sys, llvmlite.binding as b; m = b.parse_assembly(sys.stdin.read())"
+    script += "; sys.stdout.buffer.write(m.as_bitcode())"
+    with open(tmp_path / "small.bc", "wb") as file:
+        subprocess.run([sys.executable, "-c", script], input=text.encode(), stdout=file, check=True)
+    with pytest.raises(InputError, match="nested too deeply"):
+        pikos.analyze(tmp_path / "small.bc")
+
+
+def test_a_long_chain_of_metadata_is_read(load):
+    links = "".join(f"!{n} = distinct !{{!{n + 1}}}\n" for n in range(100_000))
+    assert load(f"@g = global i8 0\n!all = !{{!0}}\n{links}!100000 = !{{}}").globals[0].size == 1
