@@ -10,6 +10,7 @@ import pickle
 import threading
 import time
 import warnings
+from asyncio import CancelledError
 from concurrent.futures import Future
 from contextlib import suppress
 from queue import Empty, SimpleQueue
@@ -42,8 +43,7 @@ class Cluster:
         except ImportError:
             advice = "run 'pip install \".[cluster]\"' in the clone of pikos"
             raise BatchError(f"--scheduler needs the package 'distributed'; {advice}") from None
-        for name in ("distributed", "tornado", "asyncio"):  # they log tracebacks of what we report
-            logging.getLogger(name).setLevel(logging.CRITICAL + 1)
+        logging.disable()  # Dask and Tornado log tracebacks of what is reported here
         warnings.filterwarnings("ignore", module="distributed")
         self.slots = 0  # the programs that the workers can analyse at once
         self._dask: Any = distributed
@@ -102,10 +102,11 @@ class Cluster:
                 self._heard = time.monotonic()
         except BatchError as error:
             self._problem = str(error)
-        except Exception as error:
-            self._problem = f"lost the scheduler at {self._address} ({type(error).__name__})"
+        except (Exception, CancelledError) as error:
+            cause = f"{self._address} ({type(error).__name__})"
+            self._problem = f"lost the scheduler at {cause}; run the batch again to resume"
         finally:
-            with suppress(Exception):
+            with suppress(Exception, CancelledError):
                 client.close(timeout=_CLOSING_SECONDS)
 
     def _step(self, client: Any) -> None:

@@ -128,6 +128,22 @@ def test_the_work_of_a_lost_worker_is_redone_and_that_of_a_lost_client_is_droppe
 
 
 @needs_dask
+def test_a_lost_scheduler_stops_the_batch_and_keeps_its_results(site):
+    site.write({"in/a.ll": site.good, "in/b.ll": site.endless})
+    cluster = Cluster(site)
+    cluster.add_worker()
+    site.run("in/a.ll", *site.slowly)
+    batch = site.start("in", "-j1", "--scheduler", cluster.address, *site.slowly)
+    site.endless_analysis()
+    cluster.scheduler.kill()
+    done = site.finish(batch)
+    assert done.returncode == 3
+    assert done.stderr.startswith(f"pikos: error: lost the scheduler at {cluster.address}")
+    assert site.states() == {"in/a.ll": "complete", "in/b.ll": "pending"}
+    site.wait_for(lambda: cluster.is_idle() and not site.scratch())
+
+
+@needs_dask
 def test_unfit_workers_are_named(site, cluster):
     site.write({"a.ll": site.good})
     cluster.add_worker(HIDE.format("pikos"))
