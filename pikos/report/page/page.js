@@ -5,6 +5,7 @@
   const LINES_AROUND = 150;
   const LONGEST_TEXT = 2000;
   const MOST_REMARKS = 8; // under one line
+  const QUIET = new Set(["safe", "unreachable"]); // in the source, these would bury the findings
   const MEANINGS = {
     error: "It fails whenever it is reached this way.",
     warning: "It may fail: the analysis could not prove it safe.",
@@ -224,7 +225,7 @@
     }
     const byLine = new Map();
     for (const row of shown) {
-      if (row.file !== at.file) continue;
+      if (row.file !== at.file || (QUIET.has(row.status) && row !== at)) continue;
       if (!byLine.has(row.line)) byLine.set(row.line, []);
       byLine.get(row.line).push(row);
     }
