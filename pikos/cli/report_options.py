@@ -24,6 +24,7 @@ from pikos.options import (
     split_names,
 )
 from pikos.report.filters import Filters
+from pikos.report.wording import INCOMPLETE
 from pikos.result import Result
 from pikos.review import annotated
 from pikos.sources import Sources
@@ -150,6 +151,7 @@ def write_report(result: Result, reporting: Reporting, sources: Sources | None =
     elif reporting.format != "no":
         encoding = output.standard_output_encoding()
         output.write_standard_output(_rendered(result, reporting, sources, encoding))
+    _mention_unseen_notes(result, reporting)
 
 
 def status_of(result: Result, reporting: Reporting) -> int:
@@ -157,6 +159,17 @@ def status_of(result: Result, reporting: Reporting) -> int:
         return exit_status.INCOMPLETE
     fails = any(getattr(result.summary, status) for status in _FAILING[reporting.fail_on])
     return exit_status.FINDINGS if fails else exit_status.DONE
+
+
+def _mention_unseen_notes(result: Result, reporting: Reporting) -> None:
+    """CSV has no place for notes, and exit status 3 needs its reason on the screen."""
+    is_on_screen = reporting.file is None and reporting.format != "no"
+    if not result.complete and not is_on_screen:
+        notes = (*result.notes, INCOMPLETE)
+    else:
+        notes = result.notes if result.complete and reporting.format == "csv" else ()
+    for note in notes:
+        output.write_standard_error(f"pikos: note: {note}")
 
 
 def _report_file(parsed: argparse.Namespace, inputs: list[str]) -> str | None:

@@ -37,9 +37,10 @@ def as_html(
     rows.sort(key=lambda entry: _STATUSES.index(entry[0]))
     notes = "".join(f"<li>{_text(note)}</li>" for note in notes_of(result))
     digest = "" if result.digest is None else f" &middot; digest {_text(result.digest)}"
+    total, _, noun = total_of(result).partition(" ")
     yield Template(_asset("page.html")).substitute(
         title=_text(title or file_name(sources.root) or "report"),
-        about=f"{total_of(result)} &middot; pikos {version}{digest}",
+        about=f"{int(total):,} {noun} &middot; pikos {version}{digest}",
         counts="".join(_counts(result, {status for status, _ in rows})),
         incomplete="" if result.complete else _INCOMPLETE,
         notes=notes and f'<ul class="notes" aria-label="Notes" tabindex="0">{notes}</ul>',

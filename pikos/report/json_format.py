@@ -42,6 +42,7 @@ class _Rows:
     def __init__(self, root: str | None) -> None:
         self._root = root
         self._files: dict[tuple[str | None, str | None], str] = {}
+        self._sites: dict[CallSite, str] = {}
 
     def listed(self, key: str, rows: tuple[Row, ...]) -> Iterator[str]:
         yield f'  "{key}": ['
@@ -54,7 +55,7 @@ class _Rows:
     def _row(self, row: Row) -> str:
         more = ""
         if row.status in ALARMS:
-            sites = ", ".join([f"{{{self._place(site)}}}" for site in row.call_chain])
+            sites = ", ".join(map(self._site, row.call_chain))
             more = f', "call_chain": [{sites}]'
             if row.fingerprint is not None:
                 more += f', "fingerprint": {quoted(row.fingerprint)}'
@@ -64,6 +65,12 @@ class _Rows:
             f'{{"check": {quoted(row.check)}, "status": "{row.status}", {self._place(row)}, '
             f'"message": {quoted(row.message)}{more}}}'
         )
+
+    def _site(self, site: CallSite) -> str:
+        text = self._sites.get(site)
+        if text is None:
+            text = self._sites[site] = f"{{{self._place(site)}}}"
+        return text
 
     def _place(self, at: Row | CallSite) -> str:
         key = (at.file, at.directory)

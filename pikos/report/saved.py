@@ -89,19 +89,19 @@ class _Object:
     def __init__(self, value: object, place: str) -> None:
         if not isinstance(value, dict):
             _refuse(place or "the document", dict, value)
-        self._fields = value
+        self.fields = value
         self._prefix = f"{place}." if place else ""
 
     def get(self, key: str, kind: type, default: object = _REQUIRED) -> Any:
-        value = self._fields.get(key)
+        value = self.fields.get(key)
         if value is None and default is not _REQUIRED:
             return default
-        if key not in self._fields:
+        if key not in self.fields:
             raise _MalformedError(f"{self._prefix}{key} is missing")
         found = type(value)
         if found is not kind and (found, kind) != (int, float):
             _refuse(self._prefix + key, kind, value)
-        if kind in (int, float) and not 0 <= self._fields[key] <= _LARGEST_NUMBER:
+        if kind in (int, float) and not 0 <= self.fields[key] <= _LARGEST_NUMBER:
             _refuse(self._prefix + key, kind, value)
         return value
 
@@ -130,9 +130,9 @@ def _brief(value: object) -> str:
 
 def _result(top: _Object) -> Result:
     stats = _stats(_Object(top.get("stats", dict, {}), "stats"))
-    root = stats.source_root
+    rows = _Rows(stats.source_root)
     alarms = tuple(sorted(ALARMS))
-    checks = tuple(_row(row, STATUSES, root) for row in top.objects("checks"))
+    checks = tuple(rows.read(row, STATUSES) for row in top.objects("checks"))
     notes = top.get("notes", list, ())
     for index, note in enumerate(notes):
         if not isinstance(note, str):
@@ -144,8 +144,8 @@ def _result(top: _Object) -> Result:
         digest=top.get("digest", str, None),
         notes=tuple(notes),
         stats=stats,
-        ignored=tuple(_row(row, alarms, root) for row in top.objects("ignored", ())),
-        known=tuple(_row(row, alarms, root) for row in top.objects("known", ())),
+        ignored=tuple(rows.read(row, alarms) for row in top.objects("ignored", ())),
+        known=tuple(rows.read(row, alarms) for row in top.objects("known", ())),
     )
 
 
@@ -167,28 +167,42 @@ def _stats(saved: _Object) -> Stats:
     )
 
 
-def _row(saved: _Object, statuses: tuple[str, ...], root: str | None) -> Row:
-    at = _place(saved, root)
-    status = saved.choice("status", statuses)
-    chain = tuple(_place(site, root) for site in saved.objects("call_chain", ()))
-    return Row(
-        check=saved.get("check", str),
-        status=status,
-        file=at.file,
-        line=at.line,
-        column=at.column,
-        function=at.function,
-        message=saved.get("message", str),
-        call_chain=chain if status in ALARMS else (),
-        directory=at.directory,
-        fingerprint=saved.get("fingerprint", str, None),
-        neighbours=saved.get("neighbours", str, None),
-    )
+class _Rows:
+    def __init__(self, root: str | None) -> None:
+        self._root = root
+        self._sites: dict[tuple[object, ...], CallSite] = {}
 
+    def read(self, saved: _Object, statuses: tuple[str, ...]) -> Row:
+        at = self._place(saved)
+        status = saved.choice("status", statuses)
+        chain = tuple(map(self._site, saved.objects("call_chain", ())))
+        return Row(
+            check=saved.get("check", str),
+            status=status,
+            file=at.file,
+            line=at.line,
+            column=at.column,
+            function=at.function,
+            message=saved.get("message", str),
+            call_chain=chain if status in ALARMS else (),
+            directory=at.directory,
+            fingerprint=saved.get("fingerprint", str, None),
+            neighbours=saved.get("neighbours", str, None),
+        )
 
-def _place(saved: _Object, root: str | None) -> CallSite:
-    file, directory = saved.get("file", str, None), saved.get("directory", str, None)
-    if root is not None and file is not None:
-        directory = os.path.join(root, directory) if directory else root
-    line, column = saved.get("line", int, None), saved.get("column", int, None)
-    return CallSite(saved.get("function", str), file, line, column, directory)
+    def _site(self, saved: _Object) -> CallSite:
+        """Most of a large result is the same few calls."""
+        key = tuple(saved.fields.items())
+        try:
+            return self._sites[key]
+        except KeyError:
+            return self._sites.setdefault(key, self._place(saved))
+        except TypeError:  # it holds a list or an object
+            return self._place(saved)
+
+    def _place(self, saved: _Object) -> CallSite:
+        file, directory = saved.get("file", str, None), saved.get("directory", str, None)
+        if self._root is not None and file is not None:
+            directory = os.path.join(self._root, directory) if directory else self._root
+        line, column = saved.get("line", int, None), saved.get("column", int, None)
+        return CallSite(saved.get("function", str), file, line, column, directory)

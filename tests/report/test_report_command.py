@@ -35,6 +35,15 @@ def test_every_format_shows_an_incomplete_result(project, command, saved, name):
     assert "index 10 of 'samples'" in output
 
 
+def test_notes_that_a_report_would_hide_go_to_standard_error(project, command, saved):
+    result = {**json.loads((saved / "minimal.json").read_text()), "notes": ["mind this"]}
+    (project / "r.json").write_text(json.dumps(result))
+    assert command("report", "r.json", "-f=csv", "-o", "r.csv") == (1, "pikos: note: mind this\n")
+    assert command("report", "r.json", "-f=html", "-o", "r.html") == (1, "")
+    (project / "r.json").write_text(json.dumps({**result, "complete": False}))
+    assert "incomplete" in command("report", "r.json", "-f=html", "-o", "r.html")[1]
+
+
 @pytest.mark.parametrize(
     ("options", "checks"),
     [
@@ -133,7 +142,6 @@ def test_colour_on_a_terminal(command, released, monkeypatch, environment, optio
 
 @pytest.mark.parametrize("name", FORMATS)
 def test_odd_values_render(command, saved, name):
-    """`odd_values.json` gathers the inputs that once broke a format."""
     odd = saved / "odd_values.json"
     for options in ([], ["--baseline", saved / "minimal.json", "--file-filter=*"]):
         status, output = command("report", odd, "-f", name, *options)
