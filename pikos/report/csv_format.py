@@ -26,7 +26,7 @@ def as_csv(result: Result, ignored: tuple[Row, ...] = ()) -> Iterator[str]:
     buffer = io.StringIO()
     writer = csv.writer(buffer)
     for record in _records(result, ignored):
-        writer.writerow([_as_text(cell) if isinstance(cell, str) else cell for cell in record])
+        writer.writerow([text_cell(cell) if isinstance(cell, str) else cell for cell in record])
         yield buffer.getvalue()
         buffer.seek(0)
         buffer.truncate()
@@ -52,7 +52,8 @@ def _call(site: CallSite) -> str:
     return f"{site.function} ({site.file}:{site.line})" if site.file else site.function
 
 
-def _as_text(cell: str) -> str:
+def text_cell(cell: str) -> str:
+    """The text in a form that no spreadsheet runs."""
     if not cell.isprintable():
         cell = _UNLIKE_TEXT.sub(lambda match: printable(match[0]), cell)
     return _FORMULA.sub("'", cell)
