@@ -12,6 +12,7 @@ from pikos.checks.findings import (
     Observations,
     observations_in,
     pack_findings,
+    side_by_side,
     unpack_findings,
 )
 from pikos.entry_points import functions_named
@@ -23,6 +24,15 @@ from pikos.fixpoint.parallel import ParallelEngine
 from pikos.fixpoint.policy import Policy
 from pikos.fixpoint.sequential import SequentialEngine
 from pikos.head_start import HeadStart
+from pikos.limits import (
+    ANALYSING,
+    MERGING,
+    OUT_OF_MEMORY,
+    PREPARING,
+    REPORTING,
+    StoppedError,
+    Supervisor,
+)
 from pikos.notes import merging_notes
 from pikos.options import WTO_SOLVERS, Options
 from pikos.result import Row, Summary
@@ -46,6 +56,7 @@ class Outcome(NamedTuple):
     fixpoint_seconds: float
     delegated_tasks: int
     observations: Observations | None = None  # of `Options.probes`
+    complete: bool = True
 
 
 class Analysis(Host):
@@ -62,6 +73,7 @@ class Analysis(Host):
 
     def attach(self, engine: Engine) -> None:
         self.inliner.engine = engine
+        self.inliner.is_worker = True
 
     def recipe(self) -> tuple[Callable[..., Host], tuple[Any, ...]]:
         options, numeric = self.program.options, self.program.numeric
@@ -115,33 +127,88 @@ def entry_points(analysis: Analysis) -> list[Function]:
 
 
 def analyse_module(
-    module: Module, options: Options, statuses: frozenset[str], **scheduling: Any
+    module: Module,
+    options: Options,
+    statuses: frozenset[str],
+    supervisor: Supervisor | None = None,
+    **scheduling: Any,
 ) -> Outcome:
     """`scheduling` goes to the parallel engine, and cannot change the result."""
-    return run_with_deep_stack(lambda: _analyse(module, options, statuses, scheduling))
+    run = _Run(module, options, statuses, supervisor or Supervisor(options))
+    try:
+        return run_with_deep_stack(lambda: run.finish(scheduling), run.attend)
+    except (StoppedError, MemoryError):
+        run.supervisor.stop(OUT_OF_MEMORY)  # unless it has a reason already
+    return run_with_deep_stack(run.what_is_settled)
 
 
-def _analyse(
-    module: Module, options: Options, statuses: frozenset[str], scheduling: dict[str, Any]
-) -> Outcome:
-    analysis = Analysis(module, options)
-    engine = make_engine(options, analysis, **scheduling)
-    started = time.perf_counter()
-    findings, notes = solve_analysis(analysis, engine)
-    seconds = time.perf_counter() - started
-    analysis.inliner.release()
-    verdicts = Verdicts(analysis.program, analysis.outlines, findings, statuses)
-    digest = findings.digest.hex() if options.digest else None
-    summary = Summary(**verdicts.counts)
-    seen = None if options.probes is None else observations_in(findings, {})
-    rows = tuple(verdicts.rows)
-    return Outcome(summary, rows, digest, notes, seconds, engine.delegated_tasks, seen)
+def stopped_early(supervisor: Supervisor) -> Outcome:
+    return Outcome(Summary(0, 0, 0, 0), (), None, (supervisor.note(),), 0.0, 0, None, False)
+
+
+class _Run:
+    """Outlives a stop, wherever that arrives."""
+
+    def __init__(
+        self, module: Module, options: Options, statuses: frozenset[str], supervisor: Supervisor
+    ) -> None:
+        self.module = module
+        self.options = options
+        self.statuses = statuses
+        self.supervisor = supervisor
+        self.analysis: Analysis | None = None
+        self.engine = Engine()
+        self.notes: tuple[str, ...] = ()
+        self.seconds = 0.0
+
+    def attend(self) -> type[BaseException] | None:
+        supervisor = self.supervisor
+        return StoppedError if supervisor.is_needed and supervisor.is_stuck() else None
+
+    def finish(self, scheduling: dict[str, Any]) -> Outcome:
+        options, supervisor, module = self.options, self.supervisor, self.module
+        supervisor.phase = PREPARING
+        analysis = self.analysis = Analysis(module, options)
+        inliner = analysis.inliner
+        inliner.supervisor = supervisor if supervisor.is_needed else None
+        supervisor.calls = inliner.calls
+        supervisor.name_of = lambda index: module.source_name(module.symbols[index])
+        self.engine = make_engine(options, analysis, **scheduling)
+        supervisor.phase = ANALYSING
+        started = time.perf_counter()
+        try:
+            findings, self.notes = solve_analysis(analysis, self.engine)
+        finally:
+            self.seconds = time.perf_counter() - started
+        inliner.settled = [findings]
+        inliner.release()
+        supervisor.phase = REPORTING
+        digest = findings.digest.hex() if options.digest else None
+        seen = None if options.probes is None else observations_in(findings, {})
+        return self._outcome(analysis, findings, True)._replace(digest=digest, observations=seen)
+
+    def what_is_settled(self) -> Outcome:
+        analysis = self.analysis
+        if analysis is None:
+            return stopped_early(self.supervisor)
+        self.engine.close()
+        inliner = analysis.inliner
+        coarsened = self.notes or [*analysis.program.notes, *merging_notes(inliner.merger)]
+        self.notes = (self.supervisor.note(), *dict.fromkeys(coarsened))
+        inliner.release()
+        return self._outcome(analysis, side_by_side(inliner.settled), False)
+
+    def _outcome(self, analysis: Analysis, findings: Findings, complete: bool) -> Outcome:
+        verdicts = Verdicts(analysis.program, analysis.outlines, findings, self.statuses, complete)
+        summary, rows = Summary(**verdicts.counts), tuple(verdicts.rows)
+        tasks = self.engine.delegated_tasks
+        return Outcome(summary, rows, None, self.notes, self.seconds, tasks, None, complete)
 
 
 def solve_analysis(analysis: Analysis, engine: Engine) -> tuple[Findings, tuple[str, ...]]:
     """What the first stage that keeps to its budget finds, and the notes on it."""
     functions = entry_points(analysis)
-    analysis.attach(engine)
+    analysis.inliner.engine = engine
     if analysis.program.options.globals == "flow-insensitive":
         from pikos.semantics.constraints.analysis import solve_program
 
@@ -155,21 +222,35 @@ def solve_analysis(analysis: Analysis, engine: Engine) -> tuple[Findings, tuple[
         with closing(engine), suppress(OverBudgetError):
             analysis.inliner.begin(first)
             findings = analyse_entry_points(analysis.inliner, functions)
-        if findings is None:
-            packed, notes = head_start.result()
-            findings = unpack_findings(packed)
-        else:
-            notes = merging_notes(analysis.inliner.merger)
-    return findings, notes
+        if findings is not None:
+            return findings, merging_notes(analysis.inliner.merger)
+        supervisor = analysis.inliner.supervisor
+        if supervisor is not None:
+            supervisor.phase, supervisor.awaits_head_start = MERGING, True
+        packed, notes, complete = head_start.result()
+    if not complete:
+        analysis.inliner.settled.append(unpack_findings(packed))
+        analysis.program.notes += notes
+        raise StoppedError
+    return unpack_findings(packed), notes
 
 
 def _solve_coarsely(
     inliner: Inliner, functions: list[Function], coarser: list[Stage]
-) -> tuple[object, tuple[str, ...]]:
-    """The packed findings and the notes of the first stage that ends. The last always does."""
-    for stage in coarser:
-        with suppress(OverBudgetError):
-            inliner.begin(stage)
-            findings = analyse_entry_points(inliner, functions)
-            break
-    return pack_findings(findings, inliner.outlines), merging_notes(inliner.merger)
+) -> tuple[object, tuple[str, ...], bool]:
+    """The packed findings and the notes of the first stage that ends, and whether one did.
+
+    The last always does, unless it is stopped.
+    """
+    if inliner.supervisor is not None:
+        inliner.supervisor.begin_merging()
+    complete = True
+    try:
+        for stage in coarser:
+            with suppress(OverBudgetError):
+                inliner.begin(stage)
+                findings = analyse_entry_points(inliner, functions)
+                break
+    except StoppedError:
+        findings, complete = side_by_side(inliner.settled), False
+    return pack_findings(findings, inliner.outlines), merging_notes(inliner.merger), complete

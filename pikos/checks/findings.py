@@ -190,6 +190,25 @@ def flatten(findings: Findings, reach: Reach) -> Findings:
     return Findings(tuple(flattener.reached), own, [], [], findings.digest)
 
 
+def nothing_found() -> Findings:
+    return Findings((), [], [], [], b"")
+
+
+def without_errors(findings: Findings) -> Findings:
+    """Equivalent findings, except that each error is a warning."""
+    if not findings.has_errors:
+        return findings
+    flattener = _Flattener(Reach())
+    flattener.visit(findings)
+    own = [*flattener.first.values(), *flattener.printed.values(), *flattener.events.values()]
+    return Findings(tuple(flattener.reached), own, [], [], b"")
+
+
+def side_by_side(parts: list[Findings], digest: bytes = b"") -> Findings:
+    """Of runs that start on their own, so that none can outvote another's errors."""
+    return Findings((), [], [NO_SITE] * len(parts), parts, digest)
+
+
 def pack_alarm(alarm: Alarm) -> object:
     return (
         alarm.site,

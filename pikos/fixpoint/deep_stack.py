@@ -18,7 +18,7 @@ T = TypeVar("T")
 _LARGEST_STACK = 1 << 30  # address space; only the pages in use take memory
 _SMALLEST_STACK = 1 << 23
 _BYTES_PER_CALL = 1024
-_SIGNAL_POLL_SECONDS = 0.1
+_SIGNAL_POLL_SECONDS = 0.05
 _UNWIND_SECONDS = 2.0
 
 
@@ -26,41 +26,57 @@ def checkpoint() -> None:
     """Let other threads run, and an interrupt arrive. The engines call it before each node."""
 
 
-def run_with_deep_stack(function: Callable[[], T]) -> T:
+def run_with_deep_stack(
+    function: Callable[[], T], attend: Callable[[], type[BaseException] | None] | None = None
+) -> T:
     """Call the function on a very large stack, and return its result or raise its exception.
 
     If a signal handler raises meanwhile, the function is interrupted at its next checkpoint.
+    This thread calls `attend` while it waits, and an exception that it names is raised there too.
     """
     results: list[T] = []
     failures: list[BaseException] = []
     watched = threading.Event()  # until then, an interrupt would leave the function running
     finished = threading.Event()
+    leaving = threading.Lock()  # whoever holds it knows that the function has not returned
     context = copy_context()
 
     def call() -> None:
         try:
-            watched.wait()
-            results.append(context.run(function))
+            try:
+                watched.wait()
+                results.append(context.run(function))
+            finally:
+                leaving.acquire()
+                checkpoint()  # for an interrupt that was on its way
         except BaseException as failure:
             failures.append(failure)
         finally:
             finished.set()
+
+    def interrupt(exception: type[BaseException]) -> None:
+        if leaving.acquire(blocking=False):
+            try:
+                _interrupt(thread, exception)
+            finally:
+                leaving.release()
 
     recursion_limit = sys.getrecursionlimit()
     thread = _start(call)
     try:
         watched.set()
         while not finished.wait(_SIGNAL_POLL_SECONDS):
-            pass
+            if attend is not None and (exception := attend()) is not None:
+                interrupt(exception)
     except BaseException:
-        _interrupt(thread)
+        interrupt(KeyboardInterrupt)
         finished.wait(_UNWIND_SECONDS)
         raise
     finally:
         if finished.is_set():  # a thread that is still deep would not survive a lower limit
             thread.join()
             sys.setrecursionlimit(recursion_limit)
-    if failures:
+    if not results:
         raise failures.pop()
     return results[0]
 
@@ -87,9 +103,9 @@ def _start(call: Callable[[], None]) -> threading.Thread:
         threading.stack_size(usual_size)
 
 
-def _interrupt(thread: threading.Thread) -> None:
+def _interrupt(thread: threading.Thread, exception: type[BaseException]) -> None:
     import ctypes
 
     ctypes.pythonapi.PyThreadState_SetAsyncExc(
-        ctypes.c_ulong(thread.ident or 0), ctypes.py_object(KeyboardInterrupt)
+        ctypes.c_ulong(thread.ident or 0), ctypes.py_object(exception)
     )

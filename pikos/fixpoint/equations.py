@@ -22,7 +22,7 @@ class Step(Generic[V, H]):
 class Equations(Generic[V, H]):
     """One fixpoint problem over the nodes 0 to n - 1 of a graph.
 
-    Every method but `check` and `unpack_result` must be a pure function of its arguments.
+    Every method but `check`, `disown` and `unpack_result` must be a pure function of its arguments.
     """
 
     def transfer(self, node: int, pre: V) -> Step[V, H]:
@@ -68,6 +68,9 @@ class Equations(Generic[V, H]):
     def pack_result(self, inputs: list[V], outputs: list[V], held: list[H]) -> object:
         """The results of a task with these inputs, as data that `marshal` takes."""
         raise NotImplementedError
+
+    def disown(self) -> None:
+        """Called in place of `pack_result` if the task's owner is lost, so that it runs again."""
 
     def unpack_result(self, inputs: list[V], data: object) -> tuple[list[V], list[H]]:
         """The outputs and held values that `pack_result` was given."""

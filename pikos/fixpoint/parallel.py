@@ -275,6 +275,7 @@ class ParallelEngine(Engine):
             )
             self._finish(_Frame(task.solve))
             if self._mailbox is not mailbox:  # the owner has been lost meanwhile
+                task.solve.store.equations.disown()
                 return
             reply = task.encode_result(mailbox.peer, ticket)
         except Exception as failure:

@@ -6,14 +6,17 @@ from hashlib import blake2b
 from typing import Final, final
 
 from pikos.checks.alarms import Alarm, Inspector
-from pikos.checks.findings import Finding, Findings
+from pikos.checks.findings import Finding, Findings, without_errors
 from pikos.fixpoint.engine import Engine
+from pikos.limits import StoppedError
 from pikos.semantics import binding
+from pikos.semantics.budget import STOPS
 from pikos.semantics.code import Code
 from pikos.semantics.machine import RETURN, Outcome, Request, Trace
 from pikos.semantics.problems import DIGEST_SIZE, Body, Courier
 from pikos.semantics.relational.entry import on_entry
 from pikos.semantics.scope import Scope
+from pikos.semantics.settling import Settling
 from pikos_domains import intervals
 from pikos_domains.state import NOTHING_AGED, State, join_states
 from pikos_domains.tree import Tree, find
@@ -95,7 +98,15 @@ def analyse_body(
     body = Body(scope, courier, code, memory)
     if program.numeric is not None:
         space.relations = on_entry(space, program.numeric, code, arguments, scope.facts)
-    engine.solve(code.schedule, body, space.state())
+    try:
+        engine.solve(code.schedule, body, space.state())
+    except STOPS as error:
+        if scope.linker.halts_for(error):
+            scope.settled = _settled(scope, code, Settling(code, body.traces, scope.cut, False))
+        raise
+    if scope.cut:
+        scope.settled = _settled(scope, code, Settling(code, body.traces, scope.cut, True))
+        raise StoppedError
     activation = Activation(scope, code)
     traces = body.final_traces()
     joined: dict[int, State] = {}
@@ -124,6 +135,23 @@ def analyse_body(
         digests = [body.digests[node] for node in sorted(body.digests)]
         activation.digest = code.function.name.encode("utf-8", "replace") + b"".join(digests)
     return activation
+
+
+def _settled(scope: Scope, code: Code, settling: Settling) -> Findings:
+    """What a body that was cut short has found. Only a fault that stays certain is an error."""
+    activation = Activation(scope, code)
+    open_sites = settling.open_sites
+    alarms: list[Alarm] = []
+    for trace in settling.traces:
+        activation.reached.extend(trace.spans[1::2])
+        alarms.extend([at.as_warning() if at.site in open_sites else at for at in trace.alarms])
+        for index in range(len(trace.sites)):
+            site, callee = trace.sites[index], trace.callees[index]
+            activation.calls.append(
+                (site, without_errors(callee) if site in open_sites else callee)
+            )
+    activation.own = _settle(alarms, settling.traces, code, [*activation.reached, *open_sites])
+    return activation.findings([])
 
 
 def _visible(aged: dict[int, int], at_entry: Tree | None) -> dict[int, int]:

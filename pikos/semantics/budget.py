@@ -10,6 +10,7 @@ from __future__ import annotations
 
 from typing import Final, final
 
+from pikos.limits import StoppedError, Supervisor
 from pikos.semantics.program import Program
 
 _LEAST_STEPS: Final = 14_000_000
@@ -23,6 +24,9 @@ _FINGERPRINTS: Final = (1 << _FINGERPRINT_BITS) - 35
 
 class OverBudgetError(Exception):
     pass
+
+
+STOPS: Final = (StoppedError, MemoryError, OverBudgetError)  # what may cut a stage short
 
 
 @final
@@ -61,18 +65,52 @@ def stages(program: Program) -> list[Stage]:
 
 @final
 class Meter:
-    def __init__(self, stage: Stage) -> None:
+    def __init__(self, stage: Stage, supervisor: Supervisor | None = None) -> None:
+        self.supervisor = supervisor
+        self.is_stopped = False
+        self.ran_over = False  # that is why it is stopped
         self.budget = self._allowance = stage.budget
         self.limit = stage.budget if stage.merges else min(_MOST_REUSE * stage.budget, _NEVER)
         self.steps = 0
         self.distinct_steps = 0
         self._calls: set[int] = set()
         self._unreported: list[int] = []
+        self._due = 0  # the steps at which to look at the limit and the supervisor again
 
     def add(self, steps: int) -> None:
         self.steps += steps
+        if self.steps > self._due:
+            self._attend()
+
+    def add_elsewhere(self, steps: int) -> None:
+        """Steps of another process, whose result is worth keeping even after a stop."""
+        self.steps += steps
+        self._require_budget()
+
+    def remove(self, steps: int) -> None:
+        """Steps that were taken for another process."""
+        self.steps -= steps
+        self._due -= steps
+
+    def _attend(self) -> None:
+        supervisor = self.supervisor
+        if (supervisor is not None and supervisor.poll()) or self.is_stopped:
+            raise StoppedError
+        self._require_budget()
+        self._due = self.limit
+        if supervisor is not None:
+            self._due = min(self.limit, self.steps + supervisor.steps_per_poll)
+
+    def _require_budget(self) -> None:
         if self.steps > self.limit and self.is_bounded():
             raise OverBudgetError
+
+    def stop(self, ran_over: bool) -> None:
+        """From now on, every `add` raises."""
+        if not self.is_stopped:
+            self.is_stopped = True
+            self.ran_over = ran_over
+        self._due = -_NEVER
 
     def renew(self) -> None:
         """What was counted stays, as the memo does."""

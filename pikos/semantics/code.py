@@ -72,6 +72,7 @@ class Node:
             machine.site = last_site = operation.site
             goes_on = operation.run(machine)
             if machine.forks:
+                machine.leave_open(last_site + 1)
                 waiting = waiting or []
                 waiting.append((index, machine.forks, machine.forms.saved()))
                 machine.forks = []

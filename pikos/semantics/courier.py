@@ -87,7 +87,7 @@ class Packer(Courier):
     ) -> object:
         chain = _Chain(inputs[0].memory if inputs else None)
         scope = problem.scope
-        scope.linker.meter.steps -= scope.steps  # they are the owner's to count
+        scope.linker.meter.remove(scope.steps)  # they are the owner's to count
         return (
             [chain.pack(state) for state in outputs],
             [self._pack_trace(trace, chain) for trace in held],
@@ -95,6 +95,7 @@ class Packer(Courier):
             list(scope.footprint.written),
             scope.footprint.overwrites.pack(),
             scope.called,
+            scope.cut,
             (scope.steps, scope.own_steps, scope.linker.meter.report_calls()),
         )
 
@@ -103,14 +104,16 @@ class Packer(Courier):
     ) -> tuple[list[State], list[Trace]]:
         chain = _Chain(inputs[0].memory if inputs else None, problem.scope.program.numeric)
         fields: Any = data
-        outputs, held, touched, written, overwrites, called, (steps, own_steps, calls) = fields
+        outputs, held, touched, written, overwrites, called, cut, counts = fields
+        steps, own_steps, calls = counts
         scope = problem.scope
+        scope.cut += cut
         scope.footprint.touched.update(touched)
         scope.footprint.written.update(written)
         scope.footprint.overwrites.absorb(unpack_overwrites(overwrites))
         scope.called |= called
         scope.take_over(steps, own_steps)
-        scope.linker.meter.add(steps)
+        scope.linker.meter.add_elsewhere(steps)
         scope.linker.meter.note_calls(calls)
         states = [chain.unpack(state) for state in outputs]
         return states, [_unpack_trace(scope, trace, chain) for trace in held]
@@ -132,6 +135,7 @@ class Packer(Courier):
             requests,
             trace.cycle,
             None if trace.pre is None else chain.pack(trace.pre),
+            trace.open_from,
         )
 
 
@@ -142,7 +146,7 @@ def _function(scope: Scope, index: int) -> Function:
 
 
 def _unpack_trace(scope: Scope, data: Any, chain: _Chain) -> Trace:
-    alarms, spans, sites, callees, exits, requests, cycle, pre = data
+    alarms, spans, sites, callees, exits, requests, cycle, pre, open_from = data
     trace = Trace([unpack_alarm(alarm) for alarm in alarms])
     trace.spans = spans
     trace.sites = sites
@@ -153,6 +157,7 @@ def _unpack_trace(scope: Scope, data: Any, chain: _Chain) -> Trace:
     for index, site, packed in requests:
         trace.requests.append(Request(_function(scope, index), site, chain.unpack(packed)))
     trace.cycle = cycle
+    trace.open_from = open_from
     trace.pre = None if pre is None else chain.unpack(pre)
     return trace
 

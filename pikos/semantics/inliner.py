@@ -5,12 +5,13 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import Final, final
 
-from pikos.checks.findings import NO_SITE
+from pikos.checks.findings import NO_SITE, Findings, nothing_found
 from pikos.fixpoint.engine import Engine
 from pikos.fixpoint.schedule import Schedule
+from pikos.limits import StoppedError, Supervisor
 from pikos.semantics import binding
 from pikos.semantics.activation import Activation, analyse_body
-from pikos.semantics.budget import Meter, Stage, stages
+from pikos.semantics.budget import STOPS, Meter, OverBudgetError, Stage, stages
 from pikos.semantics.call_graph import CallGraph
 from pikos.semantics.code import Code
 from pikos.semantics.decode.decoder import decode
@@ -50,12 +51,17 @@ class Inliner(Linker):
         self.meter = Meter(stages(program)[0])
         self.merger: Merger | None = None  # after the exact stage
         self.on_doubt: Callable[[], None] | None = None  # that the exact stage will finish
+        self.supervisor: Supervisor | None = None
+        self.is_worker = False
+        self.calls: list[int] = []  # the functions that this process is in, for the supervisor
+        self.settled: list[Findings] = []  # by the stages and passes that were cut short
         self._codes: dict[int, Code] = {}
         self._fans: dict[int, Schedule] = {}
 
     def begin(self, stage: Stage) -> None:
         """Forgets all that depends on the schedule, or on an earlier stage."""
-        self.meter = Meter(stage)
+        self.meter = Meter(stage, self.supervisor)
+        self.calls.clear()
         if stage.merges:
             self.engine = self.sequential
             self.memo = Memo()
@@ -71,6 +77,19 @@ class Inliner(Linker):
 
     def detached(self) -> Detached | None:
         return None if self.merger is None else self.merger.detached
+
+    def halts_for(self, error: BaseException) -> bool:
+        ran_over = isinstance(error, OverBudgetError)
+        supervisor = self.supervisor
+        if not isinstance(error, StoppedError) and not self.meter.is_stopped:
+            # What a stage found before it ran over matters only if a later one is stopped.
+            if self.is_worker or (ran_over and (supervisor is None or not supervisor.has_limits)):
+                return False
+            self.memo = Memo()
+            self.engine.close()  # the workers have not been told
+        self.on_doubt = None
+        self.meter.stop(ran_over)
+        return True
 
     def release(self) -> None:
         """Free the caches, so that the report can use their memory."""
@@ -136,19 +155,27 @@ class Inliner(Linker):
             inner = Scope(self, self.program, code, sites, depth, scope.blocked | bit)
             inner.facts = facts
             history = None if merger is None else merger.history(context)
-            if history is not None and history.merges:
-                summary = self._merge(history, inner, bound, machine.memory, signature.splits)
-            else:
-                summary = self._analyse(inner, bound, machine.memory, signature.splits, None)
-                if history is not None:
-                    history.note_analysis(summary.steps, self.meter.steps)
-                elif self.meter.is_bounded():
-                    self._count_call(key + summary.fingerprint(), inner.own_steps)
-                if not summary.called & scope.blocked:
-                    self.memo.add(key, summary)
+            try:
+                if history is not None and history.merges:
+                    summary = self._merge(history, inner, bound, machine.memory, signature.splits)
+                else:
+                    summary = self._analyse(inner, bound, machine.memory, signature.splits, None)
+                    if history is not None:
+                        history.note_analysis(summary.steps, self.meter.steps)
+                    elif self.meter.is_bounded():
+                        self._count_call(key + summary.fingerprint(), inner.own_steps)
+                    if not summary.called & scope.blocked:
+                        self.memo.add(key, summary)
+            except STOPS:
+                machine.cut_in_call(_settled(summary, inner.settled))
+                raise
             scope.steps += inner.steps
         scope.called |= summary.called
-        scope.charge(_STEPS_PER_CALL + len(summary.touched) + len(summary.written))
+        try:
+            scope.charge(_STEPS_PER_CALL + len(summary.touched) + len(summary.written))
+        except STOPS:
+            machine.cut_in_call(_settled(summary, None))
+            raise
         return summary.apply(machine, signature)
 
     def _count_call(self, fingerprint: int, own_steps: int) -> None:
@@ -198,7 +225,11 @@ class Inliner(Linker):
         if scope.resumption is None and code.loop_depth > deepest:
             scope.resumption = Resumption(code.schedule)
         engine = self.engine if scope.resumption is None else self.sequential
-        return analyse_body(engine, self.courier, scope, code, arguments, memory, splits)
+        self.calls.append(code.function.index)
+        try:
+            return analyse_body(engine, self.courier, scope, code, arguments, memory, splits)
+        finally:
+            del self.calls[-1:]
 
     def _analyse(
         self,
@@ -273,6 +304,12 @@ class Inliner(Linker):
         self.engine.solve(
             self._fans[len(callees)], fan, State(arguments, machine.memory, NOTHING_AGED)
         )
+        if inner.cut:
+            for trace in fan.final_traces():
+                if not trace.cycle:
+                    machine.trace.sites.extend(trace.sites)
+                    machine.trace.callees.extend(trace.callees)
+            raise StoppedError
         scope.called |= inner.called
         scope.take_over(inner.steps, inner.own_steps)
         before = machine.state()
@@ -298,6 +335,12 @@ class Inliner(Linker):
     def fan(self, scope: Scope, callees: list[Function], signature: Signature, site: int) -> Fan:
         weights = [self.graph.weight(callee) for callee in callees]
         return Fan(scope, self.courier, callees, weights, signature, site)
+
+
+def _settled(summary: Summary | None, unfinished: Findings | None) -> Findings:
+    if summary is not None and not summary.cycle:
+        return summary.findings
+    return nothing_found() if unfinished is None else unfinished
 
 
 @final

@@ -25,6 +25,8 @@ RETURN: Final = 0
 THROW: Final = 1  # with the address of the exception
 LONG_JUMP: Final = 2  # with 16 bytes: the site of the `setjmp`, then its second result
 
+NO_CUT: Final = 1 << 40
+
 _NO_FORMS: Final = Forms()
 
 
@@ -79,6 +81,7 @@ class Trace:
         self.requests: list[Request] = []
         self.cycle = 0  # the functions of a newly found recursion, as bits; it voids the result
         self.pre: State | None = None  # for the digest
+        self.open_from = NO_CUT  # if it is cut short, the sites from here on may have more to say
 
     def is_plain(self, like: Trace) -> bool:
         """Whether it records only one path, which ends where that of `like` does."""
@@ -132,11 +135,21 @@ class Machine(Inspector):
         self.forms = _NO_FORMS if state.relations is None else Forms()
         self.borrower = self.forms
         self.proved_buffers = 0  # for the next `Invocation`
+        self.is_cut_in_call = False
 
     def start_trace(self) -> None:
         self.alarms = []
         self.path_start = 0
         self.trace = Trace(self.alarms)
+
+    def leave_open(self, site: int) -> None:
+        self.trace.open_from = min(self.trace.open_from, site)
+
+    def cut_in_call(self, settled: Findings) -> None:
+        """A stop has reached the running call, whose callee had found this much."""
+        self.is_cut_in_call = True
+        self.trace.sites.append(self.site)
+        self.trace.callees.append(settled)
 
     def integer(self, value: Value, subject: str) -> Interval:
         """An operand that the instruction computes with."""

@@ -8,6 +8,7 @@ from typing import Final, final
 from pikos.fixpoint.equations import Equations, Step
 from pikos.options import WTO_SOLVERS
 from pikos.semantics import widening
+from pikos.semantics.budget import STOPS
 from pikos.semantics.code import Code
 from pikos.semantics.machine import RETURN, Machine, Outcome, Signature, Trace
 from pikos.semantics.relational import loops
@@ -59,12 +60,27 @@ class Problem(Equations[State, Trace]):
     def check(self, node: int, held: Trace) -> None:
         self.traces[node] = held
 
+    def cut_short(self, node: int, machine: Machine, outputs: int) -> Step[State, Trace]:
+        """Nothing flows on from the node, so any engine soon ends by itself. See `settling`."""
+        self.scope.cut += (node,)
+        trace = machine.trace
+        machine.leave_open(machine.site + (1 if machine.is_cut_in_call else 0))
+        # The instruction at hand might still have taken its alarms back.
+        trace.alarms = [alarm for alarm in trace.alarms if alarm.site != machine.site]
+        trace.exits = []
+        del trace.sites[len(trace.callees) :], trace.spans[len(trace.spans) & ~1 :]
+        nothing: list[State | None] = [None] * outputs
+        return Step(nothing, trace)
+
     def final_traces(self) -> list[Trace]:
         """In the order of their nodes, whatever the schedule was."""
         return [self.traces[node] for node in sorted(self.traces)]
 
     def pack_task(self, inputs: list[State], peer: int) -> object:
         return self.courier.pack_task(self, inputs, peer)
+
+    def disown(self) -> None:
+        self.scope.linker.meter.remove(self.scope.steps)
 
     def pack_result(self, inputs: list[State], outputs: list[State], held: list[Trace]) -> object:
         return self.courier.pack_result(self, inputs, outputs, held)
@@ -94,13 +110,24 @@ class Body(Problem):
             self.resumption.note_round(node, pre)
         block = self.nodes[node]
         machine = self.spare
+        is_new = machine is None  # as after every cut
         if machine is None:
             machine = Machine(self.scope, pre)
+            machine.site = block.first_site
         else:
             self.spare = None  # another node may run while this one waits for a worker
             machine.resume(pre)
-        block.run(machine, pre)
-        self.scope.charge(_STEPS_PER_NODE + block.steps + machine.work)
+        try:
+            if is_new:
+                self.scope.linker.meter.add(0)
+            block.run(machine, pre)
+            self.scope.charge(_STEPS_PER_NODE + block.steps + machine.work)
+        except STOPS as error:
+            if not self.scope.linker.halts_for(error):
+                raise
+            if not machine.trace.spans:
+                machine.trace.spans = [block.first_site, machine.site]
+            return self.cut_short(node, machine, block.output_count)
         machine.work = 0
         trace = machine.trace
         if self.wants_digest:
@@ -181,7 +208,13 @@ class Fan(Problem):
         machine.site = self.site
         machine.tentative = True
         callee = self.callees[node - 1]
-        value = self.scope.call(machine, [callee], pre.registers.copy(), self.signature)
+        try:
+            self.scope.linker.meter.add(0)
+            value = self.scope.call(machine, [callee], pre.registers.copy(), self.signature)
+        except STOPS as error:
+            if not self.scope.linker.halts_for(error):
+                raise
+            return self.cut_short(node, machine, 0)
         if value is not None:
             machine.outcomes.append(Outcome(RETURN, value, machine.snapshot()))
         machine.trace.exits = machine.outcomes

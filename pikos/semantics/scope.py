@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import final
 
 from pikos.checks import sound
+from pikos.checks.findings import Findings
 from pikos.semantics.budget import Meter, OverBudgetError
 from pikos.semantics.code import Code
 from pikos.semantics.coercion import adapt, any_value
@@ -55,6 +56,10 @@ class Linker:
     def detached(self) -> Detached | None:
         raise NotImplementedError
 
+    def halts_for(self, error: BaseException) -> bool:
+        """Whether to wind down and keep what is settled. If not, the error must be passed on."""
+        return False
+
     def call_defined(
         self,
         scope: Scope,
@@ -101,6 +106,8 @@ class Scope(Frame):
         self.own_steps = 0
         self.facts: tuple[Fact, ...] = ()  # the relations that the caller passes
         self.resumption: Resumption | None = None  # from an analysis on a smaller input
+        self.cut: tuple[int, ...] = ()  # the nodes of its problem that a stop has cut short
+        self.settled: Findings | None = None  # by then
 
     def charge(self, steps: int) -> None:
         self.take_over(steps, steps)

@@ -4,7 +4,9 @@ from __future__ import annotations
 
 from hashlib import blake2b
 
-from pikos.checks.findings import NO_SITE, Findings
+from pikos.checks.findings import NO_SITE, Findings, side_by_side
+from pikos.limits import StoppedError
+from pikos.semantics.budget import STOPS, OverBudgetError
 from pikos.semantics.coercion import any_value
 from pikos.semantics.inliner import Inliner
 from pikos.semantics.library import table
@@ -17,7 +19,7 @@ from pikos.semantics.machine import RETURN, Machine, Signature, Trace
 from pikos.semantics.problems import DIGEST_SIZE
 from pikos.semantics.program import Program
 from pikos.semantics.scope import Linker, Scope
-from pikos.semantics.threads.passes import analyse_in_passes, with_threads
+from pikos.semantics.threads.passes import analyse_in_passes, provisional, with_threads
 from pikos_domains.blocks import EXPOSED, SHARED
 from pikos_domains.contents import ANYTHING
 from pikos_domains.escape import clobber_escaped, escape, escape_blocks, list_block
@@ -57,40 +59,63 @@ def initial_memory(program: Program) -> Tree | None:
 
 
 def analyse_entry_points(inliner: Inliner, functions: list[Function]) -> Findings:
-    return analyse_in_passes(
-        inliner.outlines, lambda: _analyse_once(inliner, functions), inliner.begin_again
-    )
+    """If it is cut short, it adds what is settled to `Inliner.settled`."""
+    traces: list[Trace] = []  # of the running pass
+    passes: list[Findings] = []
+    try:
+        return analyse_in_passes(
+            inliner.outlines,
+            lambda: _analyse_once(inliner, functions, traces),
+            inliner.begin_again,
+            passes,
+        )
+    except STOPS as error:
+        if not inliner.halts_for(error):
+            raise
+        found = side_by_side([*[callee for at in traces for callee in at.callees], *passes])
+        inliner.settled.append(provisional(inliner.outlines, found))
+    raise OverBudgetError() if inliner.meter.ran_over else StoppedError()
 
 
-def _analyse_once(inliner: Inliner, functions: list[Function]) -> Findings:
+def _analyse_once(inliner: Inliner, functions: list[Function], traces: list[Trace]) -> Findings:
     program = inliner.program
     memory = initial_memory(program)
-    callees: list[Findings] = []
+    traces.clear()
     for function in functions:
-        callees.extend(run_entry_point(inliner, program, function, memory).callees)
+        machine = _start(inliner, program, memory)
+        traces.append(machine.trace)
+        _enter(machine, function)
     detached = inliner.detached()
     if detached is not None:
-        callees.extend(_analyse_detached(inliner, detached, memory))
+        _analyse_detached(inliner, detached, memory, traces)
+    callees = [callee for trace in traces for callee in trace.callees]
+    if program.sharing is not None:
+        traces.clear()  # the pass's findings are flattened, which frees these
     return findings_of_entries(callees)
 
 
 def findings_of_entries(callees: list[Findings]) -> Findings:
     digest = blake2b(b"".join([callee.digest for callee in callees]), digest_size=DIGEST_SIZE)
-    return Findings((), [], [NO_SITE] * len(callees), callees, digest.digest())
+    return side_by_side(callees, digest.digest())
 
 
 def run_entry_point(
     linker: Linker, program: Program, function: Function, memory: Tree | None
 ) -> Trace:
     machine = _start(linker, program, memory)
+    _enter(machine, function)
+    return machine.trace
+
+
+def _enter(machine: Machine, function: Function) -> None:
+    program = machine.program
     if program.options.proc == "intra":
         arguments = [any_value(type) for type in function.parameters]
         signature = Signature(function.type, function.parameters)
         assert isinstance(machine.frame, Scope)
-        linker.call_defined(machine.frame, machine, function, arguments, signature)
+        machine.frame.linker.call_defined(machine.frame, machine, function, arguments, signature)
     else:
         _run_process(machine, function)
-    return machine.trace
 
 
 def _start(linker: Linker, program: Program, memory: Tree | None) -> Machine:
@@ -109,27 +134,28 @@ def _run_process(machine: Machine, function: Function) -> None:
         run_exit_handlers(machine)
 
 
-def _analyse_detached(inliner: Inliner, detached: Detached, initial: Tree | None) -> list[Findings]:
+def _analyse_detached(
+    inliner: Inliner, detached: Detached, initial: Tree | None, traces: list[Trace]
+) -> None:
     if not detached.functions:
-        return []
+        return
     program = inliner.program
     memory = with_threads(program.sharing, _any_memory(program, initial, detached.exposure), False)
-    findings: list[Findings] = []
     done: set[int] = set()
     exits = False
     while True:
         wanted = detached.functions | detached.exit_handlers if exits else detached.functions
         if wanted <= done:
-            return findings
+            return
         for index in sorted(wanted - done):
             done.add(index)
             function = program.module.symbols[index]
             if isinstance(function, Function) and function.defined:
                 machine = _start(inliner, program, memory)
+                traces.append(machine.trace)
                 _run_detached(machine, detached, function)
                 # It calls `exit`, or registers a handler that the entry point does not know of.
                 exits |= not machine.footprint.touched.isdisjoint((AT_EXIT, AT_QUICK_EXIT))
-                findings.extend(machine.trace.callees)
 
 
 def _run_detached(machine: Machine, detached: Detached, function: Function) -> None:

@@ -21,8 +21,14 @@ _UNREACHABLE: Final = "no run gets here"
 @final
 class Verdicts:
     def __init__(
-        self, program: Program, outlines: Outlines, findings: Findings, statuses: frozenset[str]
+        self,
+        program: Program,
+        outlines: Outlines,
+        findings: Findings,
+        statuses: frozenset[str],
+        is_complete: bool = True,
     ) -> None:
+        """Incomplete findings prove nothing, so they give only the rows of their alarms."""
         self.program = program
         self.module = program.module
         self.outlines = outlines
@@ -39,11 +45,24 @@ class Verdicts:
         self._calls: dict[int, CallSite] = {}
         self._function = ""
         self._fallback: ir.Location | None = None
-        for function in self.module.functions:
-            if function.defined and program.model_of(function) is None:
-                checkpoint()
-                self._add_function(function)
+        if is_complete:
+            for function in self.module.functions:
+                if function.defined and program.model_of(function) is None:
+                    checkpoint()
+                    self._add_function(function)
+        else:
+            alarmed = {self.module.function_at(site).index for site in self.alarms}
+            for function in self.module.functions:
+                if function.index in alarmed:
+                    self._add_alarms_of(function)
         self.rows.sort(key=_position)
+
+    def _add_alarms_of(self, function: ir.Function) -> None:
+        self._function = self.module.source_name(function)
+        self._fallback = self.module.function_location(function)
+        fields = self.outlines.of(function).instructions.tolist()
+        for at in range(0, len(fields), _FIELDS):
+            self._add_rows(fields[at], fields[at + 2], 0, True)
 
     def _add_function(self, function: ir.Function) -> None:
         outline = self.outlines.of(function)

@@ -5,18 +5,18 @@ from __future__ import annotations
 from contextlib import suppress
 from typing import Final, final
 
-from pikos.checks.findings import Findings
+from pikos.checks.findings import Findings, side_by_side
 from pikos.fixpoint.warrowing.catalogue import make_solver
 from pikos.fixpoint.warrowing.checker import require_post_solution
 from pikos.fixpoint.warrowing.engine import WarrowingEngine
-from pikos.semantics.budget import Meter, OverBudgetError, Stage, stages
+from pikos.semantics.budget import STOPS, Meter, OverBudgetError, Stage, stages
 from pikos.semantics.constraints.contexts import Key
 from pikos.semantics.constraints.reading import Reading
 from pikos.semantics.constraints.system import ProgramSystem
 from pikos.semantics.constraints.unknowns import BEFORE, VARIABLE, States, unknown
 from pikos.semantics.inliner import Inliner
 from pikos.semantics.startup import analyse_entry_points, findings_of_entries
-from pikos.semantics.threads.passes import analyse_in_passes
+from pikos.semantics.threads.passes import analyse_in_passes, provisional
 from pikos_domains.blocks import Block
 from pikos_domains.state import State
 from pikos_frontend.ir import Function
@@ -74,18 +74,26 @@ def solve_constraints(
     solution = Solution()
     had_coarse_threads = program.has_coarse_threads
     program.has_coarse_threads = True
-    inliner.meter = _meter(budget)
+    inliner.meter = _meter(inliner, budget)
+    solved: list[Findings] = []
     try:
         solution.findings = analyse_in_passes(
-            inliner.outlines, lambda: _solve_all(inliner, functions, by_arguments, solution), _never
+            inliner.outlines,
+            lambda: _solve_all(inliner, functions, by_arguments, solution, solved),
+            _never,
+            [],
         )
+    except STOPS:  # no part of a system is final before all of it is
+        inliner.settled.append(provisional(inliner.outlines, side_by_side(solved)))
+        raise
     finally:
         program.has_coarse_threads = had_coarse_threads
     return solution
 
 
-def _meter(budget: int) -> Meter:
-    return Meter(Stage(min(budget or _NO_LIMIT, _NO_LIMIT), True, _NO_LIMIT, True))
+def _meter(inliner: Inliner, budget: int) -> Meter:
+    stage = Stage(min(budget or _NO_LIMIT, _NO_LIMIT), True, _NO_LIMIT, True)
+    return Meter(stage, inliner.supervisor)
 
 
 def _never() -> None:
@@ -93,14 +101,18 @@ def _never() -> None:
 
 
 def _solve_all(
-    inliner: Inliner, functions: list[Function], by_arguments: bool, solution: Solution
+    inliner: Inliner,
+    functions: list[Function],
+    by_arguments: bool,
+    solution: Solution,
+    callees: list[Findings],
 ) -> Findings:
     engine = inliner.sequential
     assert isinstance(engine, WarrowingEngine)
     # Without calls every variable holds any value, so one system will do.
     is_intra = inliner.program.options.proc == "intra"
-    callees: list[Findings] = []
     for number, group in enumerate([functions] if is_intra else [[each] for each in functions]):
+        inliner.calls[:] = [] if is_intra else [group[0].index]
         system = ProgramSystem(inliner, group, engine.policy, by_arguments)
         solver = make_solver(inliner.program.options.solver, system)
         inliner.program.unknowns = system.variables
@@ -119,7 +131,7 @@ def _solve_all(
 def _read(system: ProgramSystem, values: dict[int, States | None]) -> Reading:
     """This costs no budget, so a solution is never thrown away."""
     inliner = system.inliner
-    meter, inliner.meter = inliner.meter, _meter(0)
+    meter, inliner.meter = inliner.meter, _meter(inliner, 0)
     require_post_solution(system, values)
     reading = Reading(system, values)
     inliner.meter = meter

@@ -73,7 +73,11 @@ def call_back(machine: Machine, function: Function, arguments: list[Value]) -> V
     given = arguments[: len(parameters)]
     given += [any_value(type) for type in parameters[len(given) :]]
     first = len(machine.outcomes)
-    value = machine.frame.call(machine, [function], given, Signature(function.type, parameters))
+    try:
+        value = machine.frame.call(machine, [function], given, Signature(function.type, parameters))
+    except BaseException:
+        machine.leave_open(machine.site)  # the same instruction may have had more calls to make
+        raise
     return machine.merge_returns(value, first)
 
 
@@ -85,6 +89,17 @@ def repeat(machine: Machine, actions: list[Callable[[], Value | None]]) -> None:
     """
     trace = machine.trace
     marks = (len(trace.alarms), len(trace.callees), len(trace.requests), len(machine.outcomes))
+    try:
+        _repeat_until_stable(machine, actions, marks)
+    except BaseException:
+        _drop_round(machine, marks)
+        machine.leave_open(machine.site)
+        raise
+
+
+def _repeat_until_stable(
+    machine: Machine, actions: list[Callable[[], Value | None]], marks: tuple[int, int, int, int]
+) -> None:
     state = machine.snapshot()
     no_thresholds: list[list[int] | None] = [[]] * len(state.registers)
     rounds = 0
@@ -102,8 +117,13 @@ def repeat(machine: Machine, actions: list[Callable[[], Value | None]]) -> None:
             after = widen_states(state, after, no_thresholds, how)
         state = after
         rounds += 1
-        del trace.alarms[marks[0] :], trace.callees[marks[1] :], trace.sites[marks[1] :]
-        del trace.requests[marks[2] :], machine.outcomes[marks[3] :]
+        _drop_round(machine, marks)
+
+
+def _drop_round(machine: Machine, marks: tuple[int, int, int, int]) -> None:
+    trace = machine.trace
+    del trace.alarms[marks[0] :], trace.callees[marks[1] :], trace.sites[marks[1] :]
+    del trace.requests[marks[2] :], machine.outcomes[marks[3] :]
 
 
 def call_repeatedly(machine: Machine, functions: list[Function], arguments: list[Value]) -> None:

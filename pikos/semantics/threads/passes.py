@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import Final
 
-from pikos.checks.findings import Finding, Findings, flatten
+from pikos.checks.findings import Finding, Findings, flatten, without_errors
 from pikos.semantics.survey import Outlines
 from pikos.semantics.threads import events
 from pikos.semantics.threads.locks import LOCKS, no_locks
@@ -31,9 +31,12 @@ def with_threads(sharing: Sharing | None, memory: Tree | None, is_main: bool) ->
 
 
 def analyse_in_passes(
-    outlines: Outlines, analyse: Callable[[], Findings], prepare: Callable[[], None]
+    outlines: Outlines,
+    analyse: Callable[[], Findings],
+    prepare: Callable[[], None],
+    latest: list[Findings],
 ) -> Findings:
-    """`prepare` runs before each pass but the first."""
+    """`prepare` runs before each pass but the first. `latest` holds the last pass that ended."""
     program = outlines.program
     sharing = program.sharing
     if sharing is None:
@@ -41,6 +44,7 @@ def analyse_in_passes(
     sharing.forget(program.has_coarse_threads)
     while True:
         findings = flatten(analyse(), outlines)
+        latest[:] = [findings]
         recorded = [finding for finding in findings.own if finding.alarm.is_event()]
         if sharing.is_coarse or not sharing.learn(_lesson(recorded)):
             break
@@ -50,6 +54,14 @@ def analyse_in_passes(
     own = [finding for finding in findings.own if not finding.alarm.is_event()]
     own += races_among(outlines, sharing.interference(None), recorded)
     return Findings(findings.reached, own, [], [], findings.digest)
+
+
+def provisional(outlines: Outlines, findings: Findings) -> Findings:
+    """Of passes that were cut short. What other threads write may yet avert any fault."""
+    if outlines.program.sharing is not None:
+        findings = without_errors(findings)
+    flat = flatten(findings, outlines)
+    return Findings((), [at for at in flat.own if not at.alarm.is_event()], [], [], b"")
 
 
 def _lesson(recorded: list[Finding]) -> list[tuple[int, tuple[int, ...], str]]:
