@@ -5,8 +5,10 @@ from __future__ import annotations
 import os
 import time
 from collections.abc import Callable, Iterable
+from contextlib import closing
 from typing import TYPE_CHECKING
 
+from pikos.limits import OUT_OF_MEMORY, Progress, StoppedError, Supervisor
 from pikos.options import (
     CHECKS,
     DEFAULT_CHECKS,
@@ -22,6 +24,7 @@ from pikos.result import Result, Stats
 
 if TYPE_CHECKING:
     from pikos_domains.numeric.domain import NumericDomain
+    from pikos_frontend.module import Module
 
 _DEFAULT = Options()
 _LARGE_INPUT_BYTES = 50_000
@@ -62,7 +65,8 @@ def analyze(
 
     The keywords mean what the command line's options do. `jobs=0` uses every usable core, and
     `Result.checks` holds the rows of `statuses`. Raises `ValueError` for a bad option, and
-    `pikos.InputError` for an input that cannot be read or lacks an entry point.
+    `pikos.InputError` for an input that cannot be read or lacks an entry point. A run that reaches
+    `timeout` or `memory_limit` returns a result that is not `complete`.
     """
     options = Options(
         analyses=select("analyses", analyses, CHECKS, DEFAULT_CHECKS),
@@ -110,40 +114,31 @@ def analyse_files(
     statuses: frozenset[str],
     watch_workers: bool = True,
     show_warnings: Callable[[str], None] | None = None,
+    progress: Progress | None = None,
 ) -> Result:
     """Without `watch_workers` the peak memory leaves the workers out, and costs nothing."""
-    from pikos_frontend.reader import start_reading
-
     started = time.perf_counter()
-    with PeakMemory() as memory:
-        reading = start_reading(paths, compiler_flags)
-        try:
-            # These load while the child process reads.
-            from pikos.analysis import analyse_module
-            from pikos_frontend.module import Module
+    supervisor = Supervisor(options, progress)
+    with PeakMemory() as memory, closing(supervisor):
+        module, left_out = read_module(
+            paths, compiler_flags, options, supervisor, show_warnings, memory
+        )
+        from pikos.analysis import analyse_module, stopped_early
 
-            if options.jobs > 1 and _takes_long_to_read(paths):
-                import pikos.fixpoint.workers  # noqa: F401
-
-            text = reading.finish()
-        finally:
-            reading.cancel()
-        if show_warnings is not None and reading.warnings:
-            show_warnings(reading.warnings)
-        memory.count_finished_child()
-        module = Module(text)
-        del text
         frontend_seconds = time.perf_counter() - started
-        if watch_workers and options.jobs > 1:
-            memory.expect_workers()
-        outcome = analyse_module(module, options, statuses)
-        peak_bytes = memory.finish()
+        if module is None:
+            outcome = stopped_early(supervisor)
+        else:
+            if watch_workers and options.jobs > 1:
+                memory.expect_workers()
+            outcome = analyse_module(module, options, statuses, supervisor)
+        peak_bytes = max(memory.finish(), supervisor.gauge.highest if supervisor.reason else 0)
     return Result(
-        complete=True,
+        complete=outcome.complete,
         summary=outcome.summary,
         checks=tuple(outcome.checks),
         digest=outcome.digest if options.digest else None,
-        notes=tuple(outcome.notes),
+        notes=(*left_out, *outcome.notes) if outcome.complete else (*outcome.notes, *left_out),
         stats=Stats(
             compiled=is_compiled(),
             jobs=options.jobs,
@@ -153,6 +148,41 @@ def analyse_files(
             delegated_tasks=outcome.delegated_tasks,
         ),
     )
+
+
+def read_module(
+    paths: list[str],
+    compiler_flags: list[str],
+    options: Options,
+    supervisor: Supervisor,
+    show_warnings: Callable[[str], None] | None = None,
+    memory: PeakMemory | None = None,
+) -> tuple[Module | None, tuple[str, ...]]:
+    """The program, or None if a limit came first, and the notes on what was left out of it."""
+    from pikos_frontend.reader import start_reading
+
+    reading = start_reading(paths, compiler_flags)
+    try:
+        # These load while the child process reads.
+        import pikos.analysis
+        from pikos_frontend.module import Module
+
+        if options.jobs > 1 and _takes_long_to_read(paths):
+            import pikos.fixpoint.workers  # noqa: F401
+
+        text = reading.finish(supervisor.check if supervisor.is_needed else None)
+        if show_warnings is not None and reading.warnings:
+            supervisor.erase_progress()
+            show_warnings(reading.warnings)
+        if memory is not None:
+            memory.count_finished_child()
+        supervisor.check()
+        return Module(text), reading.notes
+    except (StoppedError, MemoryError):
+        supervisor.stop(OUT_OF_MEMORY)  # unless it has a reason already
+        return None, ()
+    finally:
+        reading.cancel()
 
 
 def _takes_long_to_read(paths: list[str]) -> bool:

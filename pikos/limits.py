@@ -130,6 +130,10 @@ class Supervisor:
         if self._progress is not None:
             self._progress.erase()
 
+    def close(self) -> None:
+        self.erase_progress()
+        self._progress = None
+
     def _look(self, now: float) -> None:
         self._next_look = now + _SECONDS_PER_LOOK
         if os.getpid() != self._owner:

@@ -64,7 +64,7 @@ class PeakMemory:
         self._shared_with_child = _own_bytes()[0]
         command = [sys.executable, "-P", __file__, str(os.getpid())]
         try:
-            self._sampler = Popen(command, stdin=DEVNULL, stdout=PIPE, stderr=DEVNULL)
+            self._sampler = Popen(command, stdin=PIPE, stdout=PIPE, stderr=DEVNULL)
         except OSError:
             self._sampler = None  # the high-water marks remain
 
@@ -231,7 +231,7 @@ def _start_samplers() -> None:
 
 def _print_records(pid: int) -> None:
     """Print each size that beats the last by 0.5%: so few that the pipe never fills."""
-    time.sleep(_FIRST_SAMPLE_SECONDS)
+    _sleep_unless_orphaned(_FIRST_SAMPLE_SECONDS)
     import psutil
 
     root = psutil.Process(pid)
@@ -242,7 +242,17 @@ def _print_records(pid: int) -> None:
         if size > record * 1.005:
             record = size
             os.write(1, b"%d\n" % size)
-        time.sleep(pause_after(time.process_time() - started))
+        _sleep_unless_orphaned(pause_after(time.process_time() - started))
+
+
+def _sleep_unless_orphaned(seconds: float) -> None:
+    """Nothing is written to the standard input, so it is readable only when the root has gone."""
+    from select import select
+
+    if sys.platform == "win32":
+        time.sleep(seconds)
+    elif select([0], [], [], seconds)[0]:
+        os._exit(0)
 
 
 if __name__ == "__main__":

@@ -17,7 +17,7 @@ from pikos.options import (
     validated,
 )
 
-_SIGNED_LISTS: Final = ("-a", "--analyses", "--status-filter")
+_SIGNED_LISTS: Final = ("-a", "--analyses", "--analyses-filter", "--status-filter")
 
 
 def add_analysis_options(parser: Parser) -> None:

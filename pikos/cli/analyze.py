@@ -9,6 +9,7 @@ from pikos.api import analyse_files, is_compiled
 from pikos.cli import exit_status, output
 from pikos.cli.analysis_options import add_analysis_options, options_from, with_lists_attached
 from pikos.cli.arguments import Parser, compiler_flags
+from pikos.cli.progress import add_progress_option, progress_from
 from pikos.cli.report_options import add_report_options, deliver, reporting_from
 
 _EPILOG: Final = """\
@@ -40,6 +41,7 @@ def main(arguments: list[str]) -> int:
         reporting.needed_statuses,
         watch_workers=reporting.shows_memory,
         show_warnings=output.write_standard_error,
+        progress=progress_from(parsed),
     )
     return deliver(result, reporting)
 
@@ -54,5 +56,6 @@ def _parser() -> Parser:
     parser.add_argument("--version", action="store_true", help="show the version and the build")
     add_analysis_options(parser)
     add_report_options(parser)
+    add_progress_option(parser)
     parser.add_compiler_options()
     return parser

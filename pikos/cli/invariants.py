@@ -2,17 +2,19 @@
 
 from __future__ import annotations
 
+from contextlib import closing
 from typing import Final
 
+from pikos.api import read_module
 from pikos.cli import exit_status, output
 from pikos.cli.analysis_options import add_analysis_options, options_from, with_lists_attached
 from pikos.cli.arguments import Parser, compiler_flags
+from pikos.cli.progress import add_progress_option, progress_from
+from pikos.limits import IncompleteError, Supervisor
 from pikos.options import require_choice
 from pikos.probing.invariants import invariants_at
 from pikos.probing.targets import function_probes, line_probes, parse_line
 from pikos.report.invariants import as_json, as_text
-from pikos_frontend.module import Module
-from pikos_frontend.reader import start_reading
 
 _FORMATS: Final = ("text", "json")
 
@@ -26,15 +28,13 @@ def main(arguments: list[str]) -> int:
     if (parsed.function is None) == (parsed.line is None):
         parser.error("give either --function or --line")
     line = None if parsed.line is None else parse_line(parsed.line)
-    reading = start_reading(inputs, compiler_flags(parsed))
-    try:
-        module = Module(reading.finish())
-    finally:
-        reading.cancel()
-    if reading.warnings:
-        output.write_standard_error(reading.warnings)
-    probes = line_probes(module, *line) if line else function_probes(module, parsed.function)
-    invariants = invariants_at(module, options, probes)
+    with closing(Supervisor(options, progress_from(parsed))) as supervisor:
+        flags, warn = compiler_flags(parsed), output.write_standard_error
+        module, _ = read_module(inputs, flags, options, supervisor, warn)
+        if module is None:
+            raise IncompleteError(supervisor.reason)
+        probes = line_probes(module, *line) if line else function_probes(module, parsed.function)
+        invariants = invariants_at(module, options, probes, supervisor)
     if parsed.format == "json":
         output.write_standard_output(as_json(invariants))
     else:
@@ -55,5 +55,6 @@ def _parser() -> Parser:
         "-f", "--format", default="text", metavar="|".join(_FORMATS), help="(default: text)"
     )
     add_analysis_options(parser)
+    add_progress_option(parser)
     parser.add_compiler_options()
     return parser

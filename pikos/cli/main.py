@@ -52,6 +52,7 @@ def _run_command(arguments: list[str]) -> int:
 
 
 def _explain(error: Exception) -> tuple[str, int]:
+    from pikos.limits import IncompleteError
     from pikos.options import OptionError
     from pikos_frontend.errors import InputError
 
@@ -61,6 +62,8 @@ def _explain(error: Exception) -> tuple[str, int]:
         return f"error: --{error.option.replace('_', '-')}: {error.problem}", exit_status.BAD_INPUT
     if isinstance(error, InputError):
         return f"error: {error}", exit_status.BAD_INPUT
+    if isinstance(error, IncompleteError):
+        return f"error: {error}, so there is no result", exit_status.INCOMPLETE
     if isinstance(error, MemoryError):
         return "error: out of memory; try -j 1 or an --inline-depth", exit_status.INCOMPLETE
     if os.environ.get("PIKOS_TRACEBACK", "0") not in ("", "0"):

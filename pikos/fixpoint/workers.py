@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import contextlib
 import gc
+import mmap
 import os
 import signal
 import sys
@@ -42,7 +43,8 @@ class Workers:
         forked = start_method == "fork"
         recipe = (lambda: host, ()) if forked else host.recipe()
 
-        board = context.RawArray("q", board_words(jobs))
+        words = board_words(jobs)
+        board = mmap.mmap(-1, 8 * words) if forked else context.RawArray("q", words)  # no file
         locks = [context.Lock(), context.Lock()]
         pipes = [context.Pipe(duplex=False) for _ in range(jobs)]
         for _, writer in pipes:
@@ -120,11 +122,25 @@ def _work(
         gc.disable()
     for connection in inherited:
         connection.close()
+    _arm_lifeline(lifeline)
     threading.Thread(target=_die_with_root, args=(lifeline,), daemon=True).start()
     build, arguments = recipe
     with contextlib.suppress(PeersLostError):
         run_with_deep_stack(lambda: serve(Mailbox(*ends), build(*arguments), settings))
     os._exit(1)
+
+
+def _arm_lifeline(lifeline: Any) -> None:
+    """Have the kernel kill us when the pipe ends, even in a step that never lets go of the GIL."""
+    if sys.platform == "linux":
+        import fcntl
+
+        with contextlib.suppress(OSError):
+            # The signal's target belongs to the open file, so each worker opens its own.
+            own = os.open(f"/proc/self/fd/{lifeline.fileno()}", os.O_RDONLY | os.O_NONBLOCK)
+            fcntl.fcntl(own, fcntl.F_SETOWN, os.getpid())
+            fcntl.fcntl(own, fcntl.F_SETSIG, signal.SIGKILL)
+            fcntl.fcntl(own, fcntl.F_SETFL, os.O_NONBLOCK | os.O_ASYNC)
 
 
 def _die_with_root(lifeline: Any) -> None:

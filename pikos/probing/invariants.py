@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 from pikos.analysis import analyse_module
 from pikos.checks.findings import MOST_CHAINS, NO_SITE, OTHER_CHAINS
+from pikos.limits import IncompleteError, Supervisor
 from pikos.options import OptionError, Options, Probes
 from pikos.probing.relating import relations_of
 from pikos.probing.sightings import read_sighting
@@ -44,7 +45,11 @@ class Invariants(NamedTuple):
 
 
 def invariants_at(
-    module: Module, options: Options, probes: Probes, **scheduling: Any
+    module: Module,
+    options: Options,
+    probes: Probes,
+    supervisor: Supervisor | None = None,
+    **scheduling: Any,
 ) -> Invariants:
     program = Program(module, options)
     functions = [each for each in module.functions if each.index in probes.functions]
@@ -52,7 +57,11 @@ def invariants_at(
     if not analysed:
         problem = f"'{module.source_name(functions[0])}' is replaced by a built-in model"
         raise OptionError("line" if probes.line else "function", problem)
-    outcome = analyse_module(module, options._replace(probes=probes), frozenset(), **scheduling)
+    supervisor = supervisor or Supervisor(options)
+    probing = options._replace(probes=probes)
+    outcome = analyse_module(module, probing, frozenset(), supervisor, **scheduling)
+    if not outcome.complete:  # what holds in some contexts is no invariant
+        raise IncompleteError(supervisor.reason)
     # Once contexts are merged, a chain no longer has all its runs to itself.
     writer = _Writer(program, joins_all=bool(outcome.notes))
     points: list[Point] = []

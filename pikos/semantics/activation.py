@@ -147,9 +147,9 @@ def _settled(scope: Scope, code: Code, settling: Settling) -> Findings:
         alarms.extend([at.as_warning() if at.site in open_sites else at for at in trace.alarms])
         for index in range(len(trace.sites)):
             site, callee = trace.sites[index], trace.callees[index]
-            activation.calls.append(
-                (site, without_errors(callee) if site in open_sites else callee)
-            )
+            if site in open_sites:
+                callee = without_errors(callee)
+            activation.calls.append((site, callee))
     activation.own = _settle(alarms, settling.traces, code, [*activation.reached, *open_sites])
     return activation.findings([])
 

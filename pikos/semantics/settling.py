@@ -29,13 +29,11 @@ class Settling:
             trace = traces.get(node)
             if trace is None or node in unsettled:
                 if node in unsettled or node in cut or not has_ended:
-                    self.open_sites.update(_sites_of(code, node))
+                    self.open_sites.update(_sites_of(code, node, 0))
                 continue
             self.traces.append(trace)
             if node in cut:
-                self.open_sites.update(
-                    [at for at in _sites_of(code, node) if at >= trace.open_from]
-                )
+                self.open_sites.update(_sites_of(code, node, trace.open_from))
                 running.extend(trace.sites[-1:])
         # A callee that was cut short may yet get past the faults of another run at its site.
         called = [site for trace in self.traces for site in trace.sites]
@@ -54,7 +52,11 @@ def _after(code: Code, starts: list[int]) -> set[int]:
     return found
 
 
-def _sites_of(code: Code, node: int) -> list[int]:
+def _sites_of(code: Code, node: int, first: int) -> list[int]:
+    """Those that run with or after the site `first`. Not every instruction has an operation."""
     block = code.nodes[node]
     sites = [operation.site for operation in block.operations]
-    return [*sites, *range(block.first_site, max([block.first_site, *sites]) + 1)]
+    start = 0
+    while start < len(sites) and sites[start] < first:
+        start += 1
+    return [*sites[start:], *range(max(first, block.first_site), max([-1, *sites]) + 1)]
