@@ -1,5 +1,8 @@
+import errno
 import os
 import re
+import subprocess
+import sys
 
 import pytest
 
@@ -63,3 +66,80 @@ def test_a_named_pipe_is_written_and_not_replaced(tmp_path):
         write_file(str(pipe), ["report"])
         assert reader.read() == b"report"
     assert pipe.is_fifo()
+
+
+KILLED_WRITER = """
+import os, signal, sys
+from pikos.cli.output import write_file
+def pieces():
+    yield "x" * 100_000
+    os.kill(os.getpid(), signal.SIGKILL)
+write_file(sys.argv[1], pieces())
+"""
+
+
+@pytest.mark.skipif(not hasattr(os, "O_TMPFILE"), reason="needs files without a name")
+def test_a_kill_leaves_the_old_report_and_no_draft(tmp_path):
+    try:
+        os.close(os.open(tmp_path, os.O_TMPFILE | os.O_WRONLY))
+    except OSError:
+        pytest.skip("this file system has no files without a name")
+    report = tmp_path / "report"
+    report.write_text("old")
+    assert subprocess.run([sys.executable, "-P", "-c", KILLED_WRITER, report]).returncode == -9
+    assert {path: path.read_text() for path in tmp_path.iterdir()} == {report: "old"}
+
+
+def test_a_disk_that_fills_keeps_the_old_report(run_pikos, tmp_path):
+    resource = pytest.importorskip("resource")
+    (tmp_path / "a.ll").write_text("define i32 @main() {\n  ret i32 0\n}\n")
+    (tmp_path / "report").write_text("old")
+    done = run_pikos(
+        "a.ll",
+        "-f=json",
+        "--report-file=report",
+        env={"PYTHONDONTWRITEBYTECODE": "1"},
+        preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (100, 100)),
+    )
+    assert done.returncode == 3
+    assert re.fullmatch(r"pikos: error: cannot write the report to 'report': .*\n", done.stderr)
+    assert sorted(os.listdir(tmp_path)) == ["a.ll", "report"]
+    assert (tmp_path / "report").read_text() == "old"
+
+
+@pytest.fixture(params=["nameless", "no links", "named"])
+def any_file_system(request, monkeypatch):
+    def refuse(*arguments, **keywords):
+        raise PermissionError
+
+    if request.param == "no links":
+        monkeypatch.setattr(os, "link", refuse)
+    elif request.param == "named":
+        monkeypatch.delattr(os, "O_TMPFILE", raising=False)
+
+
+@pytest.mark.usefixtures("any_file_system")
+def test_a_report_is_on_the_disk_before_it_replaces_the_old_one(tmp_path, monkeypatch):
+    report = tmp_path / "report"
+    report.write_text("old")
+    report.chmod(0o640)
+    synced = []
+    monkeypatch.setattr(os, "fsync", lambda file: synced.append(report.read_text()))
+    write_file(str(report), ["new"])
+    assert (synced[0], synced[-1]) == ("old", "new")
+    assert list(tmp_path.iterdir()) == [report]
+    assert report.stat().st_mode & 0o777 == 0o640
+
+
+@pytest.mark.usefixtures("any_file_system")
+def test_a_disk_that_is_found_full_late_keeps_the_old_report(tmp_path, monkeypatch):
+    def full(file):
+        raise OSError(errno.ENOSPC, "No space left")
+
+    report = tmp_path / "report"
+    report.write_text("old")
+    monkeypatch.setattr(os, "fsync", full)
+    with pytest.raises(CommandError, match="No space left") as raised:
+        write_file(str(report), ["new"])
+    assert raised.value.__cause__.errno == errno.ENOSPC
+    assert {path: path.read_text() for path in tmp_path.iterdir()} == {report: "old"}

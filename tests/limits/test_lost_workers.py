@@ -1,0 +1,163 @@
+"""A process that is killed at an awkward moment changes neither the rows nor the digest."""
+
+import marshal
+import mmap
+import os
+import signal
+import struct
+
+import psutil
+import pytest
+from multiprocess.connection import Connection
+
+from bench.workloads import event_loop
+from pikos import analysis
+from pikos.fixpoint.tasks import RESULT, TASK
+from pikos.head_start import HeadStart
+from pikos.semantics.budget import Stage
+from pikos_frontend.reader import read_program
+from tests.limits.stopping import NEVER, StopAt, analyse
+
+pytestmark = pytest.mark.skipif(not hasattr(os, "fork"), reason="the faults are inherited")
+
+EAGER = {"eager": True}
+
+
+@pytest.fixture(scope="module")
+def text(tmp_path_factory):
+    source = tmp_path_factory.mktemp("lost") / "events.c"
+    source.write_text(event_loop(3, seed=3))
+    return read_program([source], ["-w"])
+
+
+@pytest.fixture(scope="module")
+def expected(text):
+    return analyse(text, solver="wto")[:4]
+
+
+class Killer:
+    def __init__(self):
+        self.root = os.getpid()
+        self.deaths = mmap.mmap(-1, 1)
+
+    def is_child(self):
+        return os.getpid() != self.root
+
+    def die(self):
+        self.deaths[0] += 1
+        os.kill(os.getpid(), signal.SIGKILL)
+
+    def on_sending(self, monkeypatch, wanted, is_torn):
+        send = Connection.send_bytes
+
+        def sabotaged(connection, message):
+            if self.is_child() and wanted(message):
+                whole = struct.pack("!i", len(message)) + message
+                os.write(connection.fileno(), whole[: len(whole) // 2] if is_torn else whole)
+                self.die()
+            send(connection, message)
+
+        monkeypatch.setattr(Connection, "send_bytes", sabotaged)
+
+    def at_poll(self, number):
+        killer = self
+
+        class Dying(StopAt):
+            def poll(self):
+                if killer.is_child() and self.polls == number:
+                    killer.die()
+                return super().poll()
+
+        return Dying(NEVER, is_counted=lambda supervisor: killer.is_child())
+
+
+@pytest.fixture
+def killer():
+    killer = Killer()
+    yield killer
+    assert killer.deaths[0] > 0
+
+
+@pytest.mark.parametrize("poll", [1, 30])
+def test_a_worker_dies_at_work(text, expected, killer, poll):
+    assert analyse(text, killer.at_poll(poll), EAGER, jobs=3)[:4] == expected
+
+
+@pytest.mark.parametrize("is_torn", [True, False], ids=["during", "after"])
+@pytest.mark.parametrize("kind", [RESULT, TASK], ids=["answering", "handing work on"])
+def test_a_worker_dies_over_a_message(text, expected, killer, monkeypatch, kind, is_torn):
+    killer.on_sending(monkeypatch, lambda message: marshal.loads(message)[0] == kind, is_torn)
+    assert analyse(text, None, EAGER, jobs=4)[:4] == expected
+
+
+def test_work_that_is_done_twice_is_counted_once(text, killer, monkeypatch):
+    """Otherwise a loss could push a program over the budget of the exact stage."""
+    counts = []
+    solve = analysis.analyse_entry_points
+
+    def counted(inliner, functions):
+        findings = solve(inliner, functions)
+        counts.append((inliner.meter.steps, inliner.meter.distinct_steps))
+        return findings
+
+    class KillsItsEmployer(StopAt):
+        def poll(self):
+            if not killer.is_child() and employer[0] and not killer.deaths[0]:
+                killer.deaths[0] = 1
+                psutil.Process(employer[0]).kill()
+            return super().poll()
+
+    employer = memoryview(mmap.mmap(-1, 8)).cast("q")
+    receive = Connection.recv_bytes
+
+    def noting(connection):
+        message = receive(connection)
+        if not killer.is_child() and marshal.loads(message)[0] == TASK:
+            [employer[0]] = [child.pid for child in set(psutil.Process().children()) - others]
+        return message
+
+    others = set(psutil.Process().children())
+    monkeypatch.setattr(analysis, "analyse_entry_points", counted)
+    analyse(text, solver="wto")
+    monkeypatch.setattr(Connection, "recv_bytes", noting)
+    analyse(text, KillsItsEmployer(NEVER), EAGER, jobs=2)
+    assert counts[0] == counts[1]
+
+
+@pytest.fixture
+def head_start_is_needed(monkeypatch):
+    class AtOnce(HeadStart):
+        def __init__(self, engine, fallback):
+            super().__init__(engine, fallback)
+            self.start()
+
+    stages = analysis.stages
+    tiny = Stage(0, False, NEVER, True)
+    monkeypatch.setattr(analysis, "stages", lambda program: [tiny, *stages(program)[1:]])
+    monkeypatch.setattr(analysis, "HeadStart", AtOnce)
+
+
+@pytest.mark.usefixtures("head_start_is_needed")
+@pytest.mark.parametrize("moment", ["at work", "during its answer", "after its answer"])
+def test_the_head_start_dies(text, killer, monkeypatch, moment):
+    expected = analyse(text)[:4]
+    killer.on_sending(monkeypatch, lambda message: True, moment == "during its answer")
+    assert (
+        analyse(text, killer.at_poll(30 if moment == "at work" else NEVER), jobs=2)[:4] == expected
+    )
+
+
+@pytest.mark.usefixtures("head_start_is_needed")
+def test_a_stopped_head_start_hands_in_what_it_has_settled(endless):
+    root = os.getpid()
+
+    def is_deep_in_head_start(supervisor):
+        return os.getpid() != root and "f9" in map(supervisor.name_of, supervisor.calls)
+
+    # The exact stage runs over at its first step.
+    outcome = analyse(endless.read_text(), StopAt(1, is_counted=is_deep_in_head_start), jobs=2)
+    assert not outcome.complete
+    assert {(row.check, row.status) for row in outcome.checks} >= {
+        ("boa", "error"),
+        ("dbz", "warning"),
+    }
