@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING
 
 from pikos.limits import OUT_OF_MEMORY, Progress, StoppedError, Supervisor
 from pikos.options import (
+    ALARMS,
     CHECKS,
     DEFAULT_CHECKS,
     STATUSES,
@@ -104,7 +105,9 @@ def analyze(
     if isinstance(compiler_flags, str) or not all(isinstance(flag, str) for flag in flags):
         raise OptionError("compiler_flags", "expected a list of strings, such as ['-DNDEBUG']")
     wanted = select("statuses", statuses, STATUSES, frozenset(STATUSES))
-    return analyse_files(inputs, flags, validated(options), wanted)
+    from pikos.review import for_caller
+
+    return for_caller(analyse_files(inputs, flags, validated(options), wanted | ALARMS), wanted)
 
 
 def analyse_files(

@@ -11,8 +11,13 @@ from tests.limits.waiting import has_ended, wait_until
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="counts Linux's processes")
 
-WITH_HEAD_START = """
+WITH_WORKERS = """
+from functools import partial
 from pikos import analysis
+
+analysis.make_engine = partial(analysis.make_engine, eager=True)
+"""
+WITH_HEAD_START = """
 from pikos.cli.main import run
 from pikos.head_start import HeadStart
 
@@ -34,7 +39,7 @@ run()
 def test_nothing_outlives_the_root(start_pikos, endless, tmp_path, how):
     (tmp_path / "report.json").write_text("earlier")
     flags = ["--merge-contexts=never", "-j3", "-f=json", "--report-file=report.json"]
-    root = start_pikos(endless, *flags, program=("-c", WITH_HEAD_START))
+    root = start_pikos(endless, *flags, program=("-c", WITH_WORKERS + WITH_HEAD_START))
     # The head start, a worker, and the sampler of the peak memory.
     wait_until(lambda: len(root.children()) == 3)
     children = root.children(recursive=True)
@@ -66,7 +71,7 @@ try:
 except KeyboardInterrupt:
     print(psutil.Process().children(), threading.active_count())
 """
-    root = start_pikos(endless, program=("-c", script))
+    root = start_pikos(endless, program=("-c", WITH_WORKERS + script))
     wait_until(lambda: len(psutil.Process(root.pid).children()) == 2)
     root.send_signal(signal.SIGINT)
     assert root.communicate(timeout=120) == (b"[] 1\n", b"")

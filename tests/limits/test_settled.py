@@ -1,6 +1,7 @@
 """A run that is stopped at any step reports only what the complete run reports too."""
 
 import multiprocessing
+from itertools import pairwise
 from pathlib import Path
 
 import pytest
@@ -130,7 +131,7 @@ def test_the_bugs_before_the_slow_part_are_reported(early, settings, fault):
 def test_a_later_stop_loses_nothing(early):
     _, parts = stop_everywhere(early, 40)
     found = [alarms(part) for part in parts]
-    assert all(before <= after for before, after in zip(found, found[1:], strict=False))
+    assert all(before <= after for before, after in pairwise(found))
 
 
 @pytest.mark.parametrize(

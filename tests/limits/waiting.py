@@ -4,7 +4,7 @@ import psutil
 
 
 def wait_until(condition):
-    for _ in range(6000):
+    for _ in range(2000):
         if found := condition():
             return found
         time.sleep(0.02)
