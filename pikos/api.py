@@ -38,6 +38,8 @@ def analyze(
     statuses: str | Iterable[str] = "*",
     entry_points: str | Iterable[str] = _DEFAULT.entry_points,
     compiler_flags: Iterable[str] = (),
+    main: str | None = None,
+    exclude: str | Iterable[str] = (),
     domain: str | NumericDomain = _DEFAULT.domain,
     solver: str = _DEFAULT.solver,
     globals: str = _DEFAULT.globals,
@@ -105,8 +107,15 @@ def analyze(
     if isinstance(compiler_flags, str) or not all(isinstance(flag, str) for flag in flags):
         raise OptionError("compiler_flags", "expected a list of strings, such as ['-DNDEBUG']")
     wanted = select("statuses", statuses, STATUSES, frozenset(STATUSES))
+    if main is not None and not isinstance(main, str):
+        raise OptionError("main", f"expected a string, not {main!r}")
+    patterns = [exclude] if isinstance(exclude, str) else list(exclude)
+    if not all(isinstance(pattern, str) for pattern in patterns):
+        raise OptionError("exclude", "expected a list of strings, such as ['tests/*']")
     from pikos.review import for_caller
+    from pikos_frontend.reader import project_flags
 
+    flags += project_flags(main, patterns, options.entry_points)
     return for_caller(analyse_files(inputs, flags, validated(options), wanted | ALARMS), wanted)
 
 

@@ -44,10 +44,7 @@ def _run_command(arguments: list[str]) -> int:
     name = arguments[0] if arguments else ""
     if name not in _COMMANDS or (name in _ONCE_FILE_NAMES and os.path.isfile(name)):
         name, arguments = "analyze", ["analyze", *arguments]
-    module = f"pikos.cli.{name}"
-    if not os.path.exists(os.path.join(os.path.dirname(__file__), f"{name}.py")):
-        raise CommandError(f"the command '{name}' is not available yet")
-    status: int = __import__(module, fromlist=["main"]).main(arguments[1:])
+    status: int = __import__(f"pikos.cli.{name}", fromlist=["main"]).main(arguments[1:])
     return status
 
 

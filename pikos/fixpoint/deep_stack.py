@@ -9,7 +9,9 @@ from __future__ import annotations
 
 import sys
 import threading
-from collections.abc import Callable
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from contextvars import copy_context
 from typing import TypeVar
 
@@ -21,9 +23,22 @@ _BYTES_PER_CALL = 1024
 _SIGNAL_POLL_SECONDS = 0.05
 _UNWIND_SECONDS = 2.0
 
+_shielded_threads: list[int] = []
+
 
 def checkpoint() -> None:
     """Let other threads run, and an interrupt arrive. The engines call it before each node."""
+
+
+@contextmanager
+def shielded() -> Iterator[None]:
+    """Hold interrupts back from brief work that must not be left half done."""
+    thread = threading.get_ident()
+    _shielded_threads.append(thread)
+    try:
+        yield
+    finally:
+        _shielded_threads.remove(thread)
 
 
 def run_with_deep_stack(
@@ -106,6 +121,8 @@ def _start(call: Callable[[], None]) -> threading.Thread:
 def _interrupt(thread: threading.Thread, exception: type[BaseException]) -> None:
     import ctypes
 
+    while thread.ident in _shielded_threads:
+        time.sleep(0.001)
     ctypes.pythonapi.PyThreadState_SetAsyncExc(
         ctypes.c_ulong(thread.ident or 0), ctypes.py_object(exception)
     )

@@ -19,7 +19,7 @@ from typing import Any
 import multiprocess
 from multiprocess.connection import wait
 
-from pikos.fixpoint.deep_stack import run_with_deep_stack
+from pikos.fixpoint.deep_stack import run_with_deep_stack, shielded
 from pikos.fixpoint.host import Host
 from pikos.fixpoint.mailbox import Mailbox, PeersLostError, board_words
 
@@ -32,6 +32,7 @@ Serve = Callable[[Mailbox, Host, Any], None]
 class Workers:
     """Starts jobs - 1 processes, each of which calls `serve(mailbox, host, settings)`."""
 
+    @shielded()
     def __init__(
         self, jobs: int, start_method: str | None, host: Host, serve: Serve, settings: object
     ) -> None:
@@ -83,6 +84,7 @@ class Workers:
             for connection in [*foreign_ends(0), lifeline]:
                 connection.close()
 
+    @shielded()
     def stop(self) -> int:
         """End every worker, and give the number of tasks that anyone handed out."""
         self._kill()

@@ -1,10 +1,12 @@
 import signal
 import subprocess
 import sys
+import threading
+import time
 
 import pytest
 
-from pikos.fixpoint.deep_stack import run_with_deep_stack
+from pikos.fixpoint.deep_stack import checkpoint, run_with_deep_stack, shielded
 from pikos.fixpoint.equations import Equations, Step
 from pikos.fixpoint.host import Host
 from pikos.fixpoint.parallel import ParallelEngine
@@ -68,3 +70,28 @@ except KeyboardInterrupt:
         assert process.stdout.readline() == b"spinning\n"
         process.send_signal(signal.SIGINT)
         assert process.communicate(timeout=60)[0].split() == [b"unwound", b"interrupted"]
+
+
+def test_a_named_exception_waits_for_the_end_of_a_shield():
+    asked, entered = threading.Event(), threading.Event()
+    steps = []
+
+    def work():
+        with shielded():
+            entered.set()
+            asked.wait()
+            for _ in range(20):
+                time.sleep(0.001)
+            steps.append("whole")
+        while True:
+            checkpoint()
+
+    def attend():
+        if asked.is_set() or not entered.is_set():
+            return None
+        asked.set()
+        return ZeroDivisionError
+
+    with pytest.raises(ZeroDivisionError):
+        run_with_deep_stack(work, attend)
+    assert steps == ["whole"]
