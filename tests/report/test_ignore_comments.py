@@ -2,6 +2,7 @@ import json
 
 import pytest
 
+import pikos
 from pikos import Result, Row, Stats, Summary
 from pikos.ignoring import with_comments_applied
 from pikos.sources import Sources
@@ -88,11 +89,15 @@ def test_a_mistake_is_pointed_out(applied, text, note):
     assert note in found
 
 
-def test_an_ignored_error_does_not_fail_the_run(project, command):
+def test_the_command_line_and_python_agree(project, command):
     (project / "a.c").write_text(PROGRAM)
     status, output = command("a.c", "-a=boa,dbz", "-f=json", "--status-filter=warning")
     report = json.loads(output)
     assert (status, report["summary"]["error"]) == (0, 0)
+    result = pikos.analyze("a.c", analyses="boa,dbz", statuses="warning")
+    assert result.summary._asdict() == report["summary"]
+    for key in ("checks", "ignored"):
+        assert [row.fingerprint for row in getattr(result, key)] == [report[key][0]["fingerprint"]]
     (project / "r.json").write_text(output)
     assert command("report", "r.json")[1].endswith(" 0 unreachable, 1 ignored\n")
     assert command("a.c", "-f=no") == (0, "")

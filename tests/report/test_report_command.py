@@ -50,6 +50,7 @@ def test_notes_that_a_report_would_hide_go_to_standard_error(project, command, s
         ("", "sio boa dbz"),
         ("--status-filter -warning,-safe,-unreachable", "dbz"),
         ("--analyses-filter boa,dbz", "boa dbz"),
+        ("--analyses-filter -boa", "sio dbz"),
         ("--function-filter m*n", "dbz"),
         ("--function-filter fill --analyses-filter sio,dbz", "sio"),
         ("--file-filter *.h,./fill.c", "sio boa dbz"),
