@@ -50,7 +50,9 @@ _OLD_C_FLAGS = [
     "-Wno-error=return-mismatch",
 ]
 _WRITING_VARIABLES = ("DEPENDENCIES_OUTPUT", "SUNPRO_DEPENDENCIES")
-_NAMED_FILE = re.compile(r"(?m)byte order mark detected in '(.*)', but|^(.*?):\d+:\d+: error: (.*)")
+_NAMED_FILE = re.compile(
+    r"(?m)byte order mark detected in '(.*)', but|^(.*?):\d+:\d+: (?:error: (.*)|note: expanded)"
+)
 _BAD_ENCODING = re.compile("not valid UTF-8|illegal character encoding")
 
 
@@ -216,7 +218,9 @@ class _Batch:
 
     def _transcode_named_files(self, unit: Unit, diagnostics: str) -> None:
         """Headers in UTF-16, and Latin-1 where clang allows none, as in a wide string."""
-        for wide, place, complaint in set(_NAMED_FILE.findall(diagnostics)):
+        complaint = ""
+        for wide, place, error in _NAMED_FILE.findall(diagnostics):
+            complaint = error or complaint  # a macro's home shares the blame for its use
             path = os.path.abspath(os.path.join(unit.directory or "", wide or place))
             if path in self.stand_ins or not os.path.isfile(path):
                 continue

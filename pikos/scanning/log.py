@@ -35,13 +35,15 @@ class Logged(NamedTuple):
             return None
 
 
-def read_log(folder: str) -> Iterator[Logged]:
+def read_log(folder: str, must_be_whole: bool) -> Iterator[Logged]:
     """Raises `OSError` at a command that is cut short, as on a full disk."""
     for name in sorted(name for name in os.listdir(folder) if "." not in name):
         path = os.path.join(folder, name)
         with open(path, "rb") as file:
             fields = os.fsdecode(file.read()).split("\0")
         if fields[-2:] != _END:
+            if not must_be_whole:
+                continue
             raise OSError(f"the log of the build in '{folder}' is cut short; is the disk full?")
         marked = fields[1 + len(_INCLUDE_VARIABLES) : -len(_END)]
         existed = frozenset(word[1:] for word in marked if word.startswith("+"))

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import os
-import subprocess
 from contextlib import closing, suppress
 from typing import NamedTuple
 
@@ -16,7 +15,6 @@ from pikos_frontend.project.build import Build
 
 OBSERVERS = ("auto", "preload", "wrappers")
 RECORD_NAME = "pikos-build.json"
-_STANDARD_ERROR = 2
 
 
 class Run(NamedTuple):
@@ -27,7 +25,6 @@ class Run(NamedTuple):
 
 
 def run_build(command: list[str], folder: str, observer: str) -> Run:
-    """The build's output goes to standard error, which leaves standard output to the report."""
     record = os.path.join(folder, RECORD_NAME)
     recorder = Recorder(Build.load(record))
     with closing(Guardian()) as guardian:
@@ -39,22 +36,18 @@ def run_build(command: list[str], folder: str, observer: str) -> Run:
         if environment is None:
             make_folder(folder)
             environment = wrapping(os.path.join(folder, ".wrappers"), log)
+        has_ended = False
         try:
-            build = subprocess.Popen(
-                command, env=environment, stdout=_STANDARD_ERROR, close_fds=False
-            )
-        except OSError as error:
-            raise InputError(f"cannot run '{command[0]}': {error.strerror}") from None
-        guardian.guard(build.pid)
-        try:
-            status = build.wait()
-            guardian.guard(0)
+            status = guardian.run(command, environment)
+            has_ended = status == 0
         finally:  # the next build will not repeat even what an interrupted one did
-            for logged in read_log(log):
+            for logged in read_log(log, has_ended):
                 recorder.follow(logged)
             recorder.finish()
             if recorder.build.steps:
                 _save(record, recorder.build.as_json())
+    if isinstance(status, OSError):
+        raise InputError(f"cannot run '{command[0]}': {status.strerror}")
     return Run(status, recorder.compilations, bool(recorder.build.products()), recorder.problems)
 
 
