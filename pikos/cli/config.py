@@ -32,7 +32,7 @@ def settings_in(path: str, parser: argparse.ArgumentParser) -> dict[str, object]
 
 
 def parse_settings(data: bytes, path: str, parser: argparse.ArgumentParser) -> dict[str, object]:
-    document = _parse(decode_text(data), path)
+    document = _parse(re.sub(r"\r\n?", "\n", decode_text(data)), path)
     command = parser.prog.partition(" ")[2] or "analyze"
     tables = {name: table for name, table in document.items() if isinstance(table, dict)}
     settings: dict[str, object] = {}

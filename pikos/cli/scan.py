@@ -17,10 +17,11 @@ from pikos.cli.output import write_standard_error
 from pikos.cli.report_options import Reporting, add_report_options, deliver, reporting_from
 from pikos.options import STATUSES, Options, require_choice
 from pikos.result import Result
-from pikos.scanning.merging import merged
+from pikos.scanning.merging import merged, without_client
 from pikos.scanning.running import OBSERVERS, RECORD_NAME, run_build
 from pikos_frontend.errors import InputError
 from pikos_frontend.project.build import Product
+from pikos_frontend.project.client import CLIENT
 from pikos_frontend.reader import LINK_PRODUCTS, Reading
 
 _USAGE: Final = "pikos scan [options] -- COMMAND..."
@@ -152,8 +153,6 @@ def _analyse(
                 remarks.append(f"not analysed: {error}")
             else:
                 results.append(result._replace(notes=()))
-                if names == ("*",) and options.proc == "inter":
-                    remarks.append(_LIBRARY_NOTE)
                 remarks += result.notes
         notes += [f"{product.name}: {remark}" for remark in remarks]
     if not results:
@@ -161,18 +160,16 @@ def _analyse(
     return merged(results, is_complete)._replace(notes=tuple(notes))
 
 
-_LIBRARY_NOTE: Final = (
-    "each exported function is analysed on any arguments, with the globals at their initial values"
-)
-
-
 def _result(
     product: Product, options: Options, statuses: frozenset[str], reporting: Reporting
 ) -> Result:
     _say(f"analysing {product.name}")
-    result = analyse_files(
-        [product.bitcode], [], options, statuses, watch_workers=reporting.shows_memory
-    )
+    if options.entry_points == (CLIENT,):
+        inputs, statuses = [product.bitcode, product.client], frozenset(STATUSES)
+    else:
+        inputs = [product.bitcode]
+    result = analyse_files(inputs, [], options, statuses, watch_workers=reporting.shows_memory)
+    result = without_client(result)
     _say(f"{product.name}: errors: {result.summary.error}, warnings: {result.summary.warning}")
     return result
 
@@ -180,7 +177,7 @@ def _result(
 def _entry_points(product: Product, chosen: tuple[str, ...] | None) -> tuple[str, ...]:
     if chosen is not None:
         return tuple(name for name in chosen if _defines(product, name))
-    return ("main",) if product.has_main else ("*",) if product.functions else ()
+    return ("main",) if product.has_main else (CLIENT,) if product.client else ()
 
 
 def _defines(product: Product, pattern: str) -> bool:

@@ -7,6 +7,7 @@ from hashlib import blake2b
 from itertools import zip_longest
 
 from pikos.result import Result, Row, Summary
+from pikos_frontend.project.client import CLIENT
 
 _SEVERITY = ("error", "warning", "safe", "unreachable")
 
@@ -41,6 +42,18 @@ def merged(results: list[Result], is_complete: bool = True) -> Result:
             delegated_tasks=sum(each.delegated_tasks for each in stats),
         ),
     )
+
+
+def without_client(result: Result) -> Result:
+    """The code that stands in for a library's users is not the user's to read."""
+    own = Counter(row.status for row in result.checks if row.function == CLIENT)
+    rows = [
+        row._replace(call_chain=tuple(at for at in row.call_chain if at.function != CLIENT))
+        for row in result.checks
+        if row.function != CLIENT
+    ]
+    counts = {status: getattr(result.summary, status) - own[status] for status in _SEVERITY}
+    return result._replace(checks=tuple(rows), summary=Summary(**counts))
 
 
 def _worst(groups: list[list[Row]]) -> list[Row]:

@@ -61,7 +61,12 @@ def test_both_forms_with_response_files_and_relative_paths(write, command, tmp_p
 
 
 def test_files_of_one_name_stay_apart(write, tmp_path):
-    write({"a/x.c": "int f(void);\nint main() { return f(); }", "b/x.c": "int f() { return *(int *)0; }"})
+    write(
+        {
+            "a/x.c": "int f(void);\nint main() { return f(); }",
+            "b/x.c": "int f() { return *(int *)0; }",
+        }
+    )
     write({"db.json": [{"directory": at, "file": "x.c", "command": "cc -c x.c"} for at in "ab"]})
     assert errors("db.json") == [("b/x.c", 1)]
 
@@ -174,6 +179,15 @@ def test_a_target_of_cmake_gets_its_own_variant(write, database):
     assert errors(path, main="large") == []
 
 
+def test_the_mocks_of_another_target_are_not_linked(write, database):
+    write({"app.c": MAIN, "test.c": MAIN, "mock.c": "int get(int at) { return 0; }"})
+    files = {"app.c": "app", "test.c": "test", "mock.c": "test"}
+    path = database(
+        *(f"cc -o CMakeFiles/{at}.dir/{file}.o -c {file}" for file, at in files.items())
+    )
+    assert read(path, main="app")[0] == {"main"}
+
+
 def test_a_tie_between_definitions_is_not_guessed(write, database):
     write({"main.c": MAIN, "one.c": GET, "two.c": GET})
     path = database("cc -c main.c", "cc -DSIZE=4 -c one.c", "cc -DSIZE=5 -c two.c")
@@ -233,6 +247,12 @@ def test_json_as_people_save_it(encoding):
 def test_a_bad_database_names_its_fault(text, cause):
     with pytest.raises(InputError, match=cause):
         parse_database(text.encode(), "db.json")
+
+
+def test_names_that_are_latin1_on_the_disk_too(write):
+    write({os.fsdecode(b"caf\xe9.c"): "int f() {}"})
+    write({"db.json": b'[{"file": "caf\xe9.c", "command": "cc -c caf\xe9.c"}]'})
+    assert read("db.json")[0] == {"f"}
 
 
 def test_a_response_file_that_includes_itself(write, database):

@@ -150,6 +150,21 @@ def test_symbols_resolve_as_in_the_native_link(write, command):
     assert {row["status"] for row in json.loads(output)["checks"]} == {"safe"}
 
 
+def test_a_library_is_called_in_any_order_but_only_through_its_exports(write, command):
+    source = """static int at, table[4];
+    void set(int value) { at = value; }
+    int get(void) { return table[at]; }
+    int wrong(void) { return table[4]; }
+    __attribute__((visibility("hidden"))) int inner(int by) { return 1 / by; }
+    int outer(void) { return inner(1); }"""
+    write({"a.c": source})
+    status, output, _ = command("scan", "-j1", "-f", "json", "--", "gcc", "-shared", "-fPIC", "a.c")
+    result = json.loads(output)
+    found = {(row["function"], row["status"]) for row in result["checks"]}
+    assert found == {("get", "warning"), ("wrong", "error")}
+    assert (status, result["summary"]["warning"]) == (1, 1) and "__pikos" not in output
+
+
 def test_a_source_that_only_gcc_compiles_makes_the_result_incomplete(write, command):
     write({"ok.c": "int a[2]; int main(int n) { return a[n > 1]; }"})
     write({"nested.c": "int main(void) { int inner(void) { return 0; } return inner(); }"})

@@ -55,6 +55,7 @@ class Product(NamedTuple):
     error: str = ""  # why there is none
     notes: Sequence[str] = ()
     has_main: bool = False
+    client: str = ""  # of a library that exports a function: the path of the code that uses it
     functions: Sequence[str] = ()  # those defined, by the names of the linker and the source
     digest: str = ""
 

@@ -5,10 +5,11 @@ from __future__ import annotations
 import json
 import os
 import re
+from contextlib import suppress
 from typing import NamedTuple
 
 from pikos_frontend.compiler import Unit
-from pikos_frontend.encodings import decode_text
+from pikos_frontend.encodings import as_compiled, decode_text
 from pikos_frontend.errors import InputError
 from pikos_frontend.formats import read_bounded
 from pikos_frontend.project.commands import Command
@@ -40,8 +41,19 @@ def read_database(path: str) -> list[Entry]:
 
 
 def parse_database(data: bytes, path: str) -> list[Entry]:
+    """In Latin-1, the files' names may be so too, or only the editor that saved the database."""
+    text, verbatim = decode_text(data), as_compiled(data).decode("utf-8", "surrogateescape")
+    entries = _parse(text, path)
+    if verbatim != text and not all(os.path.exists(entry.path) for entry in entries):
+        others = _parse(verbatim, path)
+        if all(os.path.exists(entry.path) for entry in others):
+            return others
+    return entries
+
+
+def _parse(text: str, path: str) -> list[Entry]:
     try:
-        items = json.loads(decode_text(data), strict=False)
+        items = json.loads(text, strict=False)
     except RecursionError:
         raise InputError(f"'{path}' is nested too deeply to be a compilation database") from None
     except ValueError as error:
@@ -100,11 +112,9 @@ def _entries(item: object, folder: str) -> list[Entry]:
 def _text(value: object, key: str) -> str:
     if not isinstance(value, str):
         raise InputError(f'"{key}" is missing, or is not text')
-    try:
-        if b"\0" not in os.fsencode(value):
-            return value
-    except UnicodeEncodeError:
-        pass
+    with suppress(UnicodeEncodeError):
+        if "\0" not in value:  # UTF-8 in any locale, and as it was if it is not
+            return os.fsdecode(value.encode("utf-8", "surrogateescape"))
     raise InputError(f'"{key}" holds a character that no path or command can')
 
 

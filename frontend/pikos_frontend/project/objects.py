@@ -20,6 +20,9 @@ _NAME = r'@("[^"]*"|[-\w$.]+)'
 _SYMBOL = re.compile(rf"(?m)^(define|declare) ([^@\n]*){_NAME}\(|^{_NAME} = ((?:\w+ )*)(.*)")
 _LOCAL = frozenset({"internal", "private", "appending"})
 _OPTIONAL = frozenset({"linkonce", "linkonce_odr", "weak_odr", "common"})
+_NOT_EXPORTED = _LOCAL | {
+    "declare", "external", "extern_weak", "available_externally", "linkonce", "linkonce_odr",
+}  # fmt: skip
 _DEBUG_FILE = re.compile(r'(?m)^(!\d+ = !DIFile\()filename: "([^"]*)", directory: "([^"]*)"')
 
 
@@ -108,6 +111,18 @@ class Choices:
             or path.startswith(os.path.abspath(each) + os.sep)
             for each in self.excluded
         )
+
+
+def exported(text: str) -> tuple[list[str], list[str]]:
+    """The functions and the variables. Copies from headers, such as templates, do not count."""
+    functions, variables = [], []
+    for keyword, before, function, variable, words, _ in _SYMBOL.findall(text):
+        if _NOT_EXPORTED.isdisjoint([keyword, *(before or words).split()]):
+            if function:
+                functions.append(function)
+            else:
+                variables.append(variable)
+    return functions, variables
 
 
 def is_named(path: str, pattern: str) -> bool:

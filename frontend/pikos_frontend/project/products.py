@@ -24,11 +24,13 @@ from pikos_frontend.project.build import (
     Step,
     stamp_of,
 )
+from pikos_frontend.project.client import client_of
 from pikos_frontend.project.objects import (
     Choices,
     Object,
     compile_units,
     dropped_flags_note,
+    exported,
     failure_message,
     is_named,
     left_out_note,
@@ -69,16 +71,21 @@ def _product(path: str, link: _Link, folder: str) -> Product:
     try:
         text = link.program() or "; It has no C or C++.\n"
         _write(product.bitcode, linker.parse(f"{name}.ll", text.encode()).as_bitcode())
+        defined = _DEFINED_FUNCTION.findall(text)
+        has_main = step.kind == EXECUTABLE and "main" in defined
+        functions, variables = ([], []) if has_main else exported(text)
+        if functions:
+            product = product._replace(client=product.bitcode.removesuffix(".bc") + ".client")
+            _write(product.client, client_of(functions, variables).encode())
     except InputError as error:
         with suppress(OSError):  # that of an earlier scan would pass for this one's
             os.unlink(product.bitcode)
         return product._replace(error=str(error))
     if stamp_of(path) != step.stamp:
         link.notes.append(f"it has changed since it was scanned; if need be, {_CLEAN_BUILD}")
-    defined = _DEFINED_FUNCTION.findall(text)
     return product._replace(
         notes=link.notes,
-        has_main="main" in defined,
+        has_main=has_main,
         functions=sorted({*defined, *_DESCRIBED_FUNCTION.findall(text)}),
         digest=blake2b(_PARTICULARS.sub("", text).encode()).hexdigest(),
     )
@@ -243,7 +250,7 @@ class _Link:
         for each in dict.fromkeys(objects):
             twins = each.strong & owners.keys()
             others = sorted(name for name in twins if owners[name] != each.name)
-            if others:
+            if others and self.step.kind != EXECUTABLE:  # there, the real linker did the same
                 first = owners[others[0]]
                 self.notes.append(f"'{others[0]}' is taken from {first}, not from {each.name}")
             result.append(each.relinked(twins, "weak") if twins else each)

@@ -72,8 +72,12 @@ class Selection:
         self._overridable = {name for each in given for name in each.overridable}
         mains = [each for each in members if "main" in each.object.strong]
         own = main.target() if main else ""
-        self._other_programs = {each.target() for each in mains} - {own, ""}
-        self._candidates = [each for each in members if "main" not in each.object.strong]
+        other_programs = {each.target() for each in mains} - {own, ""}
+        self._candidates = [
+            each
+            for each in members
+            if "main" not in each.object.strong and each.target() not in other_programs
+        ]
         if main is None:
             self._take_library()
         else:
@@ -89,9 +93,7 @@ class Selection:
 
     def _take_library(self) -> None:
         for member in self._candidates:
-            if member.target() not in self._other_programs:
-                self._take_new(member)
-        self._resolve()
+            self._take_new(member)
 
     def _take_program(self, is_alone: bool) -> None:
         assert self._main is not None
@@ -102,8 +104,7 @@ class Selection:
         # What runs without being called may matter. With one program, so may all the rest.
         for member in sorted(self._candidates, key=self._distance):
             is_wanted = is_alone or member.object.acts_unasked
-            is_ours = member.target() not in self._other_programs
-            if is_wanted and is_ours and self._fits(member):
+            if is_wanted and self._fits(member):
                 self._take(member)
                 if not is_alone:
                     path = shown(member.entry.path)
@@ -122,13 +123,7 @@ class Selection:
                 settled.add(name)
                 found = providers.get(name, [])
                 if name in self._defined or name not in self._needed:
-                    found = [
-                        each
-                        for each in found
-                        if name in each.object.strong
-                        and each.target() not in self._other_programs
-                        and self._fits(each)
-                    ]
+                    found = [at for at in found if name in at.object.strong and self._fits(at)]
                 found = [each for each in found if not self._has(each)]
                 if found:
                     self._take(self._nearest(name, found))
@@ -143,19 +138,16 @@ class Selection:
             ours, theirs = shown(best.entry.path), shown(other.entry.path)
             if self._distance(other) == self._distance(best):
                 raise _ambiguous(name, ours, theirs)
-            if other.target() not in self._other_programs:
-                self.notes.append(f"took '{name}' from {ours}, which is nearer than {theirs}")
+            self.notes.append(f"took '{name}' from {ours}, which is nearer than {theirs}")
             break
         return best
 
-    def _distance(self, member: Member) -> tuple[bool, int, int]:
-        """In another program's target, then folders up from main's, then folders down."""
-        is_foreign = member.target() in self._other_programs
-        if self._main is None:
-            return is_foreign, 0, 0
+    def _distance(self, member: Member) -> tuple[int, bool]:
+        """The folders up from main's, then whether any lead down again."""
+        assert self._main is not None
         start, end = os.path.dirname(self._main.entry.path), os.path.dirname(member.entry.path)
         steps = [step for step in os.path.relpath(end, start).split(os.sep) if step != "."]
-        return is_foreign, steps.count(".."), bool(steps)
+        return steps.count(".."), bool(steps)
 
     def _has(self, member: Member) -> bool:
         return any(member.is_same_file(each) for each in self._chosen)
