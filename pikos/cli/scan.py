@@ -14,6 +14,7 @@ from pikos.cli.analysis_options import add_analysis_options, options_from, with_
 from pikos.cli.arguments import Parser, compiler_flags
 from pikos.cli.exit_status import CommandError
 from pikos.cli.output import write_standard_error
+from pikos.cli.progress import add_progress_option, progress_from
 from pikos.cli.report_options import Reporting, add_report_options, deliver, reporting_from
 from pikos.options import STATUSES, Options, require_choice
 from pikos.result import Result
@@ -44,6 +45,7 @@ def main(arguments: list[str]) -> int:
     options = options_from(parsed)
     reporting = reporting_from(parsed, [])
     flags = compiler_flags(parsed)
+    progress_from(parsed)  # a bad value must not wait for the build
     require_choice("observer", parsed.observer, OBSERVERS)
     folder = _output_folder(parsed.output_dir)
 
@@ -146,7 +148,7 @@ def _analyse(
         else:
             analysed[product.digest] = product.name
             try:
-                result = _result(product, options._replace(entry_points=names), statuses, reporting)
+                result = _result(product, options._replace(entry_points=names), statuses, parsed)
             except InputError as error:
                 _say(f"error: {product.name}: {error}")
                 is_complete = False
@@ -161,15 +163,17 @@ def _analyse(
 
 
 def _result(
-    product: Product, options: Options, statuses: frozenset[str], reporting: Reporting
+    product: Product, options: Options, statuses: frozenset[str], parsed: argparse.Namespace
 ) -> Result:
     _say(f"analysing {product.name}")
     if options.entry_points == (CLIENT,):
         inputs, statuses = [product.bitcode, product.client], frozenset(STATUSES)
     else:
         inputs = [product.bitcode]
-    result = analyse_files(inputs, [], options, statuses, watch_workers=reporting.shows_memory)
-    result = without_client(result)
+    shows_memory, progress = parsed.format == "json", progress_from(parsed)
+    result = without_client(
+        analyse_files(inputs, [], options, statuses, shows_memory, progress=progress)
+    )
     _say(f"{product.name}: errors: {result.summary.error}, warnings: {result.summary.warning}")
     return result
 
@@ -220,5 +224,6 @@ def _parser() -> Parser:
     )
     add_analysis_options(parser)
     add_report_options(parser)
+    add_progress_option(parser)
     parser.add_compiler_options(chooses_main=False)
     return parser

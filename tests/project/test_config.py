@@ -16,7 +16,7 @@ def parse(line="", command=analyze):
 def test_a_project_needs_no_arguments(write, command, monkeypatch):
     write(
         {
-            "pikos.toml": 'inputs = ["src/a.c"]\ninclude-dir = "include"\ndefine = ["AT=4"]\njobs = 1',
+            "pikos.toml": 'inputs = ["src/a.c"]\ninclude-dir = "include"\ndefine = ["AT=4"]',
             "include/size.h": "#define SIZE 4",
             "src/a.c": '#include "size.h"\nint a[SIZE];\nint main() { return a[AT]; }',
         }

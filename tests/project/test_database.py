@@ -140,7 +140,7 @@ def test_links_in_the_order_of_the_database(write, database):
 def test_every_file_that_fails_is_named(write, database):
     write({"main.c": MAIN, "old/bad.c": "int x = ;", "get.c": GET})
     path = database("cc -c main.c", "cc -c old/bad.c", "cc -c gone.c", "cc @gone.rsp -c get.c")
-    with pytest.raises(InputError, match="3 files do not compile.*--exclude") as refusal:
+    with pytest.raises(InputError, match=r"3 files do not compile.*--exclude") as refusal:
         read(path)
     for cause in ("expected expression", "gone.c' does not exist", "gone.rsp' does not exist"):
         assert cause in str(refusal.value)

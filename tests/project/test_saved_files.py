@@ -12,9 +12,11 @@ from pikos_frontend.formats import MAX_FILE_SIZE, read_bounded
 from pikos_frontend.reader import read_program
 
 FILES = {
-    "my caf\xe9/main 1.c": 'int a[4]; int first(void) { return a[4]; } /* \xe9 */\n#include "get.h"\n'
+    "my caf\xe9/main 1.c": "int a[4]; int first(void) { return a[4]; } /* \xe9 */\n"
+    '#include "get.h"\n'
     "int main(int n, char **v) { return n > 1 ? first() : get(); }\n",
-    "my caf\xe9/get.h": '/* \xe9 */\n#pragma once\n#include "at.h"\nint get(void) { return a[AT]; }\n',
+    "my caf\xe9/get.h": '/* \xe9 */\n#pragma once\n#include "at.h"\n'
+    "int get(void) { return a[AT]; }\n",
     "my caf\xe9/at.h": '#pragma once\n#define AT (sizeof L"caf\xe9")\n',
 }
 

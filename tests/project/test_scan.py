@@ -132,7 +132,8 @@ def test_probes_generated_files_and_the_ways_of_libtool(write, scan):
 def test_symbols_resolve_as_in_the_native_link(write, command):
     write(
         {
-            "main.c": "#include <assert.h>\nint own(void) { return 1; } int open(void) { return 1; }"
+            "main.c": "#include <assert.h>\n"
+            "int own(void) { return 1; } int open(void) { return 1; }"
             "int ask(void), real(void), __real_real(void);\n"
             "int __wrap_real(void) { return __real_real() + 1; } int use(void);\n"
             "int main(void) { assert(ask() == 21 && use() == 8); }",
