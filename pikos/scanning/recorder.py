@@ -110,7 +110,7 @@ class Recorder:
 
     def _compiled(self, logged: Logged, command: Command, source: Source) -> Step:
         path = absolute(logged.directory, source.path)
-        if source.language is None:  # it may be what `cc -S` made
+        if source.language is None or source.path == "-":  # it may be what `cc -S` made
             return self.build.steps.get(os.path.realpath(path)) or Step(OBJECT, path)
         content = logged.saved(source.path)
         if os.path.isfile(path):

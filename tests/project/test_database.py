@@ -131,6 +131,12 @@ def test_duplicates_assembly_and_headers(write, database):
     assert "start.S" in pikos.analyze(path).notes[0]
 
 
+def test_a_choice_between_variants_of_a_file_is_told(write, database):
+    write({"main.c": "int main(void) { return N; }"})
+    names, notes = read(database("cc -DN=1 -c main.c", "cc -DN=2 -c main.c"))
+    assert names == {"main"} and "several ways, of which one is analysed: main.c" in notes
+
+
 def test_links_in_the_order_of_the_database(write, database):
     write({"slow.c": "#include <stdio.h>\nint z() {}", "b.c": "int y() {}", "c.c": "int x() {}"})
     text = start_reading([database("cc -c slow.c", "cc -c b.c", "cc -c c.c")]).finish()

@@ -35,8 +35,8 @@ def choose_main(members: list[Member], wanted: str | None) -> Member | None:
     matches = [each for each in mains if not wanted or each.entry.target()[1] == wanted] or [
         each for each in mains if _is_called(each.entry, wanted or "")
     ]
-    programs = {(each.entry.path, each.target(), each.object) for each in matches}
-    if len(programs) == 1:
+    programs = {(each.entry.path, each.target() or each.entry.output) for each in matches}
+    if len(programs) == 1 or len({(each.object, each.target()) for each in matches}) == 1:
         return matches[0]
     if wanted == NO_MAIN_IF_SEVERAL:
         return None
@@ -85,11 +85,26 @@ class Selection:
             self._take_program(is_alone=len(mains) == 1)
         taken = {each.object for each in self._chosen}
         self.objects = [*dict.fromkeys(each.object for each in members if each.object in taken)]
+        self._note_variants(members)
         paths = {each.entry.path for each in self._chosen}
         others = [shown(each.entry.path) for each in members if each.entry.path not in paths]
         if others:
             names = listed(list(dict.fromkeys(others)))
             self.notes.append(f"not linked, as parts of other programs: {names}")
+
+    def _note_variants(self, members: list[Member]) -> None:
+        own = self._main.target() if self._main else ""
+        chosen = {each.entry.path: each for each in self._chosen}
+        paths = [
+            shown(each.entry.path)
+            for each in members
+            if (taken := chosen.get(each.entry.path))
+            and each.object not in self.objects
+            and not (own and taken.target() == own != each.target())
+        ]
+        if paths:
+            names = listed(list(dict.fromkeys(paths)))
+            self.notes.append(f"compiled in several ways, of which one is analysed: {names}")
 
     def _take_library(self) -> None:
         for member in self._candidates:
