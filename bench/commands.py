@@ -7,6 +7,7 @@ import tempfile
 from importlib import import_module
 from pathlib import Path
 
+from bench.reproduce import command as reproduce
 from bench.tools import BenchError, describe_machine, positive
 from pikos import InputError
 
@@ -21,6 +22,8 @@ def main(arguments: list[str]) -> int:
             from bench.orders import main as time_orders
 
             time_orders()
+        elif parsed.command == "reproduce":
+            reproduce.run(parsed)
         else:
             _measure(parsed)
     except (BenchError, InputError, OSError) as error:
@@ -59,9 +62,18 @@ def _parser() -> argparse.ArgumentParser:
             help="for one run (default: %(default)s)",
         )
         command.add_argument(
+            "--memory-limit",
+            type=positive,
+            metavar="MIB",
+            help="for a run whose memory is measured",
+        )
+        command.add_argument(
             "--pikos-flags", default="", metavar="FLAGS", help="as in --pikos-flags='-cs 3'"
         )
         command.add_argument("--json", type=Path, metavar="FILE", help="save the raw figures")
         module.add_arguments(command)
     commands.add_parser("orders", help="The time to order large graphs.")
+    reproduce.add_arguments(
+        commands.add_parser("reproduce", help=reproduce.__doc__, description=reproduce.__doc__)
+    )
     return parser

@@ -11,7 +11,15 @@ from typing import NamedTuple
 
 from bench.alarms import Agreement, agreement, read_ikos, read_pikos
 from bench.measure import Run, measure, median
-from bench.tools import MIB, BenchError, Table, print_geometric_mean, programs_in, run_pikos
+from bench.tools import (
+    MIB,
+    BenchError,
+    Table,
+    print_geometric_mean,
+    programs_in,
+    run_pikos,
+    samples_within,
+)
 from pikos.options import CHECKS, DEFAULT_CHECKS, OptionError, select
 
 _SLOW_SECONDS = 5
@@ -38,10 +46,6 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(parsed: argparse.Namespace, scratch: Path) -> object:
-    try:
-        checks = ",".join(sorted(select("--analyses", parsed.analyses, CHECKS, DEFAULT_CHECKS)))
-    except OptionError as error:
-        raise BenchError(str(error)) from error
     programs = programs_in(parsed.folder)
     ikos = shutil.which("ikos")
     headings = ["program", "pikos s", "MiB", "alarms"]
@@ -52,7 +56,7 @@ def run(parsed: argparse.Namespace, scratch: Path) -> object:
     table = Table(programs, *headings)
     results = {}
     for name, program in programs.items():
-        results[name] = result = _compare(program, checks, ikos, parsed, scratch)
+        results[name] = result = compare_on(program, ikos, parsed, scratch)
         cells = _cells(result.pikos, result.alarms.pikos_share)
         if ikos is not None:
             cells += [*_cells(result.ikos, result.alarms.ikos_share), str(result.ikos_jobs)]
@@ -64,12 +68,16 @@ def run(parsed: argparse.Namespace, scratch: Path) -> object:
     _print_agreement(
         {name: r.alarms.agreement for name, r in results.items() if r.alarms.agreement}
     )
-    return {name: _raw_figures(result) for name, result in results.items()}
+    return {name: raw_figures(result) for name, result in results.items()}
 
 
-def _compare(
-    program: Path, checks: str, ikos: str | None, parsed: argparse.Namespace, scratch: Path
+def compare_on(
+    program: Path, ikos: str | None, parsed: argparse.Namespace, scratch: Path
 ) -> Comparison:
+    try:
+        checks = ",".join(sorted(select("--analyses", parsed.analyses, CHECKS, DEFAULT_CHECKS)))
+    except OptionError as error:
+        raise BenchError(str(error)) from error
     # Each tool stores every verdict, and neither makes a report for people.
     report, database = scratch / "pikos.json", scratch / "ikos.db"
     pikos_flags = [f"-a={checks}", "-f=json", "--status-filter=*", f"--report-file={report}"]
@@ -83,9 +91,8 @@ def _compare(
         if _needs_more(ours, parsed.runs):
             ours.append(run_pikos(program, pikos_flags, parsed))
         if ikos and _needs_more(theirs, parsed.runs):
-            theirs.append(
-                measure([ikos, f"-j{jobs}", *ikos_flags, str(program)], parsed.time_limit)
-            )
+            command = [ikos, f"-j{jobs}", *ikos_flags, str(program)]
+            theirs.append(measure(command, parsed.time_limit, samples=samples_within(parsed)))
             if theirs[-1].outcome == "failed" and jobs > 1:
                 theirs, jobs = [], 1
     # In another process, because a child's high-water mark starts at this one's.
@@ -158,7 +165,7 @@ def _print_agreement(agreements: dict[str, Agreement]) -> None:
             table.row(check, total.pikos_alarms[check], total.ikos_alarms[check])
 
 
-def _raw_figures(result: Comparison) -> dict[str, object]:
+def raw_figures(result: Comparison) -> dict[str, object]:
     alarms = result.alarms
     return {
         "pikos_runs": [each._asdict() for each in result.pikos],

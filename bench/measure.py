@@ -1,5 +1,6 @@
 """Time and peak memory of a command's whole process tree, measured from outside."""
 
+import math
 import os
 import resource
 import signal
@@ -19,15 +20,31 @@ from pikos.peak_memory import pause_after, tree_bytes
 
 
 class Run(NamedTuple):
-    outcome: str  # done, failed or timeout
+    outcome: str  # done, failed, timeout or spaceout
     seconds: float
     peak_bytes: int
     complaint: str = ""  # how a failed run's standard error ends
 
 
-def measure(command: Sequence[str], time_limit: float, sample_memory: bool = True) -> Run:
+class Samples:
+    """The tree's memory over time. The first sample above `limit_bytes` ends the run."""
+
+    def __init__(self, limit_bytes: float = math.inf) -> None:
+        self.limit_bytes = limit_bytes
+        self.taken: list[tuple[float, int]] = []  # the time of day, and bytes
+
+    def peak(self, since: float = 0.0) -> int:
+        return max((size for at, size in self.taken if at >= since), default=0)
+
+
+def measure(
+    command: Sequence[str],
+    time_limit: float,
+    sample_memory: bool = True,
+    samples: Samples | None = None,
+) -> Run:
     """Run `command`. Without `sample_memory`, only its largest process counts."""
-    samples = [0]
+    samples = samples or Samples()
     ended = threading.Event()
     with tempfile.TemporaryFile() as errors:
         started = time.perf_counter()
@@ -52,9 +69,11 @@ def measure(command: Sequence[str], time_limit: float, sample_memory: bool = Tru
             deadline.cancel()
             _kill_group(child.pid)  # a crash can leave workers behind, to slow the next run
             child.wait()
-        peak = max(*samples, _largest_process_bytes(usage))
+        peak = max(samples.peak(), _largest_process_bytes(usage))
         if child.returncode == 0:
             return Run("done", seconds, peak)
+        if samples.peak() > samples.limit_bytes:
+            return Run("spaceout", seconds, peak)
         if seconds >= time_limit:
             return Run("timeout", seconds, peak)
         errors.seek(0)
@@ -71,11 +90,14 @@ def median(runs: Sequence[Run]) -> Run:
     return Run("done", seconds, round(statistics.median(run.peak_bytes for run in runs)))
 
 
-def _sample(root: psutil.Process, samples: list[int], ended: threading.Event) -> None:
+def _sample(root: psutil.Process, samples: Samples, ended: threading.Event) -> None:
     cost = 0.0
     while not ended.wait(pause_after(cost)):
         started = time.thread_time()
-        samples.append(tree_bytes(root))
+        size = tree_bytes(root)
+        samples.taken.append((time.time(), size))
+        if size > samples.limit_bytes:
+            _kill_group(root.pid)
         cost = time.thread_time() - started
 
 

@@ -5,10 +5,10 @@ import sys
 from pathlib import Path
 
 from bench.measure import measure, median
-from bench.tools import finished, run_pikos
+from bench.tools import CHECKOUT, finished, run_pikos
 from bench.workloads import write_bitcode
 
-_EXAMPLE = Path(__file__).resolve().parent.parent / "examples" / "ring_buffer.c"
+_EXAMPLE = CHECKOUT / "examples" / "ring_buffer.c"
 _BASELINE = "import llvmlite.binding"
 
 

@@ -11,11 +11,12 @@ from pathlib import Path
 
 import psutil
 
-from bench.measure import Run, measure
+from bench.measure import Run, Samples, measure
 from pikos.options import usable_cores
 
 PIKOS = (sys.executable, "-P", "-m", "pikos")  # -P: the installed build, not the checkout
 MIB = 2**20
+CHECKOUT = Path(__file__).resolve().parent.parent
 
 
 class BenchError(Exception):
@@ -43,12 +44,23 @@ def run_pikos(
 ) -> Run:
     extra_flags = shlex.split(parsed.pikos_flags)
     command = [*PIKOS, str(program), "--fail-on=never", *flags, *extra_flags]
-    return measure(command, parsed.time_limit, sample_memory)
+    return measure(command, parsed.time_limit, sample_memory, samples_within(parsed))
+
+
+def samples_within(parsed: argparse.Namespace) -> Samples:
+    return Samples(parsed.memory_limit * MIB) if parsed.memory_limit else Samples()
+
+
+def child_command(module: str, *arguments: object) -> list[str]:
+    """Runs a module of `bench`. The checkout comes last, so that pikos is the installed build."""
+    start = f"import runpy, sys; sys.path.append({str(CHECKOUT)!r}); "
+    start += f"runpy.run_module({module!r}, run_name='__main__')"
+    return [sys.executable, "-P", "-c", start, *map(str, arguments)]
 
 
 def finished(run: Run, name: str) -> Run:
     if run.outcome != "done":
-        raise BenchError(f"{name}: {run.complaint or 'over the time limit'}")
+        raise BenchError(f"{name}: {run.complaint or run.outcome}")
     return run
 
 

@@ -3,21 +3,26 @@
 import argparse
 import marshal
 import shlex
-import sys
 from collections import Counter
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
 from bench.measure import measure
-from bench.tools import BenchError, Table, print_geometric_mean, programs_in
+from bench.tools import (
+    BenchError,
+    Table,
+    child_command,
+    print_geometric_mean,
+    programs_in,
+    samples_within,
+)
 from pikos_domains import lattice
 from pikos_domains.packing import unpack
 
-_SCRIPT = Path(__file__).with_name("solver_run.py")
-_VERDICTS = ("better", "worse", "equal", "incomparable")
+VERDICTS = ("better", "worse", "equal", "incomparable")
 
-# Each set-up is compared with the one beside it. `solver_run.measure` explains the names.
+# Each set-up is compared with the one beside it. `children.solver.measure` explains the names.
 EXPERIMENTS = {
     "solvers": [
         ("slr1", "two-phase"),
@@ -53,20 +58,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(parsed: argparse.Namespace, scratch: Path) -> object:
     programs = programs_in(parsed.folder)
     pairs = [pair for name in dict.fromkeys(parsed.experiments) for pair in EXPERIMENTS[name]]
-    set_ups = list(dict.fromkeys(set_up for pair in pairs for set_up in reversed(pair)))
+    set_ups = _set_ups(pairs)
     print("Evaluations of right-hand sides (*: the analysis was made coarser to keep its budget)")
     table = Table(programs, "program", *(set_up.rjust(9) for set_up in set_ups))
     figures: dict[str, Any] = {}
     for name, program in programs.items():
-        runs = {set_up: _solve(program, set_up, parsed, scratch) for set_up in set_ups}
-        table.row(name, *map(_cell, runs.values()))
-        points = {set_up: each.pop("points") for set_up, each in runs.items() if "points" in each}
-        shares = {
-            f"{ours} against {theirs}": compare(points[ours], points[theirs])
-            for ours, theirs in pairs
-            if ours in points and theirs in points
-        }
-        figures[name] = {"runs": runs, "points": shares}
+        figures[name] = compare_on(program, pairs, parsed, scratch)
+        table.row(name, *map(_cell, figures[name]["runs"].values()))
     complaints = [
         f"{name}: {each['complaint']}"
         for name, found in figures.items()
@@ -82,10 +80,28 @@ def run(parsed: argparse.Namespace, scratch: Path) -> object:
     return figures
 
 
+def compare_on(
+    program: Path, pairs: list[tuple[str, str]], parsed: argparse.Namespace, scratch: Path
+) -> dict[str, Any]:
+    runs = {set_up: _solve(program, set_up, parsed, scratch) for set_up in _set_ups(pairs)}
+    points = {set_up: each.pop("points") for set_up, each in runs.items() if "points" in each}
+    shares = {
+        f"{ours} against {theirs}": compare(points[ours], points[theirs])
+        for ours, theirs in pairs
+        if ours in points and theirs in points
+    }
+    return {"runs": runs, "points": shares}
+
+
+def _set_ups(pairs: list[tuple[str, str]]) -> list[str]:
+    return list(dict.fromkeys(set_up for pair in pairs for set_up in reversed(pair)))
+
+
 def _solve(program: Path, set_up: str, parsed: argparse.Namespace, scratch: Path) -> dict[str, Any]:
     result = scratch / "result"
-    command = [sys.executable, "-P", str(_SCRIPT), str(result), set_up, str(program.absolute())]
-    done = measure([*command, *shlex.split(parsed.pikos_flags)], parsed.time_limit, False)
+    flags = shlex.split(parsed.pikos_flags)
+    command = child_command("bench.children.solver", result, set_up, program.absolute(), *flags)
+    done = measure(command, parsed.time_limit, samples=samples_within(parsed))
     found = marshal.loads(result.read_bytes()) if done.outcome == "done" else {}
     return {"outcome": done.outcome, "complaint": done.complaint, **found}
 
@@ -98,7 +114,7 @@ def _cell(found: dict[str, Any]) -> str:
 
 def compare(ours: dict[Any, list[object]], theirs: dict[Any, list[object]]) -> dict[str, int]:
     """How many of the points that either reaches have each verdict."""
-    counts = dict.fromkeys(_VERDICTS, 0)
+    counts = dict.fromkeys(VERDICTS, 0)
     for point in ours.keys() | theirs.keys():
         below = _includes(theirs.get(point), ours.get(point))
         above = _includes(ours.get(point), theirs.get(point))
@@ -123,7 +139,7 @@ def _print_comparison(figures: dict[str, Any], ours: str, theirs: str) -> None:
     compared = {name: found for name, found in figures.items() if title in found["points"]}
     print(f"\n{title}: % of program points, where they differ")
     everything = f"all {len(compared)}"
-    table = Table([*compared, everything], "program", "points", *_VERDICTS)
+    table = Table([*compared, everything], "program", "points", *VERDICTS)
     total: Counter[str] = Counter()
     for name, found in compared.items():
         counts = Counter(found["points"][title])
@@ -141,4 +157,4 @@ def _print_comparison(figures: dict[str, Any], ours: str, theirs: str) -> None:
 
 
 def _shares(counts: Counter[str]) -> Sequence[object]:
-    return [counts.total(), *(f"{100 * counts[each] / counts.total():.1f}" for each in _VERDICTS)]
+    return [counts.total(), *(f"{100 * counts[each] / counts.total():.1f}" for each in VERDICTS)]

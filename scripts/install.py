@@ -11,6 +11,7 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parent.parent
 ENVIRONMENT = ROOT / ".venv"
 PYTHON = ENVIRONMENT / "bin" / "python"
+SOURCES = (".py", ".h", ".c", ".css", ".js", ".html")
 
 
 def requirements(extra: str) -> list[str]:
@@ -24,7 +25,7 @@ def requirements(extra: str) -> list[str]:
 def source_fingerprint() -> str:
     files = [ROOT / "pyproject.toml", ROOT / "setup.py"]
     for folder in ("pikos", "domains", "frontend"):
-        files += sorted(file for file in (ROOT / folder).rglob("*") if file.suffix in (".py", ".h"))
+        files += sorted(file for file in (ROOT / folder).rglob("*") if file.suffix in SOURCES)
     digest = hashlib.sha256(os.environ.get("PIKOS_INTERPRETED", "").encode())
     for file in files:
         digest.update(repr((file.relative_to(ROOT).as_posix(), file.read_bytes())).encode())

@@ -2,7 +2,7 @@ import sys
 
 import psutil
 
-from bench.measure import Run, measure, median
+from bench.measure import Run, Samples, measure, median
 
 
 def python(code):
@@ -37,3 +37,8 @@ def test_a_median_never_hides_a_failure():
     runs = [Run("done", 1, 30), Run("done", 9, 10), Run("done", 2, 20)]
     assert median(runs) == Run("done", 2, 20)
     assert median([*runs, Run("timeout", 5, 0)]).outcome == "timeout"
+
+
+def test_the_memory_limit_ends_a_run():
+    hog = python("import time; held = b'x' * 2**27; time.sleep(600)")
+    assert measure(hog, 120, samples=Samples(2**26)).outcome == "spaceout"

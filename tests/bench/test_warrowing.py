@@ -1,12 +1,14 @@
 import json
 
+from bench.children.solver import measure
 from bench.commands import main
-from bench.solver_run import measure
 from bench.warrowing import EXPERIMENTS, compare
 from bench.workloads import write_bitcode
 from pikos.options import Options
 from pikos_domains.intervals import between
 from pikos_domains.packing import pack
+from pikos_frontend.module import Module
+from pikos_frontend.reader import start_reading
 from tests.fixpoint.warrowing.test_engine import FIGURE_11
 
 
@@ -18,9 +20,9 @@ def test_points_are_better_worse_equal_or_incomparable():
 
 
 def test_every_set_up_records_the_same_points(tmp_path):
-    program = str(write_bitcode(FIGURE_11, tmp_path / "hybrid.c"))
+    text = start_reading([str(write_bitcode(FIGURE_11, tmp_path / "hybrid.c"))], []).finish()
     set_ups = {each for pairs in EXPERIMENTS.values() for pair in pairs for each in pair}
-    runs = {each: measure(program, Options(unroll=0), each) for each in sorted(set_ups)}
+    runs = {each: measure(Module(text), Options(unroll=0), each) for each in sorted(set_ups)}
     assert all(run["evaluations"] > 0 and run["blocks_run"] > 0 for run in runs.values())
     assert all(run["points"].keys() == runs["wto"]["points"].keys() for run in runs.values())
     counts = compare(runs["slr3"]["points"], runs["slr2"]["points"])

@@ -1,30 +1,18 @@
-"""One run for `bench.warrowing`: solver_run.py RESULT SET-UP INPUT [OPTION...].
+"""One solver's invariants and counts, for `bench.warrowing`."""
 
-It is a script that imports nothing of `bench`, so that it measures the installed build.
-"""
-
-import gc
-import marshal
-import sys
-from pathlib import Path
 from typing import Any
 
+from bench.children.harness import serve
 from pikos.analysis import Analysis, solve_analysis
-from pikos.cli.analysis_options import add_analysis_options, options_from, with_lists_attached
-from pikos.cli.arguments import Parser
-from pikos.cli.exit_status import CommandError
-from pikos.fixpoint.deep_stack import run_with_deep_stack
 from pikos.fixpoint.engine import Engine
 from pikos.fixpoint.equations import Equations
 from pikos.fixpoint.schedule import Schedule
-from pikos.options import OptionError, Options
+from pikos.options import Options
 from pikos.semantics.census import Census
 from pikos.semantics.problems import Body
 from pikos.semantics.verdicts import Verdicts
 from pikos_domains.packing import pack
-from pikos_frontend.errors import InputError
 from pikos_frontend.module import Module
-from pikos_frontend.reader import start_reading
 
 
 class _Restarting(Engine):
@@ -44,7 +32,7 @@ class _Restarting(Engine):
         self.engine.solve(schedule, equations, start)
 
 
-def measure(path: str, options: Options, set_up: str) -> dict[str, Any]:
+def measure(module: Module, options: Options, set_up: str) -> dict[str, Any]:
     """A set-up is a solver, `+` if globals are flow-insensitive, and `:variant` if it has one."""
     solver, _, variant = set_up.partition(":")
     options = options._replace(solver=solver.rstrip("+"), jobs=1)
@@ -52,7 +40,7 @@ def measure(path: str, options: Options, set_up: str) -> dict[str, Any]:
         options = options._replace(globals="flow-insensitive")
     if variant == "widen":
         options = options._replace(narrowing_iterations=0)
-    analysis = Analysis(Module(start_reading([path], []).finish()), options)
+    analysis = Analysis(module, options)
     inliner = analysis.inliner
     engine = inliner.sequential
     if variant in ("restart", "resume"):
@@ -70,18 +58,5 @@ def measure(path: str, options: Options, set_up: str) -> dict[str, Any]:
     }
 
 
-def main(result: str, set_up: str, *arguments: str) -> None:
-    gc.disable()
-    parser = Parser("solver_run.py", "RESULT SET-UP INPUT [OPTION...]", "")
-    add_analysis_options(parser)
-    parsed = parser.parse(with_lists_attached(list(arguments)))
-    options = options_from(parsed)
-    figures = run_with_deep_stack(lambda: measure(parsed.inputs[0], options, set_up))
-    Path(result).write_bytes(marshal.dumps(figures))
-
-
 if __name__ == "__main__":
-    try:
-        main(*sys.argv[1:])
-    except (CommandError, InputError, OptionError) as error:
-        sys.exit(str(error))
+    serve(measure)

@@ -1,22 +1,20 @@
-"""Solves one program with each entailment algorithm, and prints the figures as JSON.
-
-It runs as a script, so that it measures the installed build: FILE RUNS SECONDS ANALYSIS...
-"""
+"""Solves one program with each entailment algorithm, for `bench.entailment`."""
 
 import gc
-import json
 import statistics
-import sys
 import time
+from typing import Any
 
-from pikos import InputError
+from bench.children.harness import serve
 from pikos.fixpoint.entailment import ALGORITHMS
 from pikos.fixpoint.entailment.catalogue import make_solver
 from pikos.flow.analysis import solve
 from pikos.flow.nodes import Graph
 from pikos.flow.world import World
-from pikos.resolving import read_module, roots_of
+from pikos.options import Options
+from pikos.resolving import roots_of
 from pikos.semantics.library.effects import library_of
+from pikos_frontend.module import Module
 
 
 def solved(world: World, algorithm: str, has_chains: bool, limit: float) -> list[Graph]:
@@ -36,7 +34,10 @@ def solved(world: World, algorithm: str, has_chains: bool, limit: float) -> list
     return passes
 
 
-def measure(world: World, has_chains: bool, runs: int, limit: float) -> dict[str, object]:
+def measure(module: Module, options: Options, variant: str) -> dict[str, Any]:
+    """The variant is ANALYSIS,RUNS,SECONDS."""
+    analysis, runs, limit = variant.split(",")
+    world, has_chains = World(module, library_of(module, options.libc)), analysis == "def-use"
     reference = solved(world, "guided", has_chains, float("inf"))[-1]  # it also lifts the functions
     figures: dict[str, object] = {
         "functions": len({function for function, _ in reference.functions}),
@@ -45,10 +46,10 @@ def measure(world: World, has_chains: bool, runs: int, limit: float) -> dict[str
     for algorithm in ALGORITHMS:
         seconds = []
         try:
-            for _ in range(runs):
+            for _ in range(int(runs)):
                 gc.collect()
                 started = time.process_time()
-                passes = solved(world, algorithm, has_chains, limit)
+                passes = solved(world, algorithm, has_chains, float(limit))
                 seconds.append(time.process_time() - started)
         except TimeoutError:
             figures[algorithm] = None
@@ -63,16 +64,4 @@ def measure(world: World, has_chains: bool, runs: int, limit: float) -> dict[str
 
 
 if __name__ == "__main__":
-    gc.disable()
-    path, runs, limit, *analyses = sys.argv[1:]
-    try:
-        module = read_module([path], [])
-        found = {
-            name: measure(
-                World(module, library_of(module, True)), name == "def-use", int(runs), float(limit)
-            )
-            for name in analyses
-        }
-    except InputError as error:
-        sys.exit(str(error))
-    print(json.dumps(found))
+    serve(measure)

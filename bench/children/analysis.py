@@ -1,0 +1,43 @@
+"""One analysis as pikos runs it, with what the command line does not tell."""
+
+import time
+from contextlib import suppress
+from hashlib import blake2b
+from pathlib import Path
+from typing import Any
+
+import psutil
+
+from bench.children.harness import serve
+from pikos.analysis import analyse_module
+from pikos.options import ALARMS, STATUSES, Options
+from pikos.peak_memory import PeakMemory, tree_bytes
+from pikos_frontend.module import Module
+
+SINGLE_NODES = "single-nodes"  # the variant without path-based tasks
+
+
+def measure(module: Module, options: Options, variant: str) -> dict[str, Any]:
+    process = psutil.Process()
+    with suppress(OSError):  # Linux: the high-water mark forgets the reading
+        Path("/proc/self/clear_refs").write_text("5")
+    loaded_resident, loaded_share = process.memory_info().rss, tree_bytes(process)
+    loaded_at = time.time()
+    statuses = frozenset(STATUSES) if options.digest else ALARMS
+    scheduling = {"path_based": False} if variant == SINGLE_NODES else {}
+    with PeakMemory() as memory:
+        outcome = analyse_module(module, options, statuses, **scheduling)
+        own_peak = memory.finish()
+    result = (outcome.summary, outcome.checks, outcome.notes, outcome.digest)
+    return {
+        "result": blake2b(repr(result).encode(), digest_size=8).hexdigest(),
+        "fixpoint_seconds": outcome.fixpoint_seconds,
+        "delegated_tasks": outcome.delegated_tasks,
+        "loaded_at": loaded_at,
+        "loaded_bytes": loaded_share,
+        "own_growth_bytes": own_peak - loaded_resident,
+    }
+
+
+if __name__ == "__main__":
+    serve(measure)

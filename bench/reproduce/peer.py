@@ -1,0 +1,72 @@
+"""The comparison with IKOS, when it is on PATH."""
+
+import shutil
+from functools import partial
+from pathlib import Path
+
+from bench import compare
+from bench.measure import Run, median
+from bench.reproduce import plots
+from bench.reproduce.exhibits import NOT_MEASURED, Cell, Plot, Section, Sheet, summarised
+from bench.reproduce.lab import LONG_SECONDS, Figures, Lab
+from bench.tools import MIB
+
+_LARGE_MIB = 200
+_RUNS = ("pikos_runs", "ikos_runs")
+
+
+def run(lab: Lab) -> Section:
+    ikos = shutil.which("ikos")
+    if ikos is None:
+        return Section("Against IKOS", "ikos is not on PATH, so this was not measured.")
+    section = Section(
+        "Against IKOS",
+        "Whole runs with the default checks and intervals. Both tools store every verdict. IKOS "
+        "has two threads, or one where it crashes with two, and reads only clang 14's bitcode.",
+    )
+    rows: list[list[Cell]] = []
+    pairs: list[tuple[Run, Run]] = []
+    alarms: list[list[int]] = []
+    for program in lab.programs(0.1, [1]):
+        measure = partial(_measure, lab, ikos, program.path)
+        if figures := lab.once(program, f"pikos and IKOS, {lab.limits.runs} runs", measure):
+            ours, theirs = (median([Run(**run) for run in figures[key]]) for key in _RUNS)
+            rows.append([program.name, *_cells(ours), *_cells(theirs), None, None])
+            if both := figures["agreement"]:
+                pairs.append((ours, theirs))
+                alarms.append([both[f"{tool}_alarms"].get("any", 0) for tool in ("pikos", "ikos")])
+                rows[-1][-2:] = alarms[-1]
+    section.compare(
+        f"IKOS's time over ours, where it needs {LONG_SECONDS} s",
+        "",
+        summarised([it.seconds / we.seconds for we, it in pairs if it.seconds >= LONG_SECONDS]),
+    )
+    large = [(we, it) for we, it in pairs if it.peak_bytes >= _LARGE_MIB * MIB]
+    section.compare(
+        f"Our memory over IKOS's, where it needs {_LARGE_MIB} MiB",
+        "",
+        summarised([we.peak_bytes / it.peak_bytes for we, it in large]),
+    )
+    totals = [f"{sum(column):,}" for column in zip(*alarms, strict=True)] or [NOT_MEASURED, ""]
+    section.compare("Lines with an alarm, of those that both tools reach", totals[1], totals[0])
+    times = [(it.seconds, we.seconds) for we, it in pairs]
+    sizes = [(it.peak_bytes / MIB, we.peak_bytes / MIB) for we, it in pairs if it.peak_bytes]
+    for name, unit, points in (("time", "s", times), ("memory", "MiB", sizes)):
+        if points:
+            drawing = plots.log_scatter(
+                {"programs": points}, f"IKOS, {unit}", f"pikos, {unit}", {"no difference": 1}
+            )
+            section.add(Plot(f"ikos-{name}", f"{name.capitalize()}, where both finish", drawing))
+    headings = ["program", "pikos s", "pikos MiB", "IKOS s", "IKOS MiB"]
+    section.add(Sheet("ikos", "Both tools", [*headings, "pikos alarms", "IKOS alarms"], rows))
+    return section
+
+
+def _measure(lab: Lab, ikos: str, path: Path) -> Figures:
+    return compare.raw_figures(compare.compare_on(path.absolute(), ikos, lab.limits, lab.scratch))
+
+
+def _cells(typical: Run) -> list[Cell]:
+    if typical.outcome != "done":
+        return [typical.outcome, None]
+    return [typical.seconds, typical.peak_bytes / MIB]
