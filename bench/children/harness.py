@@ -24,6 +24,7 @@ def serve(measure: Callable[[Module, Options, str], dict[str, Any]]) -> None:
     result, variant, *arguments = sys.argv[1:]
     parser = Parser("bench", "RESULT VARIANT INPUT [OPTION...]", "")
     add_analysis_options(parser)
+    parser.add_argument("--digest", action="store_true")
     try:
         parsed = parser.parse(with_lists_attached(arguments))
         options = options_from(parsed)
