@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
 from pikos.entry_points import functions_named
@@ -14,11 +14,12 @@ from pikos.flow.chains import Chain, def_use_chains
 from pikos.flow.nodes import Graph
 from pikos.flow.world import World
 from pikos.options import OptionError, split_names
+from pikos.reading import read_module
 from pikos.semantics.library import models  # noqa: F401 (fills the table)
 from pikos.semantics.library.effects import library_of
 from pikos_frontend.errors import InputError
 from pikos_frontend.module import Module
-from pikos_frontend.reader import project_flags, start_reading
+from pikos_frontend.reader import project_flags
 
 if TYPE_CHECKING:
     from networkx import DiGraph
@@ -63,21 +64,6 @@ def callgraph(
         site = {"kind": call.kind, **call.place._asdict()}
         graph.edges[call.caller, call.callee].setdefault("sites", []).append(site)
     return graph
-
-
-def read_module(
-    paths: list[str], flags: list[str], show_warnings: Callable[[str], None] | None = None
-) -> Module:
-    reading = start_reading(paths, flags)
-    try:
-        module = Module(reading.finish())
-    finally:
-        reading.cancel()
-    if show_warnings is not None and reading.warnings:
-        show_warnings(reading.warnings)
-    if show_warnings is not None and reading.notes:
-        show_warnings("\n".join(f"pikos: note: {note}" for note in reading.notes))
-    return module
 
 
 def resolve(

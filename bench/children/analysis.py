@@ -24,9 +24,8 @@ def measure(module: Module, options: Options, variant: str) -> dict[str, Any]:
     loaded_resident, loaded_share = process.memory_info().rss, tree_bytes(process)
     loaded_at = time.time()
     statuses = frozenset(STATUSES) if options.digest else ALARMS
-    scheduling = {"path_based": False} if variant == SINGLE_NODES else {}
     with PeakMemory() as memory:
-        outcome = analyse_module(module, options, statuses, **scheduling)
+        outcome = analyse_module(module, options, statuses, path_based=variant != SINGLE_NODES)
         own_peak = memory.finish()
     result = (outcome.summary, outcome.checks, outcome.notes, outcome.digest)
     return {

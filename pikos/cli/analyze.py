@@ -18,6 +18,8 @@ other commands:
   pikos batch PATH...           analyse many programs, here or on a cluster
   pikos report RESULT.json      show a saved result in any format
   pikos invariants INPUT...     print what holds in a function or before a line
+  pikos callgraph INPUT...      print the resolved call graph, or def-use chains
+  pikos dataflow INPUT...       print classic dataflow facts, over all interleavings
   pikos order INPUT...          print the orders in which a function is analysed
 
 exit status:

@@ -7,8 +7,9 @@ from typing import Final
 from pikos.cli import exit_status, output
 from pikos.cli.arguments import Parser, compiler_flags
 from pikos.options import require_choice, split_names
+from pikos.reading import read_module
 from pikos.report.callgraph import as_dot, as_json, as_text, chains_as_text
-from pikos.resolving import read_module, resolve
+from pikos.resolving import resolve
 
 _FORMATS: Final = ("text", "json", "dot")
 

@@ -9,10 +9,10 @@ from pikos.cli.arguments import Parser, compiler_flags
 from pikos.dataflow.facts import ANALYSES, AVAILABLE, CONSTANTS, LIVE, REACHING, Dataflow
 from pikos.options import OptionError, require_choice, split_names
 from pikos.probing.targets import function_probes
+from pikos.reading import read_module
 from pikos.report.dataflow import Listing, as_json, as_text
 from pikos_frontend import ir
 from pikos_frontend.module import Module
-from pikos_frontend.reader import start_reading
 
 _FORMATS: Final = ("text", "json")
 _ALIASES: Final = {
@@ -34,13 +34,7 @@ def main(arguments: list[str]) -> int:
     require_choice("analysis", analysis, ANALYSES)
     require_choice("format", parsed.format, _FORMATS)
     entry_names = split_names("entry_points", parsed.entry_points or "main")
-    reading = start_reading(inputs, compiler_flags(parsed))
-    try:
-        module = Module(reading.finish())
-    finally:
-        reading.cancel()
-    if reading.warnings:
-        output.write_standard_error(reading.warnings)
+    module = read_module(inputs, compiler_flags(parsed), output.write_standard_error)
     functions = [function for function in module.functions if function.defined]
     if parsed.function is not None:
         functions = _named(module, "function", parsed.function)

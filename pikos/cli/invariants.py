@@ -14,6 +14,7 @@ from pikos.limits import IncompleteError, Supervisor
 from pikos.options import require_choice
 from pikos.probing.invariants import invariants_at
 from pikos.probing.targets import function_probes, line_probes, parse_line
+from pikos.reading import show_notes
 from pikos.report.invariants import as_json, as_text
 
 _FORMATS: Final = ("text", "json")
@@ -30,11 +31,12 @@ def main(arguments: list[str]) -> int:
     line = None if parsed.line is None else parse_line(parsed.line)
     with closing(Supervisor(options, progress_from(parsed))) as supervisor:
         flags, warn = compiler_flags(parsed), output.write_standard_error
-        module, _ = read_module(inputs, flags, options, supervisor, warn)
+        module, left_out = read_module(inputs, flags, options, supervisor, warn)
         if module is None:
             raise IncompleteError(supervisor.reason)
         probes = line_probes(module, *line) if line else function_probes(module, parsed.function)
         invariants = invariants_at(module, options, probes, supervisor)
+    show_notes(left_out, warn)
     if parsed.format == "json":
         output.write_standard_output(as_json(invariants))
     else:

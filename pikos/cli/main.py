@@ -10,7 +10,7 @@ from pikos.cli import exit_status
 from pikos.cli.exit_status import CommandError
 from pikos.cli.output import write_standard_error
 
-# A file with one of these names is an input, as it was before the command existed.
+# LLVM code in a file of one of these names is an input, as it was before the command existed.
 _ONCE_FILE_NAMES = ("report", "scan", "batch", "callgraph", "dataflow")
 _COMMANDS = ("analyze", "invariants", "order", *_ONCE_FILE_NAMES)
 
@@ -42,10 +42,21 @@ def main(arguments: list[str]) -> int:
 
 def _run_command(arguments: list[str]) -> int:
     name = arguments[0] if arguments else ""
-    if name not in _COMMANDS or (name in _ONCE_FILE_NAMES and os.path.isfile(name)):
+    if name not in _COMMANDS or (name in _ONCE_FILE_NAMES and _holds_llvm_code(name)):
         name, arguments = "analyze", ["analyze", *arguments]
     status: int = __import__(f"pikos.cli.{name}", fromlist=["main"]).main(arguments[1:])
     return status
+
+
+def _holds_llvm_code(path: str) -> bool:
+    import re
+
+    if not (os.path.isfile(path) and os.access(path, os.R_OK)):
+        return False
+    with open(path, "rb") as file:
+        start = file.read(1 << 16)
+    is_bitcode = start.startswith((b"BC\xc0\xde", b"\xde\xc0\x17\x0b"))
+    return is_bitcode or bool(re.search(rb"(?m)^(define .*@|target triple|source_filename)", start))
 
 
 def _explain(error: Exception) -> tuple[str, int]:

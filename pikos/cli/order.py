@@ -10,10 +10,10 @@ from pikos.cli.exit_status import CommandError
 from pikos.cli.output import write_standard_error, write_standard_output
 from pikos.options import require_choice
 from pikos.order.render import as_dot, as_text
+from pikos.reading import read_module
 from pikos.report.printable import printable
 from pikos_frontend import ir
 from pikos_frontend.module import Module
-from pikos_frontend.reader import start_reading
 
 _FORMATS: Final = ("text", "dot")
 _CHECKED_INSTRUCTIONS: Final = (ir.Access, ir.Binary, ir.Call, ir.ReadLocal)
@@ -24,10 +24,7 @@ def main(arguments: list[str]) -> int:
     parser = _parser()
     parsed = parser.parse(arguments)
     require_choice("format", parsed.format, _FORMATS)
-    reading = start_reading(parser.inputs(parsed), compiler_flags(parsed))
-    module = Module(reading.finish())
-    if reading.warnings:
-        write_standard_error(reading.warnings)
+    module = read_module(parser.inputs(parsed), compiler_flags(parsed), write_standard_error)
     function = _defined_function(module, parsed.function)
     blocks = module.body(function).blocks
     successors = [block.successors() for block in blocks]

@@ -137,7 +137,7 @@ class Verdicts:
             at = self.outlines.call_location(site)
             self._calls[site] = CallSite(function, None, None, None)
             if at is not None:
-                self._calls[site] = CallSite(function, at.file, at.line, at.column)
+                self._calls[site] = CallSite(function, at.file, at.line, at.column, at.directory)
         return self._calls[site]
 
     def _add_row(

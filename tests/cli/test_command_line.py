@@ -179,3 +179,12 @@ def test_every_flag_is_documented(capsys, examples):
     page = "".join(path.read_text(encoding="utf-8") for path in pages)
     assert "--widening-delay" in flags
     assert flags <= set(re.findall(r"--[a-z-]+", page))
+
+
+def test_only_llvm_code_hides_a_command_of_its_name(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "report").write_text("define i32 @main() { ret i32 0 }")
+    assert main(["report", "-f=json", "--report-file=result.json"]) == 0
+    (tmp_path / "report").write_text("yesterday's findings")
+    assert main(["report", "result.json"]) == 0
+    assert "0 errors" in capsys.readouterr().out

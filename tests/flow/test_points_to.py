@@ -11,7 +11,8 @@ from pikos.fixpoint.entailment.catalogue import make_solver
 from pikos.flow.analysis import solve
 from pikos.flow.chains import def_use_chains
 from pikos.flow.world import World
-from pikos.resolving import read_module, resolve, roots_of
+from pikos.reading import read_module
+from pikos.resolving import resolve, roots_of
 from pikos.semantics.library.effects import library_of
 
 PROGRAMS = Path(__file__).parent / "programs"
