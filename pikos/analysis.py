@@ -136,10 +136,9 @@ def analyse_module(
     """`scheduling` goes to the parallel engine, and cannot change the result."""
     run = _Run(module, options, statuses, supervisor or Supervisor(options))
     try:
-        return run_with_deep_stack(lambda: run.finish(scheduling), run.attend)
-    except (StoppedError, MemoryError):
-        run.supervisor.stop(OUT_OF_MEMORY)  # unless it has a reason already
-    return run_with_deep_stack(run.what_is_settled)
+        return run_with_deep_stack(lambda: run.outcome(scheduling), run.attend)
+    except StoppedError:  # an interrupt crossed with the end of the run
+        return run_with_deep_stack(run.what_is_settled)
 
 
 def stopped_early(supervisor: Supervisor) -> Outcome:
@@ -160,12 +159,21 @@ class _Run:
         self.engine = Engine()
         self.notes: tuple[str, ...] = ()
         self.seconds = 0.0
+        self.has_stopped = False
 
     def attend(self) -> type[BaseException] | None:
         supervisor = self.supervisor
-        return StoppedError if supervisor.is_needed and supervisor.is_stuck() else None
+        is_stuck = supervisor.is_needed and not self.has_stopped and supervisor.is_stuck()
+        return StoppedError if is_stuck else None
 
-    def finish(self, scheduling: dict[str, Any]) -> Outcome:
+    def outcome(self, scheduling: dict[str, Any]) -> Outcome:
+        try:
+            return self._finish(scheduling)
+        except (StoppedError, MemoryError):
+            self.has_stopped = True
+        return self.what_is_settled()  # on this stack, as there may be no memory for another
+
+    def _finish(self, scheduling: dict[str, Any]) -> Outcome:
         options, supervisor, module = self.options, self.supervisor, self.module
         supervisor.phase = PREPARING
         analysis = self.analysis = Analysis(module, options)
@@ -188,6 +196,7 @@ class _Run:
         return self._outcome(analysis, findings, True)._replace(digest=digest, observations=seen)
 
     def what_is_settled(self) -> Outcome:
+        self.supervisor.stop(OUT_OF_MEMORY)  # unless it has a reason already
         analysis = self.analysis
         if analysis is None:
             return stopped_early(self.supervisor)

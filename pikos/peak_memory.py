@@ -94,13 +94,18 @@ class TreeGauge:
     def __init__(self) -> None:
         self.highest = 0  # of the exact measures
         self._latest = 0
+        self._shared = 0  # what the resident sizes lately counted more than once
         self._next_measure = 0.0
 
     def exceeds(self, limit: int) -> bool:
         """Resident sizes cost little and add up to an upper bound, which mostly settles it."""
         pids = _own_tree()
-        if pids is not None and sum(map(_resident_bytes, pids)) <= limit:
-            return False
+        if pids is not None:
+            resident = sum(map(_resident_bytes, pids))
+            if resident <= limit:
+                return False
+            if resident - self._shared > limit:  # unless more has become shared meanwhile
+                self._shared = resident - self._measure()
         if self.recent_bytes() <= limit:
             return False
         time.sleep(_CONFIRMATION_SECONDS)  # a child of `vfork` counts twice until it has started

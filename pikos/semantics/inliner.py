@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from mmap import mmap
 from typing import Final, final
 
 from pikos.checks.findings import NO_SITE, Findings, nothing_found
@@ -36,6 +37,7 @@ from pikos_frontend.ir import Function
 _NAMING_SITES: Final = 3  # the longest call string in the name of a heap block
 _DEEPEST_SHARED_NEST: Final = 5
 _STEPS_PER_CALL: Final = 60
+_RESERVE_BYTES: Final = 16 << 20  # for winding down after a `MemoryError`
 
 
 @final
@@ -55,6 +57,7 @@ class Inliner(Linker):
         self.is_worker = False
         self.calls: list[int] = []  # the functions that this process is in, for the supervisor
         self.settled: list[Findings] = []  # by the stages and passes that were cut short
+        self._reserve = mmap(-1, _RESERVE_BYTES)  # untouched, so it takes only address space
         self._codes: dict[int, Code] = {}
         self._fans: dict[int, Schedule] = {}
 
@@ -85,6 +88,8 @@ class Inliner(Linker):
             # What a stage found before it ran over matters only if a later one is stopped.
             if self.is_worker or (ran_over and (supervisor is None or not supervisor.has_limits)):
                 return False
+            if not ran_over:
+                self._reserve.close()
             self.memo = Memo()
             self.engine.close()  # the workers have not been told
         self.on_doubt = None
@@ -95,6 +100,7 @@ class Inliner(Linker):
         """Free the caches, so that the report can use their memory."""
         self.memo = Memo()
         self._codes = {}
+        self._reserve.close()
         self.merger = self.on_doubt = None
 
     def code_of(self, number: int) -> Code:

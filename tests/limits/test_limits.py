@@ -57,6 +57,16 @@ def test_a_timeout_reports_what_is_settled(endless, options, clock_runs_out_in, 
     assert (psutil.Process().children(), threading.active_count()) == before
 
 
+def test_a_timeout_ends_workers_that_cannot_be_told(endless, clock_runs_out_in):
+    clock_runs_out_in("f9")
+    options = Options(merge_contexts="never", timeout=5, jobs=2)
+    module = Module(endless.read_text())
+    outcome = analyse_module(module, options, ALARMS, eager=True, start_method="spawn")
+    assert not outcome.complete
+    assert outcome.delegated_tasks > 0
+    assert found(outcome.checks) >= BUGS
+
+
 def test_a_timeout_on_the_real_clock(endless, run_pikos):
     done = run_pikos(endless, "--merge-contexts=never", "--timeout=1", "--fail-on=never", "-j2")
     assert (done.returncode, done.stderr) == (3, "")

@@ -14,6 +14,8 @@ from bench.workloads import event_loop
 from pikos import analysis
 from pikos.fixpoint.tasks import RESULT, TASK
 from pikos.head_start import HeadStart
+from pikos.limits import Supervisor
+from pikos.options import Options
 from pikos.semantics.budget import Stage
 from pikos_frontend.reader import read_program
 from tests.limits.stopping import NEVER, StopAt, analyse
@@ -161,3 +163,23 @@ def test_a_stopped_head_start_hands_in_what_it_has_settled(endless):
         ("boa", "error"),
         ("dbz", "warning"),
     }
+
+
+@pytest.mark.usefixtures("head_start_is_needed")
+def test_the_root_knows_where_the_head_start_is(endless):
+    root = os.getpid()
+
+    class Waiting(Supervisor):
+        def poll(self):
+            while os.getpid() != root and len(self.calls) > 2 and not super().poll():
+                pass
+            return super().poll()
+
+        def _measure(self, seconds):
+            if self.awaits_head_start and len(self._current_calls()) > 2:
+                self.stop("reached the test's limit")
+
+    supervisor = Waiting(Options(timeout=1e9))
+    supervisor.steps_per_poll = 0
+    outcome = analyse(endless.read_text(), supervisor, jobs=2)
+    assert outcome.notes[0].startswith("reached the test's limit while merging contexts in 'f0'")
