@@ -5,6 +5,8 @@ import mmap
 import os
 import signal
 import struct
+import threading
+import time
 
 import psutil
 import pytest
@@ -103,27 +105,43 @@ def test_work_that_is_done_twice_is_counted_once(text, killer, monkeypatch):
         return findings
 
     class KillsItsEmployer(StopAt):
+        """The root, in the middle of a call that it analyses for the worker."""
+
+        depth_of_task = None
+
         def poll(self):
-            if not killer.is_child() and employer[0] and not killer.deaths[0]:
+            if killer.is_child() and not killer.deaths[0]:
+                time.sleep(0.001)  # so that the root runs out of work first
+            is_in_call = self.depth_of_task is not None and len(self.calls) > self.depth_of_task
+            if is_in_call and not killer.is_child() and not killer.deaths[0]:
                 killer.deaths[0] = 1
-                psutil.Process(employer[0]).kill()
+                [worker] = set(psutil.Process().children()) - others
+                [watcher] = [each for each in threading.enumerate() if each.name == "pikos-watcher"]
+                worker.kill()
+                watcher.join()
             return super().poll()
 
-    employer = memoryview(mmap.mmap(-1, 8)).cast("q")
-    receive = Connection.recv_bytes
-
-    def noting(connection):
-        message = receive(connection)
-        if not killer.is_child() and marshal.loads(message)[0] == TASK:
-            [employer[0]] = [child.pid for child in set(psutil.Process().children()) - others]
+    def receive(connection):
+        message = really_receive(connection)
+        if marshal.loads(message)[0] == TASK:
+            supervisor.depth_of_task = len(supervisor.calls)
         return message
 
+    def send(connection, message):
+        if marshal.loads(message)[0] == RESULT:
+            supervisor.depth_of_task = None
+        really_send(connection, message)
+
     others = set(psutil.Process().children())
+    really_receive, really_send = Connection.recv_bytes, Connection.send_bytes
+    monkeypatch.setattr(Connection, "recv_bytes", receive)
+    monkeypatch.setattr(Connection, "send_bytes", send)
     monkeypatch.setattr(analysis, "analyse_entry_points", counted)
     analyse(text, solver="wto")
-    monkeypatch.setattr(Connection, "recv_bytes", noting)
-    analyse(text, KillsItsEmployer(NEVER), EAGER, jobs=2)
-    assert counts[0] == counts[1]
+    while not killer.deaths[0] and len(counts) < 30:  # the schedule decides who employs whom
+        supervisor = KillsItsEmployer(NEVER)
+        analyse(text, supervisor, EAGER, jobs=2)
+    assert set(counts) == {counts[0]}
 
 
 @pytest.fixture

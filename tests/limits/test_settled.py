@@ -15,7 +15,7 @@ from tests.limits.stopping import NEVER, StopAt, analyse, require_part_of, stop_
 PROGRAMS = Path(__file__).parents[1] / "semantics" / "programs"
 TRAPS = (
     "first_round", "unrolled", "partitions", "assertion", "callback", "through_pointer",
-    "recursion", "widened",
+    "recursion", "widened", "last_iteration", "other_partition",
 )  # fmt: skip
 SETTINGS = [
     {},
@@ -97,7 +97,7 @@ EARLY = {("main", "dbz", "warning"), ("overflow", "boa", "error"), ("inner", "bo
 
 @pytest.mark.parametrize("entry", TRAPS)
 def test_no_step_claims_an_error_too_soon(traps, entry):
-    _, parts = stop_everywhere(traps, 60, entry_points=(entry,))
+    _, parts = stop_everywhere(traps, 40, entry_points=(entry,))
     assert not any(part.complete for part in parts)
 
 

@@ -12,6 +12,7 @@ static int busy(int n) {
 }
 static int divide(int by) { busy(any()); return 100 / by; }
 static int divide_first(int by) { int q = 100 / by; busy(any()); return q; }
+static void may_divide(int by) { if (any()) divide(by); busy(by); }
 static int code(void) { if (any()) return 0; return 1; }
 static int compare(const void *a, const void *b) {
   if (any()) sink = 100 / zero;
@@ -40,18 +41,24 @@ void first_round(void) {
 void unrolled(void) {
   for (int i = 0; i < 3; i++) {
     if (any()) sink = 100 / i;
-    if (any()) divide(i);
-    if (any()) divide_first(i == 2 ? 0 : 1);
+    if (any()) divide_first(i);
     busy(any());
   }
 }
 
+void last_iteration(void) {
+  for (int i = 0; i < 2; i++) may_divide(i);
+}
+
 void partitions(void) {
   int by = code();
-  if (any()) divide(by);
+  may_divide(by);
   if (by) busy(any());
-  by = code();
-  sink = divide_first(by) + divide_first(1 - by);
+}
+
+void other_partition(void) {
+  int by = code();
+  may_divide(1 - by);
   if (by) busy(any());
 }
 
