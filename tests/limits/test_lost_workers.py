@@ -48,7 +48,7 @@ class Killer:
         return os.getpid() != self.root
 
     def die(self):
-        self.deaths[0] += 1
+        self.deaths[0] = 1
         os.kill(os.getpid(), signal.SIGKILL)
 
     def on_sending(self, monkeypatch, wanted, is_torn):
@@ -56,6 +56,7 @@ class Killer:
 
         def sabotaged(connection, message):
             if self.is_child() and wanted(message):
+                self.deaths[0] = 1  # now, since the root may end us once it has the message
                 whole = struct.pack("!i", len(message)) + message
                 os.write(connection.fileno(), whole[: len(whole) // 2] if is_torn else whole)
                 self.die()
