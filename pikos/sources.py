@@ -139,9 +139,9 @@ class Sources:
 def _read(path: str) -> Source | None:
     # Debug information can name anything, and reading a device or a pipe might never end.
     try:
-        if not os.path.isfile(path) or not 0 < os.path.getsize(path) <= _MOST_BYTES:
+        if not os.path.isfile(path) or not 0 < (size := os.path.getsize(path)) <= _MOST_BYTES:
             return None
         with open(path, "rb") as file:
-            return Source(file.read(_MOST_BYTES))
+            return Source(file.read(size))
     except OSError:
         return None
