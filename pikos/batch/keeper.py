@@ -107,5 +107,7 @@ def _work(task: bytes, scratch: str) -> NoReturn:
             reply.flush()
             pickle.dump(pickle.loads(task)(scratch), reply)
         os._exit(0)
+    except KeyboardInterrupt:
+        os._exit(SIGNALLED + signal.SIGTERM)
     finally:
         os._exit(1)

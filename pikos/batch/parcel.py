@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 import re
+import signal
 import time
 from collections.abc import Callable
 from functools import partial
@@ -73,8 +74,12 @@ def analyse(parcel: Parcel, is_stopped: Callable[[], bool]) -> Result | Failure:
 def _compile(path: str, flags: list[str], scratch: str) -> tuple[bytes, tuple[str, ...]]:
     from pikos_frontend.reader import start_reading
 
+    signal.signal(signal.SIGTERM, signal.default_int_handler)  # the reader leaves our group
     reading = start_reading([path], flags)
-    text = reading.finish()
+    try:
+        text = reading.finish()
+    finally:
+        reading.cancel()
     # The compiler's copy of a source has a new name on each run, which would defeat resuming.
     return _SCRATCH.sub("/pikos/", text).encode(), reading.notes
 

@@ -1,0 +1,1 @@
+"""Fuzzes the lifter and the readers with atheris."""
