@@ -28,6 +28,7 @@ def read_call(reader: OperandReader, table: SymbolTable) -> ir.Instruction | Non
     callee = reader.value(reader.shapes.pointer)
     call = ir.Call(reader.optional_result(type), [callee], type)
     _read_arguments(reader, call)
+    call.forwards = cursor.tokens[cursor.position - 2] == "..."
     call.fixed_count = fixed_count if fixed_count >= 0 else len(call.operands) - 1
     flags = table.attribute_groups.get(cursor.peek(), 0)
     if isinstance(callee, ir.Address):
@@ -53,7 +54,7 @@ def _read_arguments(reader: OperandReader, call: ir.Call) -> None:
     while not cursor.accept(")"):
         if cursor.accept("metadata"):
             call.operands.append(_read_metadata(reader))
-        else:
+        elif not cursor.accept("..."):
             shape = reader.shape()
             while not starts_value(cursor.peek()):
                 if cursor.accept("noundef"):

@@ -274,6 +274,7 @@ class Call(Instruction):
         self.handler = -1  # the block that an exception unwinds to
         self.may_unwind = True  # neither the call nor its direct callee is `nounwind`
         self.returns_twice = False
+        self.forwards = False  # a thunk's `musttail` call, which passes on its variable arguments
 
 
 class Terminator(Instruction):

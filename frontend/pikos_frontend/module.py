@@ -27,7 +27,7 @@ from pikos_frontend.probes import Probed
 from pikos_frontend.source_body import SourceBody, SourceVariable, describe_global
 from pikos_frontend.source_types import SourceType, SourceTypes
 from pikos_frontend.symbol_table import SymbolTable
-from pikos_frontend.tokens import protect_strings
+from pikos_frontend.tokens import parse_integer, protect_strings
 
 _DEFAULT_PRIORITY: Final = 65535
 _PREAMBLE: Final = re.compile(r"(?:(?:;|source_filename|target ).*\n|\n)*")
@@ -182,7 +182,7 @@ def _in_run_order(table: SymbolTable, list_name: str, array_section: str) -> lis
             priority = -1
         elif section == array_section or section.startswith(array_section + "."):
             suffix = section[len(array_section) + 1 :]
-            priority = int(suffix) if suffix.isdigit() else _DEFAULT_PRIORITY
+            priority = parse_integer(suffix) if suffix.isdigit() else _DEFAULT_PRIORITY
         else:
             continue
         listed.extend(

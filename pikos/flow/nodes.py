@@ -300,6 +300,10 @@ class _Call:
         self.machine = machine
         self.call = call
         self.arguments = [machine.value(call.operands[at]) for at in range(1, len(call.operands))]
+        if call.forwards:
+            area = machine.passed(machine.activation, -1)
+            site = machine.site(isinstance(call.operands[0], ir.Address))
+            machine.run_unknown_code(site, [area])
         self.before = self.unwinding = machine.store
         self.after: Store | None = None
         self.result = NOTHING
@@ -350,6 +354,8 @@ class _Call:
                     argument = machine.load(argument, call.by_value[at])
                 area = anywhere(machine.passed(callee.activation, -1))
                 machine.write(area, 1, folding.part(argument))
+        if call.forwards and function.variadic:
+            machine.write(anywhere(machine.passed(callee.activation, -1)), 1, WILD)
         callee.enter(given, self.before)
         return callee
 

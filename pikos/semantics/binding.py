@@ -52,7 +52,7 @@ def bind(
         if copied is None:
             return None
         bound[position] = copied
-    if code.reads_varargs and machine.site == NO_SITE:  # its callers are unknown
+    if code.reads_varargs and (machine.site == NO_SITE or signature.forwards):  # they are unknown
         bound.append(contents.ANYTHING)
         bound.append(intervals.top(64))
     elif code.reads_varargs:

@@ -197,15 +197,17 @@ def _pack_fan(fan: Fan) -> object:
         signature.by_value,
         signature.splits,
         signature.may_unwind,
+        signature.forwards,
     )
 
 
 def _unpack_fan(inliner: Inliner, scope: Scope, data: Any) -> Fan:
-    callees, site, shapes, subjects, by_value, splits, may_unwind = data
+    callees, site, shapes, subjects, by_value, splits, may_unwind, forwards = data
     types = [Type(kind, bits, size) for kind, bits, size in shapes]
     signature = Signature(types[0], types[1:])
     signature.subjects = subjects
     signature.by_value = by_value
+    signature.forwards = forwards
     signature.splits = splits
     signature.may_unwind = may_unwind
     return inliner.fan(scope, [_function(scope, index) for index in callees], signature, site)

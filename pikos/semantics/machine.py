@@ -41,6 +41,7 @@ class Signature:
         self.by_value: dict[int, int] = {}
         self.splits = False  # the caller keeps outcomes with different results apart
         self.may_unwind = True
+        self.forwards = False  # the variable arguments are unknown, and have escaped
         self.slots: list[int] = []  # of the arguments, where the caller keeps relations
         self.result_slot = -1
 

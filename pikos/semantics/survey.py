@@ -48,7 +48,7 @@ def checks_of(program: Program, instruction: ir.Instruction) -> int:
             kinds.PCMP if is_ordering and instruction.operands[0].type.kind == ir.POINTER else 0
         )
     elif isinstance(instruction, ir.Call):
-        checks = _call_checks(program, instruction)
+        checks = _call_checks(program, instruction) | (kinds.SOUND if instruction.forwards else 0)
     elif isinstance(instruction, ir.ReadLocal):
         return kinds.UVA
     elif isinstance(instruction, ir.Opaque):

@@ -10,15 +10,14 @@ from functools import cache
 from pathlib import Path
 from random import Random
 
-
 from pikos.analysis import analyse_module
 from pikos.options import CHECKS, CHOICES, STATUSES, Options
 from pikos_frontend.errors import InputError
 from pikos_frontend.module import Module
 from pikos_frontend.reader import read_program
 from scripts.fuzz.ir_mutator import mutated
-from scripts.fuzz.target import Target
 from scripts.fuzz.lasting_reader import LastingReader
+from scripts.fuzz.target import Target
 
 _SEEDS = Path(__file__).parent / "seeds"
 _OPTION = re.compile(rb"(?m)^; option (domain|solver|proc|merge_contexts)=([-\w]+)$")

@@ -149,3 +149,9 @@ def test_small_bitcode_that_prints_without_end_is_refused(tmp_path):
 def test_a_long_chain_of_metadata_is_read(load):
     links = "".join(f"!{n} = distinct !{{!{n + 1}}}\n" for n in range(100_000))
     assert load(f"@g = global i8 0\n!all = !{{!0}}\n{links}!100000 = !{{}}").globals[0].size == 1
+
+
+def test_a_section_may_have_a_priority_of_any_length(load):
+    module = load(f"""@g = global ptr @f, section ".init_array.{"9" * 5000}"
+        declare void @f()""")
+    assert [function.name for function in module.constructors] == ["f"]

@@ -1,8 +1,11 @@
+import re
 from pathlib import Path
 from random import Random
 
 import pytest
 
+import pikos
+from pikos.semantics.library import table
 from scripts.fuzz import lifter
 from scripts.fuzz.command import TARGETS, load
 from scripts.fuzz.findings import Findings
@@ -31,6 +34,27 @@ def test_seeds_are_accepted_and_so_are_some_of_their_mutants(name, tmp_path):
     assert all(target.run(seed, tmp_path) for seed in seeds)
     mutants = {target.mutate(random.choice(seeds), random) for _ in range(20)} - set(seeds)
     assert sum(target.run(mutant, tmp_path) for mutant in mutants) >= 2
+
+
+@pytest.mark.parametrize("jobs", [1, 2])
+def test_a_variadic_thunk_passes_its_arguments_on(jobs):
+    rows = pikos.analyze(INPUTS / "lifter" / "variadic_thunk.ll", jobs=jobs).checks
+    assert [row.status for row in rows if row.check == "dbz"] == ["warning"]
+    assert not any(row.status == "error" for row in rows)
+
+
+@pytest.mark.parametrize("argument", ["ptr @bytes", "i64 1"])
+def test_no_model_reads_more_arguments_than_it_asks_for(argument, tmp_path):
+    models = {model: name for name, model in table._models.items() if re.fullmatch(r"\w+", name)}
+    calls = [
+        f"b{at}: call ptr @{name}({', '.join([argument] * model.arity)}) ret i32 0"
+        for at, (model, name) in enumerate(models.items())
+    ]
+    cases = " ".join(f"i32 {at}, label %b{at}" for at in range(len(calls)))
+    lines = ["@bytes = global [400 x i8] zeroinitializer", "define i32 @main(i32 %n) {"]
+    lines += [f"switch i32 %n, label %b0 [{cases}]", *calls, "}"]
+    lines += [f"declare void @{name}(...)" for name in models.values()]
+    assert lifter.run("\n".join(lines).encode(), tmp_path)
 
 
 def test_the_shortest_input_of_each_fault_is_kept(tmp_path):

@@ -189,10 +189,22 @@ class _Decoder:
             address = arguments[position]
             slot, name = self.frames.use(layout, address), self.origins.name(address)
             layout.node.operations.append(memory.CheckCopy(call.site, slot, size, name))
+        if call.forwards:
+            self._give_varargs_away(layout, call)
         if not is_assumption or not arguments:
             layout.node.operations.append(self._call_operation(layout, call, callee, splits))
         if callee is not None and arguments and (is_assumption or self.graph.assumes(callee)):
             self._assume(layout, call.site, arguments[0])
+
+    def _give_varargs_away(self, layout: Layout, call: ir.Call) -> None:
+        self.reads_varargs = True
+        area = pointers.to_block(self.program.pointer_size, varargs_name(self.function))
+        signature = Signature(ir.Type(ir.VOID, 0, 0), [call.operands[0].type])
+        operation = calls.Call(call.site, [layout.reserve(area)], signature)
+        operation.opcode = "musttail"
+        operation.checks_arguments = False
+        operation.result = self.frames.define(layout, None)
+        layout.node.operations.append(operation)
 
     def _assume(self, layout: Layout, site: int, condition: ir.Operand) -> None:
         bits = condition.type.bits
@@ -209,6 +221,7 @@ class _Decoder:
         signature.subjects = [self.origins.name(argument) for argument in arguments]
         signature.by_value = call.by_value
         signature.splits = splits
+        signature.forwards = call.forwards
         signature.may_unwind = call.may_unwind
         slots = [self.frames.use(layout, argument) for argument in arguments]
         operation = calls.Call(call.site, slots, signature)

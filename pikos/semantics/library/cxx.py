@@ -143,8 +143,9 @@ def _define_allocation() -> None:
     for size in "jmy":  # `size_t` is unsigned, unsigned long or unsigned long long
         for alignment in ("", aligned):
             for new in (f"_Znw{size}{alignment}", f"_Zna{size}{alignment}"):
-                table.define(new, _new, 1, allocates=True, writes_memory=False)
-                table.define(new + quiet, _new_or_null, 1, allocates=True, writes_memory=False)
+                arity = 2 if alignment else 1
+                table.define(new, _new, arity, allocates=True, writes_memory=False)
+                table.define(new + quiet, _new_or_null, arity, allocates=True, writes_memory=False)
         for extra in ("", size, aligned, size + aligned, quiet, aligned + quiet):
             table.define(f"_ZdlPv{extra} _ZdaPv{extra}", _delete, 1, DFA)
 
