@@ -63,11 +63,8 @@ def read_input(path: str) -> bytes | Failure:
 
 
 def analyse(parcel: Parcel, is_stopped: Callable[[], bool]) -> Result | Failure:
-    seconds = parcel.options.timeout
-    if seconds is not None:
-        seconds = max(seconds - parcel.compile_seconds, _LEAST_SECONDS)
-        parcel = parcel._replace(options=parcel.options._replace(timeout=seconds))
-        seconds += _GRACE_SECONDS + seconds / 10
+    timeout = parcel.options.timeout
+    seconds = None if timeout is None else timeout * 1.1 + _GRACE_SECONDS
     return run_isolated(partial(_explained, partial(_analyse, parcel)), seconds, is_stopped)
 
 
@@ -91,13 +88,20 @@ def _analyse(parcel: Parcel, scratch: str) -> Result:
     copy = os.path.join(scratch, "program.ll" if is_text else "program.bc")
     with open(copy, "wb") as file:
         file.write(parcel.content)
+    timeout = parcel.options.timeout
+    left = None if timeout is None else max(timeout - parcel.compile_seconds, _LEAST_SECONDS)
     try:
-        result = analyse_files([copy], [], parcel.options, parcel.statuses)
+        result = analyse_files([copy], [], parcel.options._replace(timeout=left), parcel.statuses)
     except InputError as error:
         raise InputError(str(error).replace(copy, parcel.path)) from None
     seconds = result.stats.frontend_seconds + parcel.compile_seconds
     stats = result.stats._replace(frontend_seconds=seconds)
-    return result._replace(stats=stats, notes=(*result.notes, *parcel.notes))
+    if result.complete:
+        return result._replace(stats=stats, notes=(*parcel.notes, *result.notes))
+    notes = result.notes
+    if timeout is not None:  # name the user's limit, not what the compiler left of it
+        notes = tuple(note.replace(f" {left:g} s ", f" {timeout:g} s ") for note in notes)
+    return result._replace(stats=stats, notes=(*notes, *parcel.notes))
 
 
 def _explained(task: Callable[[str], T], scratch: str) -> T | Failure:

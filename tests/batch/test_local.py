@@ -119,6 +119,13 @@ def test_a_timeout_leaves_an_incomplete_result_and_the_rest_goes_on(site):
     assert site.analysed() == ["a.ll"]
 
 
+def test_the_note_on_a_source_names_the_whole_timeout(site):
+    site.write({"a.c": "int main(void) { for (long long i = 0; i < 1LL << 62; i++); }"})
+    assert site.run("a.c", "--timeout=2.5", *site.slowly).returncode == 3
+    entry = site.entries()["a.c"]
+    assert ("limit of 2.5 s" if entry["result"] else "stopped by --timeout") in entry["message"]
+
+
 def test_a_killed_analysis_is_tried_again_and_then_passed_over(site):
     site.write({"a.ll": site.endless, "b.ll": site.good})
     batch = site.start(".", "-j1", *site.slowly)
