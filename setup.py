@@ -32,6 +32,7 @@ INTERPRETED = [
     "pikos_frontend/formats.py",
     "pikos_frontend/lifeline.py",
     "pikos_frontend/linker.py",
+    "pikos_frontend/llvm_budget.py",
     "pikos_frontend/project/*.py",
     "pikos_frontend/reader.py",
     "numeric/factors.py",
