@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gc
 import time
 from collections.abc import Callable
 from contextlib import closing, suppress
@@ -135,10 +136,17 @@ def analyse_module(
 ) -> Outcome:
     """`scheduling` goes to the parallel engine, and cannot change the result."""
     run = _Run(module, options, statuses, supervisor or Supervisor(options))
+    # The cycle collector can triple the time, and only a user's domain may leave it any work.
+    pauses_collector = gc.isenabled() and isinstance(options.domain, str)
     try:
+        if pauses_collector:
+            gc.disable()
         return run_with_deep_stack(lambda: run.outcome(scheduling), run.attend)
     except StoppedError:  # an interrupt crossed with the end of the run
         return run_with_deep_stack(run.what_is_settled)
+    finally:
+        if pauses_collector:
+            gc.enable()
 
 
 def stopped_early(supervisor: Supervisor) -> Outcome:

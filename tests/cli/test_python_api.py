@@ -1,3 +1,4 @@
+import gc
 import subprocess
 import sys
 
@@ -74,3 +75,14 @@ def test_a_missing_file(tmp_path):
 def test_a_bad_option_is_named(name, value):
     with pytest.raises(ValueError, match=f"^{name}: "):
         pikos.analyze(**{"paths": "a.c", name: value})
+
+
+@pytest.mark.parametrize("switch", [gc.enable, gc.disable])
+def test_the_callers_collector_is_left_as_it_was(examples, switch):
+    switch()
+    try:
+        with pytest.raises(pikos.InputError):
+            pikos.analyze(examples / "overflow.c", entry_points="missing")
+        assert gc.isenabled() == (switch is gc.enable)
+    finally:
+        gc.enable()
