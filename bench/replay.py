@@ -2,7 +2,8 @@
 
 The rules are those of the parallel engine. A process runs its own newest ready task. An idle one
 takes the oldest ready task of a busy one, if the work that the task dominates clearly exceeds the
-cost of sending it. The sender pays half of that cost, and the task starts after all of it.
+cost of sending it, and the owner keeps some work too. The owner pays half of that cost, and the
+task starts after all of it.
 """
 
 import heapq
@@ -35,8 +36,8 @@ class TaskGraph:
             ends.append(seconds + max((ends[at] for at in before), default=0.0))
         return max(ends)
 
-    def sending_costs(self) -> list[float | None]:
-        """For each task, with all that it dominates. None if that is not worth sending."""
+    def regions(self) -> tuple[list[float], list[float]]:
+        """For each task with all that it dominates: the work, and the cost of sending it."""
         dominator: list[int] = []
         for before in self.predecessors:
             common = before[0] if before else 0
@@ -48,11 +49,7 @@ class TaskGraph:
         for task in range(len(work) - 1, 0, -1):
             work[dominator[task]] += work[task]
             transfer[dominator[task]] = max(transfer[dominator[task]], transfer[task])
-        costs = [_LEAST_TRANSFER + seconds for seconds in transfer]
-        return [
-            cost if seconds >= _WORK_PER_TRANSFER * cost else None
-            for cost, seconds in zip(costs, work, strict=True)
-        ]
+        return work, [_LEAST_TRANSFER + seconds for seconds in transfer]
 
 
 def makespans(graph: TaskGraph, process_counts: list[int]) -> dict[int, float]:
@@ -60,12 +57,16 @@ def makespans(graph: TaskGraph, process_counts: list[int]) -> dict[int, float]:
     for task, before in enumerate(graph.predecessors):
         for predecessor in before:
             successors[predecessor].append(task)
-    costs = graph.sending_costs()
-    return {count: _makespan(graph, successors, costs, count) for count in process_counts}
+    work, costs = graph.regions()
+    return {count: _makespan(graph, successors, work, costs, count) for count in process_counts}
 
 
 def _makespan(
-    graph: TaskGraph, successors: list[list[int]], costs: list[float | None], processes: int
+    graph: TaskGraph,
+    successors: list[list[int]],
+    work: list[float],
+    costs: list[float],
+    processes: int,
 ) -> float:
     waiting = [len(before) for before in graph.predecessors]
     stacks: list[list[int]] = [[] for _ in range(processes)]
@@ -86,10 +87,12 @@ def _makespan(
         stack = stacks[process]
         for task in successors[done]:
             waiting[task] -= 1
-            if not waiting[task]:
-                stack.append(task)
-                if costs[task] is not None:
-                    offers.append((task, process))
+        released = [task for task in successors[done] if not waiting[task]]
+        stack += released
+        together = sum(work[task] for task in released)
+        for task in released:
+            if min(work[task], 2 * (together - work[task])) >= _WORK_PER_TRANSFER * costs[task]:
+                offers.append((task, process))
         while stack and started[stack[-1]]:
             stack.pop()
         if stack:
@@ -99,7 +102,6 @@ def _makespan(
         while offers and (idle or started[offers[0][0]]):
             task, owner = offers.popleft()
             if not started[task]:
-                cost = costs[task] or 0.0
-                owed[owner] += cost / 2
-                start(task, idle.pop(), cost)
+                owed[owner] += costs[task] / 2
+                start(task, idle.pop(), costs[task])
     return now
