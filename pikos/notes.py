@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from pikos.semantics.merger import Merger
 
 _MOST_NAMES = 5
+_ADVICE = "This may add warnings; --merge-contexts=never turns it off, and may take very long"
 
 
 def merging_notes(merger: Merger | None) -> tuple[str, ...]:
@@ -15,6 +16,8 @@ def merging_notes(merger: Merger | None) -> tuple[str, ...]:
 
 def _coarsenings(merger: Merger) -> Iterator[str]:
     graph = merger.graph
+    if merger.stage.has_coarse_threads:
+        yield f"let all that threads share hold any value, to finish in one pass. {_ADVICE}"
     detached = {graph.numbers[at] for at in merger.detached.functions if at in graph.numbers}
     for numbers, what in (
         (merger.merged, "merged the calling contexts of {}"),
@@ -24,10 +27,7 @@ def _coarsenings(merger: Merger) -> Iterator[str]:
         if numbers:
             names = [graph.program.module.source_name(graph.functions[at]) for at in numbers]
             functions = f"{len(names)} function{'s' * (len(names) > 1)} ({some_of(sorted(names))})"
-            yield (
-                f"{what.format(functions)}. This may add warnings; "
-                "--merge-contexts=never turns it off, and may take very long"
-            )
+            yield f"{what.format(functions)}. {_ADVICE}"
 
 
 def some_of(names: list[str]) -> str:

@@ -17,6 +17,7 @@ _LEAST_STEPS: Final = 14_000_000
 _STEPS_PER_LINE: Final = 60
 _MOST_REUSE: Final = 200  # how many times the budget the memo may save
 _DOUBTFUL_REUSE: Final = 32  # inlining that explodes shows first in what the memo saves
+_USUAL_PASSES: Final = 8  # over a threaded program, at most
 _NEVER: Final = 1 << 61
 _FINGERPRINT_BITS: Final = 30
 _FINGERPRINTS: Final = (1 << _FINGERPRINT_BITS) - 35
@@ -40,6 +41,7 @@ class Stage:
         self.merges = merges
         self.detaches_after = detaches_after  # this many steps, costly calls are not followed
         self.follows_light_calls = follows_light_calls
+        self.has_coarse_threads = False
 
 
 def stages(program: Program) -> list[Stage]:
@@ -60,6 +62,11 @@ def stages(program: Program) -> list[Stage]:
         Stage(spare, True, 0, True),
         Stage(_NEVER, True, 0, False),
     ]
+    if program.has_threads:  # each pass costs as much again, and a coarse one is the only one
+        for stage in coarser:
+            stage.has_coarse_threads = True
+        for_a_pass = steps if steps == _NEVER else steps // _USUAL_PASSES
+        coarser.insert(0, Stage(for_a_pass, True, _NEVER, True))
     return coarser if options.merge_contexts == "always" else [exact, *coarser]
 
 

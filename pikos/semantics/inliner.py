@@ -65,6 +65,7 @@ class Inliner(Linker):
         """Forgets all that depends on the schedule, or on an earlier stage."""
         self.meter = Meter(stage, self.supervisor)
         self.calls.clear()
+        self.program.has_coarse_threads |= stage.has_coarse_threads
         if stage.merges:
             self.engine = self.sequential
             self.memo = Memo()

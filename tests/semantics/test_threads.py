@@ -15,6 +15,7 @@ SOURCES = sorted(PROGRAMS.glob("threads/*.c*"))
     "options",
     [
         "--merge-contexts=always --merge-steps=1",
+        "--merge-contexts=always",
         "--inline-depth=1 --unroll=0",
         "--proc=intra",
         "-d dbm",
@@ -43,3 +44,17 @@ def test_teams_of_openmp():
         for row in result.checks
     ]
     assert broken_marks(source, rows) == []
+
+
+@pytest.mark.parametrize(("steps", "status"), [(0, "safe"), (10**6, "safe"), (8, "warning")])
+def test_costly_merged_passes_give_way_to_one_coarse_pass(tmp_path, steps, status):
+    source = tmp_path / "a.c"
+    source.write_text("""#include <pthread.h>
+    int at, cells[2];
+    void *work(void *unused) { at = 1; return 0; }
+    int main(void) { pthread_t t; pthread_create(&t, 0, work, 0);
+        return cells[at]; }""")
+    result = pikos.analyze(source, analyses="boa", merge_contexts="always", merge_steps=steps)
+    found = {row.status for row in result.checks if row.line == 5}
+    assert ("warning" in found) == any("in one pass" in note for note in result.notes)
+    assert status in found and (status == "warning" or found == {"safe"})
