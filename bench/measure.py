@@ -31,6 +31,7 @@ class Samples:
 
     def __init__(self, limit_bytes: float = math.inf) -> None:
         self.limit_bytes = limit_bytes
+        self.is_dense = False  # takes a tenth of a core, which also slows the run
         self.taken: list[tuple[float, int]] = []  # the time of day, and bytes
 
     def peak(self, since: float = 0.0) -> int:
@@ -92,7 +93,7 @@ def median(runs: Sequence[Run]) -> Run:
 
 def _sample(root: psutil.Process, samples: Samples, ended: threading.Event) -> None:
     cost = 0.0
-    while not ended.wait(pause_after(cost)):
+    while not ended.wait(10 * cost if samples.is_dense else pause_after(cost)):
         started = time.thread_time()
         size = tree_bytes(root)
         samples.taken.append((time.time(), size))

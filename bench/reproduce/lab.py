@@ -28,6 +28,7 @@ class SetUp(NamedTuple):
     flags: str
     variant: str = "default"
     child: str = "analysis"
+    samples_densely: bool = False
 
 
 class Limits(argparse.Namespace):
@@ -113,6 +114,7 @@ class Lab:
         arguments = (result, set_up.variant, program.path.absolute(), *set_up.flags.split())
         command = child_command(f"bench.children.{set_up.child}", *arguments)
         samples, began = samples_within(self.limits), time.time()
+        samples.is_dense = set_up.samples_densely
         done = measure(command, self.limits.time_limit, samples=samples)
         if done.outcome != "done":
             return {"problem": done.complaint or done.outcome}

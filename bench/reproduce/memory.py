@@ -67,7 +67,7 @@ def run(lab: Lab, task: Task) -> Section:
         "function's invariants only until that call returns, and its states share their structure.",
     )
     set_ups = [
-        SetUp(f"{task.flags} {engine} --memory {mode}")
+        SetUp(f"{task.flags} {engine} --memory {mode}", samples_densely=True)
         for engine in _ENGINES.values()
         for mode in _MODES
     ]

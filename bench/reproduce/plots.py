@@ -71,7 +71,7 @@ def lines(
     series: Mapping[str, Points], x_label: str, y_label: str, is_log: bool = False
 ) -> Drawing:
     def draw(axes: "Axes") -> None:
-        from matplotlib.ticker import FuncFormatter, NullFormatter
+        from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
         drawn = []
         for at, points in enumerate(series.values()):
@@ -83,7 +83,9 @@ def lines(
             axes.set_xticks(sorted({x for points in series.values() for x, _ in points}))
             for axis in (axes.xaxis, axes.yaxis):
                 axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
-            axes.xaxis.set_minor_formatter(NullFormatter())
+                axis.set_minor_formatter(NullFormatter())
+            low, high = axes.get_ylim()
+            axes.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5) if high < 100 * low else (1,)))
         else:
             axes.set_ylim(bottom=0)
         axes.legend(drawn, list(series))  # as arguments, even a name that starts with _ is shown

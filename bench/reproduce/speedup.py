@@ -20,6 +20,7 @@ _MEANS: dict[str, Callable[[list[float]], float]] = {
     "harmonic": statistics.harmonic_mean,
 }
 _MOST_LISTED = 5
+_LEAST_RUNS = 3  # the ratio of two single runs is mostly noise
 
 
 class Timing(NamedTuple):
@@ -44,7 +45,7 @@ def timings(lab: Lab) -> list[Timing]:
     set_ups += [SetUp(f"{NO_CHECKS} -j {jobs}") for jobs in counts]
     found = []
     for program in lab.programs(2, [4, 16]):
-        runs = lab.alternate(program, set_ups, lab.limits.runs)
+        runs = lab.alternate(program, set_ups, max(lab.limits.runs, _LEAST_RUNS))
         if runs is not None:
             sequential, single, *parallel = (median_of(each, "fixpoint_seconds") for each in runs)
             whole = median_of(runs[0], "seconds") / median_of(runs[2 + counts.index(2)], "seconds")
@@ -57,7 +58,8 @@ def run(lab: Lab) -> Section:
     section = Section(
         "Parallel paper, RQ1 and RQ2: speed-up",
         "The time in the fixpoint with sequential WTO iteration, over that on the WPO with k "
-        "processes. Checks are off, as in the paper, and both sides memoise calls. The paper kept "
+        "processes, as medians of three runs or more. With k = 1 it mostly shows the noise. "
+        "Checks are off, as in the paper, and both sides memoise calls. The paper kept "
         "only programs on which its baseline, which has no memo, took five minutes or more.",
     )
     found = timings(lab)
@@ -78,7 +80,7 @@ def run(lab: Lab) -> Section:
 
 def _show_performance(section: Section, found: list[Timing], jobs: int) -> None:
     points = {"programs": [(each.sequential, each.parallel[jobs]) for each in found]}
-    guides = {"1 time as fast": 1.0, f"{jobs} times as fast": 1 / jobs}
+    guides = {"no difference": 1.0, f"{jobs} times as fast": 1 / jobs}
     scatter = plots.log_scatter(points, "sequential, s", f"{jobs} processes, s", guides)
     speedups = [each.speedup(jobs) for each in found]
     best = sorted(found, key=lambda each: -each.speedup(jobs))[:_MOST_LISTED]
