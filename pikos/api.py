@@ -98,6 +98,23 @@ def analyze(
         timeout=timeout,
         memory_limit=memory_limit,
     )
+    inputs, flags = inputs_and_flags(paths, compiler_flags, main, exclude, options.entry_points)
+    wanted = select("statuses", statuses, STATUSES, frozenset(STATUSES))
+    from pikos.review import for_caller
+
+    return for_caller(analyse_files(inputs, flags, validated(options), wanted | ALARMS), wanted)
+
+
+def inputs_and_flags(
+    paths: str | os.PathLike[str] | Iterable[str | os.PathLike[str]],
+    compiler_flags: Iterable[str],
+    main: str | None,
+    exclude: str | Iterable[str],
+    entry_points: tuple[str, ...],
+) -> tuple[list[str], list[str]]:
+    """Checks what a Python caller gave, and puts it as the reader takes it."""
+    from pikos_frontend.reader import project_flags
+
     if isinstance(paths, str | bytes | os.PathLike):
         paths = [paths]
     inputs = [os.fsdecode(path) for path in paths]
@@ -106,17 +123,12 @@ def analyze(
     flags = list(compiler_flags)
     if isinstance(compiler_flags, str) or not all(isinstance(flag, str) for flag in flags):
         raise OptionError("compiler_flags", "expected a list of strings, such as ['-DNDEBUG']")
-    wanted = select("statuses", statuses, STATUSES, frozenset(STATUSES))
     if main is not None and not isinstance(main, str):
         raise OptionError("main", f"expected a string, not {main!r}")
     patterns = [exclude] if isinstance(exclude, str) else list(exclude)
     if not all(isinstance(pattern, str) for pattern in patterns):
         raise OptionError("exclude", "expected a list of strings, such as ['tests/*']")
-    from pikos.review import for_caller
-    from pikos_frontend.reader import project_flags
-
-    flags += project_flags(main, patterns, options.entry_points)
-    return for_caller(analyse_files(inputs, flags, validated(options), wanted | ALARMS), wanted)
+    return inputs, [*flags, *project_flags(main, patterns, entry_points)]
 
 
 def analyse_files(

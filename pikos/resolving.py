@@ -6,6 +6,7 @@ import os
 from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
+from pikos.api import inputs_and_flags
 from pikos.entry_points import functions_named
 from pikos.fixpoint.entailment.catalogue import make_solver
 from pikos.flow.analysis import Roots, exported, solve
@@ -19,7 +20,6 @@ from pikos.semantics.library import models  # noqa: F401 (fills the table)
 from pikos.semantics.library.effects import library_of
 from pikos_frontend.errors import InputError
 from pikos_frontend.module import Module
-from pikos_frontend.reader import project_flags
 
 if TYPE_CHECKING:
     from networkx import DiGraph
@@ -32,7 +32,7 @@ def callgraph(
     compiler_flags: Iterable[str] = (),
     libc: bool = True,
     main: str | None = None,
-    exclude: Iterable[str] = (),
+    exclude: str | Iterable[str] = (),
 ) -> DiGraph[str]:
     """Link the files at `paths`, and resolve every call that a run can make.
 
@@ -43,16 +43,8 @@ def callgraph(
     """
     from networkx import DiGraph
 
-    if isinstance(paths, str | bytes | os.PathLike):
-        paths = [paths]
-    inputs = [os.fsdecode(path) for path in paths]
-    if not inputs:
-        raise OptionError("paths", "name at least one file")
-    flags = list(compiler_flags)
-    if isinstance(compiler_flags, str) or not all(isinstance(flag, str) for flag in flags):
-        raise OptionError("compiler_flags", "expected a list of strings, such as ['-DNDEBUG']")
     names = None if entry_points is None else split_names("entry_points", entry_points)
-    flags += project_flags(main, exclude, names or ("main",))
+    inputs, flags = inputs_and_flags(paths, compiler_flags, main, exclude, names or ("main",))
     found, _ = resolve(read_module(inputs, flags), names, libc, False)
     graph: DiGraph[str] = DiGraph(entry_points=found.entry_points)
     for name, source_name, kind, reachable, (file, line, _) in found.functions:
