@@ -1,6 +1,7 @@
 """Settings and fixtures for every test."""
 
 import os
+import signal
 import subprocess
 import sys
 from pathlib import Path
@@ -12,6 +13,10 @@ CHECKOUT = Path(__file__).resolve().parent.parent
 
 # For `bench`. It goes last, so that an installed pikos wins over the checkout's source.
 sys.path.append(str(CHECKOUT))
+
+# A background job or `nohup` ignores these, which every child of a test would inherit.
+signal.signal(signal.SIGINT, signal.default_int_handler)
+signal.signal(signal.SIGHUP, signal.SIG_DFL)
 
 settings.register_profile(
     "repeatable",
