@@ -28,7 +28,7 @@ from bench.tools import BenchError, describe_machine, positive
 # Each with its share of the time under --quick. What one leaves goes to the later ones.
 _EXPERIMENTS: dict[str, tuple[Callable[[Lab], Section], int]] = {
     "determinism": (determinism.run, 2),
-    "speedup": (speedup.run, 5),
+    "speedup": (speedup.run, 12),
     "simulation": (simulation.run, 2),
     "ordering": (ordering.run, 1),
     "t1": (partial(memory.run, task=memory.ASSERTIONS), 3),
