@@ -12,6 +12,8 @@ from typing import NamedTuple
 from bench.alarms import Agreement, agreement, read_ikos, read_pikos
 from bench.measure import Run, measure, median
 from bench.tools import (
+    LARGE_MIB,
+    LONG_SECONDS,
     MIB,
     BenchError,
     Table,
@@ -21,9 +23,6 @@ from bench.tools import (
     samples_within,
 )
 from pikos.options import CHECKS, DEFAULT_CHECKS, OptionError, select
-
-_SLOW_SECONDS = 5
-_LARGE_MIB = 200
 
 
 class Alarms(NamedTuple):
@@ -131,10 +130,10 @@ def _print_ratios(results: list[Comparison]) -> None:
     if any(result.ikos for result in results):
         print(f"IKOS finished {sum(_done(r.ikos) for r in results)} of {len(results)}")
     pairs = [(median(r.pikos), median(r.ikos)) for r in results if r.alarms.agreement]
-    for scope, least in (("", 0), (f", where IKOS needs {_SLOW_SECONDS} s", _SLOW_SECONDS)):
+    for scope, least in (("", 0), (f", where IKOS needs {LONG_SECONDS} s", LONG_SECONDS)):
         ratios = [ikos.seconds / ours.seconds for ours, ikos in pairs if ikos.seconds >= least]
         print_geometric_mean(f"IKOS's time over pikos's{scope}", ratios)
-    for scope, least in (("", 1), (f", where IKOS needs {_LARGE_MIB} MiB", _LARGE_MIB * MIB)):
+    for scope, least in (("", 1), (f", where IKOS needs {LARGE_MIB} MiB", LARGE_MIB * MIB)):
         ratios = [
             ours.peak_bytes / ikos.peak_bytes for ours, ikos in pairs if ikos.peak_bytes >= least
         ]

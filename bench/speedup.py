@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from bench.tools import (
+    LONG_SECONDS,
     BenchError,
     Table,
     positive,
@@ -15,8 +16,6 @@ from bench.tools import (
     run_pikos,
 )
 from bench.workloads import event_loop, write_bitcode
-
-_SLOW_SECONDS = 5
 
 
 class Timing(NamedTuple):
@@ -64,7 +63,7 @@ def run(parsed: argparse.Namespace, scratch: Path) -> object:
     if not pairs:
         raise BenchError("no program was analysed to the end")
     print(f"\nResults and digests are identical on the {len(pairs)} of {len(programs)} that ended.")
-    for scope, least in (("", 0), (f", where wto needs {_SLOW_SECONDS} s", _SLOW_SECONDS)):
+    for scope, least in (("", 0), (f", where wto needs {LONG_SECONDS} s", LONG_SECONDS)):
         chosen = [(wto, wpo) for wto, wpo in pairs if wto.whole_seconds >= least]
         ratios = [wto.fixpoint_seconds / wpo.fixpoint_seconds for wto, wpo in chosen]
         print_geometric_mean(f"Fixpoint speed-up{scope}", ratios)

@@ -16,6 +16,8 @@ from pikos.options import usable_cores
 
 PIKOS = (sys.executable, "-P", "-m", "pikos")  # -P: the installed build, not the checkout
 MIB = 2**20
+LONG_SECONDS = 5  # the memory paper leaves out the runs that take less
+LARGE_MIB = 200
 CHECKOUT = Path(__file__).resolve().parent.parent
 
 

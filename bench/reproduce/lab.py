@@ -20,7 +20,6 @@ from pikos.report.printable import printable
 
 Figures = dict[str, Any]
 
-LONG_SECONDS = 5  # the memory paper leaves out the runs that take less
 _MOST_SAMPLES = 300
 
 

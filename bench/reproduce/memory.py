@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 from bench.reproduce import plots
 from bench.reproduce.exhibits import Cell, Plot, Section, Sheet, summarised
-from bench.reproduce.lab import LONG_SECONDS, Figures, Lab, SetUp, median_of
-from bench.tools import MIB
+from bench.reproduce.lab import Figures, Lab, SetUp, median_of
+from bench.tools import LONG_SECONDS, MIB
 
 _ENGINES = {"WTO": "--solver wto", "WPO, 2 processes": "-j 2"}
 _MODES = ("keep", "optimal")

@@ -8,10 +8,9 @@ from bench import compare
 from bench.measure import Run, median
 from bench.reproduce import plots
 from bench.reproduce.exhibits import NOT_MEASURED, Cell, Plot, Section, Sheet, summarised
-from bench.reproduce.lab import LONG_SECONDS, Figures, Lab
-from bench.tools import MIB
+from bench.reproduce.lab import Figures, Lab
+from bench.tools import LARGE_MIB, LONG_SECONDS, MIB
 
-_LARGE_MIB = 200
 _RUNS = ("pikos_runs", "ikos_runs")
 
 
@@ -41,9 +40,9 @@ def run(lab: Lab) -> Section:
         "",
         summarised([it.seconds / we.seconds for we, it in pairs if it.seconds >= LONG_SECONDS]),
     )
-    large = [(we, it) for we, it in pairs if it.peak_bytes >= _LARGE_MIB * MIB]
+    large = [(we, it) for we, it in pairs if it.peak_bytes >= LARGE_MIB * MIB]
     section.compare(
-        f"Our memory over IKOS's, where it needs {_LARGE_MIB} MiB",
+        f"Our memory over IKOS's, where it needs {LARGE_MIB} MiB",
         "",
         summarised([we.peak_bytes / it.peak_bytes for we, it in large]),
     )

@@ -7,8 +7,9 @@ from typing import NamedTuple
 from bench.children.analysis import SINGLE_NODES
 from bench.reproduce import plots
 from bench.reproduce.exhibits import Cell, Plot, Section, Sheet, summarised
-from bench.reproduce.lab import LONG_SECONDS, Lab, SetUp, median_of
+from bench.reproduce.lab import Lab, SetUp, median_of
 from bench.reproduce.programs import Program
+from bench.tools import LONG_SECONDS
 from pikos.options import usable_cores
 
 NO_CHECKS = "--no-checks"  # as in the paper
