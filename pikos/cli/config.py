@@ -78,8 +78,7 @@ def _parse(text: str, path: str) -> dict[str, object]:
 
 def _parsers(commands: tuple[str, ...]) -> Iterator[argparse.ArgumentParser]:
     for command in commands:
-        if os.path.exists(os.path.join(os.path.dirname(__file__), f"{command}.py")):
-            yield import_module(f"pikos.cli.{command}")._parser()
+        yield import_module(f"pikos.cli.{command}")._parser()
 
 
 def _keys(parser: argparse.ArgumentParser) -> dict[str, argparse.Action]:
