@@ -46,6 +46,10 @@ class Agreement(NamedTuple):
     pikos_alarms: Counter[str]  # common lines with an alarm, for each check and for "any"
     ikos_alarms: Counter[str]
 
+    def lines_with_alarms(self) -> tuple[int, int]:
+        """Those of pikos, and those of IKOS."""
+        return self.pikos_alarms["any"], self.ikos_alarms["any"]
+
 
 def read_pikos(report: Path) -> Findings:
     """Without the race check, which IKOS lacks."""
@@ -69,6 +73,16 @@ def agreement(pikos: Findings, ikos: Findings) -> Agreement:
         only_ikos_reaches=len(ikos.reached - common),
         pikos_alarms=_count_alarms(pikos, common),
         ikos_alarms=_count_alarms(ikos, common),
+    )
+
+
+def total_of(agreements: list[Agreement]) -> Agreement:
+    return Agreement(
+        sum(one.common_lines for one in agreements),
+        sum(one.only_pikos_reaches for one in agreements),
+        sum(one.only_ikos_reaches for one in agreements),
+        sum((one.pikos_alarms for one in agreements), Counter()),
+        sum((one.ikos_alarms for one in agreements), Counter()),
     )
 
 

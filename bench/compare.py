@@ -7,9 +7,9 @@ import sys
 from collections import Counter
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-from bench.alarms import Agreement, agreement, read_ikos, read_pikos
+from bench.alarms import Agreement, agreement, read_ikos, read_pikos, total_of
 from bench.measure import Run, measure, median
 from bench.tools import (
     LARGE_MIB,
@@ -100,6 +100,23 @@ def compare_on(
         return Comparison(ours, theirs, jobs, reader.submit(_read_alarms, *outputs).result())
 
 
+def finished_by_both(results: list[Comparison]) -> list[tuple[Run, Run]]:
+    """The medians of pikos and of IKOS."""
+    return [(median(r.pikos), median(r.ikos)) for r in results if r.alarms.agreement]
+
+
+def time_ratios(results: list[Comparison], least_seconds: float) -> list[float]:
+    """IKOS's time over pikos's, where IKOS needs at least so long."""
+    pairs = finished_by_both(results)
+    return [ikos.seconds / ours.seconds for ours, ikos in pairs if ikos.seconds >= least_seconds]
+
+
+def memory_ratios(results: list[Comparison], least_bytes: int) -> list[float]:
+    """pikos's memory over IKOS's, where IKOS needs at least so much."""
+    peaks = [(ours.peak_bytes, ikos.peak_bytes) for ours, ikos in finished_by_both(results)]
+    return [ours / ikos for ours, ikos in peaks if ikos >= least_bytes]
+
+
 def _done(runs: list[Run]) -> bool:
     return bool(runs) and runs[-1].outcome == "done"
 
@@ -129,33 +146,21 @@ def _print_ratios(results: list[Comparison]) -> None:
     print(f"\npikos finished {sum(_done(r.pikos) for r in results)} of {len(results)}")
     if any(result.ikos for result in results):
         print(f"IKOS finished {sum(_done(r.ikos) for r in results)} of {len(results)}")
-    pairs = [(median(r.pikos), median(r.ikos)) for r in results if r.alarms.agreement]
     for scope, least in (("", 0), (f", where IKOS needs {LONG_SECONDS} s", LONG_SECONDS)):
-        ratios = [ikos.seconds / ours.seconds for ours, ikos in pairs if ikos.seconds >= least]
-        print_geometric_mean(f"IKOS's time over pikos's{scope}", ratios)
+        print_geometric_mean(f"IKOS's time over pikos's{scope}", time_ratios(results, least))
     for scope, least in (("", 1), (f", where IKOS needs {LARGE_MIB} MiB", LARGE_MIB * MIB)):
-        ratios = [
-            ours.peak_bytes / ikos.peak_bytes for ours, ikos in pairs if ikos.peak_bytes >= least
-        ]
-        print_geometric_mean(f"pikos's memory over IKOS's{scope}", ratios)
+        print_geometric_mean(f"pikos's memory over IKOS's{scope}", memory_ratios(results, least))
 
 
 def _print_agreement(agreements: dict[str, Agreement]) -> None:
     if not agreements:
         return
-    each = agreements.values()
-    total = Agreement(
-        sum(one.common_lines for one in each),
-        sum(one.only_pikos_reaches for one in each),
-        sum(one.only_ikos_reaches for one in each),
-        sum((one.pikos_alarms for one in each), Counter()),
-        sum((one.ikos_alarms for one in each), Counter()),
-    )
+    total = total_of(list(agreements.values()))
     print("\nLines that both tools reach, those of them with an alarm, and lines that one reaches:")
     headings = ("program", "both", "pikos alarms", "IKOS alarms", "only pikos", "only IKOS")
     table = Table(agreements, *headings)
     for name, one in [*agreements.items(), ("total", total)]:
-        alarms = (one.pikos_alarms["any"], one.ikos_alarms["any"])
+        alarms = one.lines_with_alarms()
         table.row(name, one.common_lines, *alarms, one.only_pikos_reaches, one.only_ikos_reaches)
     print()
     table = Table(CHECKS, "check", "pikos alarms", "IKOS alarms")
@@ -174,3 +179,13 @@ def raw_figures(result: Comparison) -> dict[str, object]:
         "ikos_jobs": result.ikos_jobs if result.ikos else None,
         "agreement": alarms.agreement._asdict() if alarms.agreement else None,
     }
+
+
+def from_raw_figures(figures: dict[str, Any]) -> Comparison:
+    ours, theirs = ([Run(**run) for run in figures[key]] for key in ("pikos_runs", "ikos_runs"))
+    both = None
+    if raw := figures["agreement"]:
+        counters = {key: Counter(raw[key]) for key in ("pikos_alarms", "ikos_alarms")}
+        both = Agreement(**{**raw, **counters})
+    alarms = Alarms(figures["pikos_alarm_share"], figures["ikos_alarm_share"], both)
+    return Comparison(ours, theirs, figures["ikos_jobs"], alarms)

@@ -1,22 +1,25 @@
 """The entailment paper's tables: evaluations and time of its six algorithms."""
 
 import argparse
-import marshal
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from bench.measure import measure
 from bench.tools import (
     BenchError,
     Table,
-    child_command,
     print_geometric_mean,
     programs_in,
+    run_child,
     samples_within,
 )
 from pikos.fixpoint.entailment import ALGORITHMS
 
 ANALYSES = ("points-to", "def-use")
+COSTS = ("evaluations", "seconds")
+WORKLIST_ORDERS = ALGORITHMS[:-1]
+
+_LEAST_COST = 1e-6  # a ratio needs more than zero
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -51,17 +54,24 @@ def compare_on(
     path: Path, analysis: str, whole_limit: float, parsed: argparse.Namespace, scratch: Path
 ) -> dict[str, Any]:
     """The figures of each algorithm, or the `problem`."""
-    result = scratch / "result"
-    variant = f"{analysis},{parsed.runs},{parsed.time_limit}"
-    command = child_command("bench.children.entailment", result, variant, path.absolute())
-    done = measure(command, whole_limit, samples=samples_within(parsed))
+    arguments = (f"{analysis},{parsed.runs},{parsed.time_limit}", path.absolute())
+    done, found = run_child("entailment", arguments, whole_limit, samples_within(parsed), scratch)
     if done.outcome != "done":
-        return {"problem": done.complaint or done.outcome}
-    found: dict[str, Any] = marshal.loads(result.read_bytes())
+        return {"problem": done.problem}
     for algorithm in ALGORITHMS:
         if found[algorithm] and not found[algorithm]["agrees"]:
             raise BenchError(f"{path}: '{algorithm}' and 'guided' found different solutions")
     return found
+
+
+def over_guided(rows: list[dict[str, Any]], algorithms: Sequence[str], cost: str) -> list[float]:
+    """The cost of each algorithm on each program, over the guided one's, where both finished."""
+    return [
+        max(row[algorithm][cost], _LEAST_COST) / max(row["guided"][cost], _LEAST_COST)
+        for row in rows
+        for algorithm in algorithms
+        if row[algorithm] and row["guided"]
+    ]
 
 
 def _print_row(table: Table, name: str, row: dict[str, Any]) -> None:
@@ -74,13 +84,8 @@ def _print_row(table: Table, name: str, row: dict[str, Any]) -> None:
 
 def _print_means(rows: list[dict[str, Any]]) -> None:
     print("\nAll algorithms that finished found the same solutions.")
-    for algorithm in ALGORITHMS[:-1]:
-        pairs = [
-            (row[algorithm], row["guided"]) for row in rows if row[algorithm] and row["guided"]
-        ]
-        for key in ("evaluations", "seconds"):
-            ratios = [
-                ours[key] / guided[key] for ours, guided in pairs if ours[key] and guided[key]
-            ]
-            print_geometric_mean(f"{algorithm} / guided, {key}", ratios)
+    for algorithm in WORKLIST_ORDERS:
+        for cost in COSTS:
+            ratios = over_guided(rows, [algorithm], cost)
+            print_geometric_mean(f"{algorithm} / guided, {cost}", ratios)
     print()

@@ -8,7 +8,7 @@ import time
 from collections.abc import Callable
 from pathlib import Path
 
-from bench.tools import Table, positive
+from bench.tools import Table, growth_headings, positive
 from pikos.forkjoin import BITS, Edge, FlowGraph, Lattice, Procedure, Transfer, solve
 
 _FACTOR = 10
@@ -121,9 +121,7 @@ def _seconds(graph: FlowGraph) -> float:
 
 def run(parsed: argparse.Namespace, scratch: Path) -> object:
     sizes = (parsed.size, parsed.size * _FACTOR)
-    headings = [f"{size} s" for size in sizes] + ["ratio"]
-    headings += [f"{size} joins" for size in sizes] + ["ratio"]
-    table = Table(SHAPES, "shape", *headings)
+    table = Table(SHAPES, "shape", *growth_headings(sizes, "s", "joins"))
     figures = {}
     for name, generate in SHAPES.items():
         graphs = [generate(size) for size in sizes]

@@ -25,6 +25,11 @@ class Run(NamedTuple):
     peak_bytes: int
     complaint: str = ""  # how a failed run's standard error ends
 
+    @property
+    def problem(self) -> str:
+        """Why it did not finish."""
+        return self.complaint or self.outcome
+
 
 class Samples:
     """The tree's memory over time. The first sample above `limit_bytes` ends the run."""

@@ -4,7 +4,7 @@ import argparse
 from pathlib import Path
 
 from bench.measure import Run, median
-from bench.tools import MIB, Table, positive, run_pikos
+from bench.tools import MIB, Table, growth_headings, positive, run_pikos
 from bench.workloads import SCALABLE, write_bitcode
 
 _FACTOR = 10
@@ -18,9 +18,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(parsed: argparse.Namespace, scratch: Path) -> object:
     sizes = (parsed.size, parsed.size * _FACTOR)
-    headings = [f"{size} s" for size in sizes] + ["ratio"]
-    headings += [f"{size} MiB" for size in sizes] + ["ratio"]
-    table = Table(SCALABLE, "count of", *headings)
+    table = Table(SCALABLE, "count of", *growth_headings(sizes, "s", "MiB"))
     figures = {}
     for name, generate in SCALABLE.items():
         programs = {size: write_bitcode(generate(size), scratch / f"{size}.c") for size in sizes}
@@ -37,7 +35,7 @@ def run(parsed: argparse.Namespace, scratch: Path) -> object:
 def _cells(small: Run, large: Run) -> list[str]:
     for each in (small, large):
         if each.outcome != "done":
-            return [each.complaint or each.outcome]
+            return [each.problem]
     return [
         f"{small.seconds:.2f}",
         f"{large.seconds:.2f}",

@@ -96,7 +96,7 @@ def _analyse(
     flags = [*flags, "-f=json", f"--report-file={report}"]
     whole = run_pikos(program, flags, parsed, sample_memory=False)
     if whole.outcome != "done":
-        raise Unfinished(whole.complaint or whole.outcome)
+        raise Unfinished(whole.problem)
     result = json.loads(report.read_bytes())
     stats = result.pop("stats")
     return result, Timing(stats["fixpoint_seconds"], whole.seconds, stats["delegated_tasks"])

@@ -1,6 +1,7 @@
 """What the benchmarks share: finding programs, running pikos, and printing figures."""
 
 import argparse
+import marshal
 import platform
 import shlex
 import statistics
@@ -8,6 +9,7 @@ import subprocess
 import sys
 from collections.abc import Iterable, Sequence
 from pathlib import Path
+from typing import Any
 
 import psutil
 
@@ -53,16 +55,22 @@ def samples_within(parsed: argparse.Namespace) -> Samples:
     return Samples(parsed.memory_limit * MIB) if parsed.memory_limit else Samples()
 
 
-def child_command(module: str, *arguments: object) -> list[str]:
-    """Runs a module of `bench`. The checkout comes last, so that pikos is the installed build."""
+def run_child(
+    child: str, arguments: Sequence[object], time_limit: float, samples: Samples, scratch: Path
+) -> tuple[Run, dict[str, Any]]:
+    """Runs a module of `bench.children`. It has figures only if it finishes."""
+    result = scratch / "result"
+    # The checkout comes last, so that pikos is the installed build.
     start = f"import runpy, sys; sys.path.append({str(CHECKOUT)!r}); "
-    start += f"runpy.run_module({module!r}, run_name='__main__')"
-    return [sys.executable, "-P", "-c", start, *map(str, arguments)]
+    start += f"runpy.run_module('bench.children.{child}', run_name='__main__')"
+    command = [sys.executable, "-P", "-c", start, str(result), *map(str, arguments)]
+    run = measure(command, time_limit, samples=samples)
+    return run, marshal.loads(result.read_bytes()) if run.outcome == "done" else {}
 
 
 def finished(run: Run, name: str) -> Run:
     if run.outcome != "done":
-        raise BenchError(f"{name}: {run.complaint or run.outcome}")
+        raise BenchError(f"{name}: {run.problem}")
     return run
 
 
@@ -90,6 +98,11 @@ class Table:
             f"{cell!s:>{width}}" for cell, width in zip(cells, self._widths[1:], strict=False)
         ]
         print(name.ljust(self._widths[0]), *padded, sep="  ", flush=True)
+
+
+def growth_headings(sizes: Sequence[int], *units: str) -> list[str]:
+    """For each unit, a column for each size and one for their ratio."""
+    return [each for unit in units for each in [*(f"{size} {unit}" for size in sizes), "ratio"]]
 
 
 def print_geometric_mean(meaning: str, ratios: Sequence[float]) -> None:

@@ -1,20 +1,18 @@
 """The warrowing paper's comparisons: precision by program point, and evaluations."""
 
 import argparse
-import marshal
 import shlex
 from collections import Counter
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from bench.measure import measure
 from bench.tools import (
     BenchError,
     Table,
-    child_command,
     print_geometric_mean,
     programs_in,
+    run_child,
     samples_within,
 )
 from pikos_domains import lattice
@@ -42,6 +40,39 @@ EXPERIMENTS = {
     ],
     "restarting": [("wto", "wto:resume"), ("wto:restart", "wto")],
 }
+
+
+class Contest:
+    """Two set-ups, on the programs that both finished. `figures` has each one's `compare_on`."""
+
+    def __init__(self, figures: dict[str, Any], ours: str, theirs: str) -> None:
+        self.title = _title(ours, theirs)
+        self.points: dict[str, Counter[str]] = {
+            name: Counter(found["points"][self.title])
+            for name, found in figures.items()
+            if self.title in found["points"]
+        }
+        self.total: Counter[str] = sum(self.points.values(), Counter())
+        self._runs = {
+            name: (figures[name]["runs"][ours], figures[name]["runs"][theirs])
+            for name in self.points
+        }
+
+    def counts(self, key: str) -> dict[str, tuple[int, int]]:
+        """Ours and theirs, by program."""
+        return {name: (ours[key], theirs[key]) for name, (ours, theirs) in self._runs.items()}
+
+    def ratios(self, key: str) -> list[float]:
+        return [max(ours, 1) / max(theirs, 1) for ours, theirs in self.counts(key).values()]
+
+
+def _title(ours: str, theirs: str) -> str:
+    return f"{ours} against {theirs}"
+
+
+def percentages(counts: Counter[str]) -> list[float]:
+    """In the order of `VERDICTS`."""
+    return [100 * counts[verdict] / counts.total() for verdict in VERDICTS]
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -76,7 +107,7 @@ def run(parsed: argparse.Namespace, scratch: Path) -> object:
     for complaint in dict.fromkeys(complaints):
         print(complaint)
     for ours, theirs in pairs:
-        _print_comparison(figures, ours, theirs)
+        _print_comparison(Contest(figures, ours, theirs))
     return figures
 
 
@@ -86,7 +117,7 @@ def compare_on(
     runs = {set_up: _solve(program, set_up, parsed, scratch) for set_up in _set_ups(pairs)}
     points = {set_up: each.pop("points") for set_up, each in runs.items() if "points" in each}
     shares = {
-        f"{ours} against {theirs}": compare(points[ours], points[theirs])
+        _title(ours, theirs): compare(points[ours], points[theirs])
         for ours, theirs in pairs
         if ours in points and theirs in points
     }
@@ -98,11 +129,8 @@ def _set_ups(pairs: list[tuple[str, str]]) -> list[str]:
 
 
 def _solve(program: Path, set_up: str, parsed: argparse.Namespace, scratch: Path) -> dict[str, Any]:
-    result = scratch / "result"
-    flags = shlex.split(parsed.pikos_flags)
-    command = child_command("bench.children.solver", result, set_up, program.absolute(), *flags)
-    done = measure(command, parsed.time_limit, samples=samples_within(parsed))
-    found = marshal.loads(result.read_bytes()) if done.outcome == "done" else {}
+    arguments = (set_up, program.absolute(), *shlex.split(parsed.pikos_flags))
+    done, found = run_child("solver", arguments, parsed.time_limit, samples_within(parsed), scratch)
     return {"outcome": done.outcome, "complaint": done.complaint, **found}
 
 
@@ -134,27 +162,21 @@ def _includes(larger: list[object] | None, smaller: list[object] | None) -> bool
     )
 
 
-def _print_comparison(figures: dict[str, Any], ours: str, theirs: str) -> None:
-    title = f"{ours} against {theirs}"
-    compared = {name: found for name, found in figures.items() if title in found["points"]}
-    print(f"\n{title}: % of program points, where they differ")
-    everything = f"all {len(compared)}"
-    table = Table([*compared, everything], "program", "points", *VERDICTS)
-    total: Counter[str] = Counter()
-    for name, found in compared.items():
-        counts = Counter(found["points"][title])
-        total += counts
+def _print_comparison(contest: Contest) -> None:
+    print(f"\n{contest.title}: % of program points, where they differ")
+    everything = f"all {len(contest.points)}"
+    table = Table([*contest.points, everything], "program", "points", *VERDICTS)
+    for name, counts in contest.points.items():
         if counts["equal"] < counts.total():
-            table.row(name, *_shares(counts))
-    if total:
-        table.row(everything, *_shares(total))
-    runs = [(found["runs"][ours], found["runs"][theirs]) for found in compared.values()]
-    alarms = [sum(pair[side]["alarms"] for pair in runs) for side in (0, 1)]
-    print(f"alarms: {alarms[0]} against {alarms[1]}")
+            table.row(name, *_share_cells(counts))
+    if contest.total:
+        table.row(everything, *_share_cells(contest.total))
+    alarms = contest.counts("alarms").values()
+    ours, theirs = (sum(pair[side] for pair in alarms) for side in (0, 1))
+    print(f"alarms: {ours} against {theirs}")
     for count in ("evaluations", "blocks_run"):
-        ratios = [left[count] / right[count] for left, right in runs if left[count] * right[count]]
-        print_geometric_mean(f"ratio of {count.replace('_', ' ')}", ratios)
+        print_geometric_mean(f"ratio of {count.replace('_', ' ')}", contest.ratios(count))
 
 
-def _shares(counts: Counter[str]) -> Sequence[object]:
-    return [counts.total(), *(f"{100 * counts[each] / counts.total():.1f}" for each in VERDICTS)]
+def _share_cells(counts: Counter[str]) -> Sequence[object]:
+    return [counts.total(), *(f"{share:.1f}" for share in percentages(counts))]

@@ -1,1 +1,1 @@
-"""Measurements that need a process of their own. `tools.child_command` starts them."""
+"""Measurements that need a process of their own. `tools.run_child` starts them."""

@@ -2,7 +2,6 @@
 
 import argparse
 import hashlib
-import marshal
 import math
 import statistics
 import sys
@@ -12,10 +11,9 @@ from importlib.util import find_spec
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from bench.measure import measure
 from bench.reproduce.ledger import Ledger
 from bench.reproduce.programs import NO_TIME_LEFT, Program, found_in, generated
-from bench.tools import child_command, samples_within
+from bench.tools import run_child, samples_within
 from pikos.report.printable import printable
 
 Figures = dict[str, Any]
@@ -109,15 +107,13 @@ class Lab:
         return runs
 
     def _measure(self, program: Program, set_up: SetUp) -> Figures:
-        result = self.scratch / "result"
-        arguments = (result, set_up.variant, program.path.absolute(), *set_up.flags.split())
-        command = child_command(f"bench.children.{set_up.child}", *arguments)
+        arguments = (set_up.variant, program.path.absolute(), *set_up.flags.split())
         samples, began = samples_within(self.limits), time.time()
         samples.is_dense = set_up.samples_densely
-        done = measure(command, self.limits.time_limit, samples=samples)
+        time_limit = self.limits.time_limit
+        done, figures = run_child(set_up.child, arguments, time_limit, samples, self.scratch)
         if done.outcome != "done":
-            return {"problem": done.complaint or done.outcome}
-        figures: Figures = marshal.loads(result.read_bytes())
+            return {"problem": done.problem}
         if "loaded_at" in figures:
             growth = samples.peak(since=figures.pop("loaded_at")) - figures["loaded_bytes"]
             figures["growth_bytes"] = max(growth, figures.pop("own_growth_bytes"))

@@ -5,13 +5,12 @@ from functools import partial
 from pathlib import Path
 
 from bench import compare
+from bench.alarms import total_of
 from bench.measure import Run, median
 from bench.reproduce import plots
 from bench.reproduce.exhibits import NOT_MEASURED, Cell, Plot, Section, Sheet, summarised
 from bench.reproduce.lab import Figures, Lab
 from bench.tools import LARGE_MIB, LONG_SECONDS, MIB
-
-_RUNS = ("pikos_runs", "ikos_runs")
 
 
 def run(lab: Lab) -> Section:
@@ -24,30 +23,30 @@ def run(lab: Lab) -> Section:
         "has two threads, or one where it crashes with two, and reads only clang 14's bitcode.",
     )
     rows: list[list[Cell]] = []
-    pairs: list[tuple[Run, Run]] = []
-    alarms: list[list[int]] = []
+    results: list[compare.Comparison] = []
     for program in lab.programs(0.1, [1]):
         measure = partial(_measure, lab, ikos, program.path)
         if figures := lab.once(program, f"pikos and IKOS, {lab.limits.runs} runs", measure):
-            ours, theirs = (median([Run(**run) for run in figures[key]]) for key in _RUNS)
-            rows.append([program.name, *_cells(ours), *_cells(theirs), None, None])
-            if both := figures["agreement"]:
-                pairs.append((ours, theirs))
-                alarms.append([both[f"{tool}_alarms"].get("any", 0) for tool in ("pikos", "ikos")])
-                rows[-1][-2:] = alarms[-1]
+            result = compare.from_raw_figures(figures)
+            results.append(result)
+            both = result.alarms.agreement
+            alarms = both.lines_with_alarms() if both else (None, None)
+            rows.append([program.name, *_cells(result.pikos), *_cells(result.ikos), *alarms])
     section.compare(
         f"IKOS's time over ours, where it needs {LONG_SECONDS} s",
         "",
-        summarised([it.seconds / we.seconds for we, it in pairs if it.seconds >= LONG_SECONDS]),
+        summarised(compare.time_ratios(results, LONG_SECONDS)),
     )
-    large = [(we, it) for we, it in pairs if it.peak_bytes >= LARGE_MIB * MIB]
     section.compare(
         f"Our memory over IKOS's, where it needs {LARGE_MIB} MiB",
         "",
-        summarised([we.peak_bytes / it.peak_bytes for we, it in large]),
+        summarised(compare.memory_ratios(results, LARGE_MIB * MIB)),
     )
-    totals = [f"{sum(column):,}" for column in zip(*alarms, strict=True)] or [NOT_MEASURED, ""]
-    section.compare("Lines with an alarm, of those that both tools reach", totals[1], totals[0])
+    ours, theirs = NOT_MEASURED, ""
+    if agreements := [each.alarms.agreement for each in results if each.alarms.agreement]:
+        ours, theirs = (f"{count:,}" for count in total_of(agreements).lines_with_alarms())
+    section.compare("Lines with an alarm, of those that both tools reach", theirs, ours)
+    pairs = compare.finished_by_both(results)
     times = [(it.seconds, we.seconds) for we, it in pairs]
     sizes = [(it.peak_bytes / MIB, we.peak_bytes / MIB) for we, it in pairs if it.peak_bytes]
     for name, unit, points in (("time", "s", times), ("memory", "MiB", sizes)):
@@ -65,7 +64,8 @@ def _measure(lab: Lab, ikos: str, path: Path) -> Figures:
     return compare.raw_figures(compare.compare_on(path.absolute(), ikos, lab.limits, lab.scratch))
 
 
-def _cells(typical: Run) -> list[Cell]:
+def _cells(runs: list[Run]) -> list[Cell]:
+    typical = median(runs)
     if typical.outcome != "done":
         return [typical.outcome, None]
     return [typical.seconds, typical.peak_bytes / MIB]

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+    from matplotlib.ticker import Locator
 
 Drawing = Callable[["Axes"], None]
 Points = Sequence[tuple[float, float]]
@@ -21,8 +22,6 @@ def log_scatter(
     """A guide is the line y = factor * x."""
 
     def draw(axes: "Axes") -> None:
-        from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
-
         values = [value for points in series.values() for point in points for value in point]
         low, high = min(values) / 1.6, max(values) * 1.6
         for at, (label, points) in enumerate(series.items()):
@@ -34,9 +33,8 @@ def log_scatter(
         axes.set(xscale="log", yscale="log", xlim=(low, high), ylim=(low, high))
         axes.set(xlabel=x_label, ylabel=y_label)
         for axis in (axes.xaxis, axes.yaxis):
-            axis.set_major_locator(LogLocator(subs=(1, 2, 5) if high < 1000 * low else (1,)))
-            axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
-            axis.set_minor_formatter(NullFormatter())
+            axis.set_major_locator(_log_ticks(is_narrow=high < 1000 * low))
+        _label_plainly(axes)
         axes.legend()
 
     return draw
@@ -71,8 +69,6 @@ def lines(
     series: Mapping[str, Points], x_label: str, y_label: str, is_log: bool = False
 ) -> Drawing:
     def draw(axes: "Axes") -> None:
-        from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
-
         drawn = []
         for at, points in enumerate(series.values()):
             marker = _MARKERS[at % len(_MARKERS)] if len(points) < 10 else ""
@@ -81,11 +77,9 @@ def lines(
         if is_log:
             axes.set(xscale="log", yscale="log")
             axes.set_xticks(sorted({x for points in series.values() for x, _ in points}))
-            for axis in (axes.xaxis, axes.yaxis):
-                axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
-                axis.set_minor_formatter(NullFormatter())
+            _label_plainly(axes)
             low, high = axes.get_ylim()
-            axes.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5) if high < 100 * low else (1,)))
+            axes.yaxis.set_major_locator(_log_ticks(is_narrow=high < 100 * low))
         else:
             axes.set_ylim(bottom=0)
         axes.legend(drawn, list(series))  # as arguments, even a name that starts with _ is shown
@@ -118,3 +112,18 @@ def bars(
         axes.legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncols=len(series))
 
     return draw
+
+
+def _log_ticks(is_narrow: bool) -> "Locator":
+    from matplotlib.ticker import LogLocator
+
+    return LogLocator(subs=(1, 2, 5) if is_narrow else (1,))
+
+
+def _label_plainly(axes: "Axes") -> None:
+    """100 on a logarithmic axis, not a power of ten."""
+    from matplotlib.ticker import FuncFormatter, NullFormatter
+
+    for axis in (axes.xaxis, axes.yaxis):
+        axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
+        axis.set_minor_formatter(NullFormatter())

@@ -1,6 +1,5 @@
 """The comparisons of the warrowing paper."""
 
-from collections import Counter
 from functools import partial
 
 from bench import warrowing
@@ -43,23 +42,19 @@ def run(lab: Lab) -> Section:
     details: list[list[Cell]] = []
     shares: dict[str, list[float]] = {verdict: [] for verdict in warrowing.VERDICTS}
     for ours, theirs in pairs:
-        title = f"{ours} against {theirs}"
-        total: Counter[str] = Counter()
-        ratios, gains = [], 0
-        for name, figures in found.items():
-            if counts := figures["points"].get(title):
-                total.update(counts)
-                gains += counts["better"] > 0
-                evaluations = [figures["runs"][side]["evaluations"] for side in (ours, theirs)]
-                ratios.append(max(evaluations[0], 1) / max(evaluations[1], 1))
-                details.append([title, name, *counts.values(), *evaluations])
+        contest = warrowing.Contest(found, ours, theirs)
+        title, evaluations = contest.title, contest.counts("evaluations")
+        for name, counts in contest.points.items():
+            details.append([title, name, *counts.values(), *evaluations[name]])
         ours_in_words = NOT_MEASURED
-        if total.total():
-            mean = geometric_mean(ratios)
-            for verdict, values in shares.items():
-                values.append(100 * total[verdict] / total.total())
-            totals.append([title, len(ratios), *[values[-1] for values in shares.values()], mean])
-            ours_in_words = f"better on {gains} of {len(ratios)}, {mean:.2f} of the evaluations"
+        if contest.total:
+            programs, mean = len(contest.points), geometric_mean(contest.ratios("evaluations"))
+            percentages = warrowing.percentages(contest.total)
+            for values, share in zip(shares.values(), percentages, strict=True):
+                values.append(share)
+            totals.append([title, programs, *percentages, mean])
+            gains = sum(counts["better"] > 0 for counts in contest.points.values())
+            ours_in_words = f"better on {gains} of {programs}, {mean:.2f} of the evaluations"
         if (ours, theirs) in _PAPERS_FINDINGS:
             section.compare(title, _PAPERS_FINDINGS[ours, theirs], ours_in_words)
     headings = ["comparison", "programs", *[f"% {each}" for each in shares], "evaluations, ratio"]
