@@ -8,6 +8,7 @@ from typing import Final
 
 from pikos.result import CallSite, Row
 from pikos_frontend.encodings import as_compiled
+from pikos_frontend.project.locales import as_letters
 
 _MOST_BYTES: Final = 64 << 20
 
@@ -39,8 +40,8 @@ def within(root: str, path: str) -> str:
 
 
 def file_name(path: str | None) -> str:
-    """The last part of a path of any system."""
-    return (path or "").replace("\\", "/").rpartition("/")[2]
+    """The last part of a path of any system, the same in any locale."""
+    return as_letters(path or "").replace("\\", "/").rpartition("/")[2]
 
 
 class Source:

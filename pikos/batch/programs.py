@@ -8,8 +8,9 @@ from collections.abc import Iterator
 from typing import Final, NamedTuple
 
 from pikos.batch.errors import BatchError
-from pikos_frontend.encodings import decode_text, wide_encoding
+from pikos_frontend.encodings import as_compiled, decode_text, wide_encoding
 from pikos_frontend.formats import source_language
+from pikos_frontend.project.locales import for_system
 
 _LIST_SUFFIXES: Final = (".txt", ".lst", ".list")
 _LONGEST_LIST: Final = 1 << 28
@@ -90,11 +91,11 @@ def _listed(path: str) -> list[str]:
     if "\0" in text or len(data) > _LONGEST_LIST:
         raise BatchError(f"'{path}' is not a list of paths, one on each line")
     # Bytes that are not UTF-8 may be the file's real name, or an editor's Latin-1 for it.
-    exact = text if wide_encoding(data) else os.fsdecode(data).removeprefix("\ufeff")
+    exact = for_system(text) if wide_encoding(data) else os.fsdecode(as_compiled(data))
     folder = os.path.dirname(path)
     found: list[str] = []
     for line, raw in zip(text.split("\n"), exact.split("\n"), strict=True):
-        line, raw = line.strip(" \t\r"), raw.strip(" \t\r")
+        line, raw = for_system(line.strip(" \t\r")), raw.strip(" \t\r")
         if line and not line.startswith("#"):
             choices = [os.path.join(folder, raw), os.path.join(folder, line), raw, line]
             found.append(next(filter(os.path.lexists, choices), choices[0]))

@@ -9,10 +9,12 @@ from typing import NoReturn
 from pikos.cli.exit_status import CommandError
 from pikos.cli.output import write_standard_output
 from pikos.options import split_names
+from pikos_frontend.project.locales import as_letters
 from pikos_frontend.reader import project_flags
 
 CONFIG_NAME = "pikos.toml"
 _INPUTS = ("INPUT", ".bc, .ll, C and C++ files, linked into one program, or compile_commands.json")
+_NAMING_FUNCTIONS = ("entry_points", "function", "function_filter")
 _WRITABLE_BY_ALL = 0o002
 
 
@@ -86,6 +88,10 @@ class Parser(argparse.ArgumentParser):
             path = _nearest_config() if parsed.config is None else parsed.config
             if path is not None:
                 self._configure(parsed, arguments[:end], path)
+        for name in _NAMING_FUNCTIONS:
+            if value := getattr(parsed, name, None):
+                is_one = isinstance(value, str)
+                setattr(parsed, name, as_letters(value) if is_one else [*map(as_letters, value)])
         return parsed
 
     def _configure(self, parsed: argparse.Namespace, arguments: list[str], path: str) -> None:

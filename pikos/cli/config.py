@@ -13,6 +13,7 @@ from typing import Final
 from pikos.cli.exit_status import CommandError
 from pikos_frontend.encodings import decode_text
 from pikos_frontend.formats import read_bounded
+from pikos_frontend.project.locales import for_system
 
 MAX_CONFIG_SIZE: Final = 1 << 20
 _MOST_KEY_PARTS: Final = 100
@@ -148,6 +149,7 @@ def _item(action: argparse.Action, value: object, path: str) -> object:
     choices = list(action.choices or (metavar.split("|") if "|" in metavar else []))
     if choices and value not in choices:
         raise ValueError(f"one of {', '.join(choices)}")
+    value = for_system(value)  # as if it were on the command line
     if _PATH_METAVAR.fullmatch(metavar) and value != "-":
         return os.path.join(os.path.dirname(path), value)
     if action.dest in ("main", "exclude") and value.startswith(("./", "../")):

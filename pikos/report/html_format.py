@@ -19,6 +19,7 @@ from pikos.report.printable import printable
 from pikos.report.wording import check_texts, counts_of, notes_of, total_of
 from pikos.result import CallSite, Result, Row
 from pikos.sources import Sources, file_name
+from pikos_frontend.project.locales import as_letters
 
 _STATUSES: Final = (*STATUSES[:2], "ignored", *STATUSES[2:])  # in the order of the list
 _INCOMPLETE: Final = (
@@ -109,7 +110,7 @@ class _Tables:
             "rows": packed,
             "chains": chains,
             "sites": sites,
-            "strings": list(self._strings.items),
+            "strings": [*map(as_letters, self._strings.items)],
             "files": self._files,
             "whenEmpty": when_empty,
         }
@@ -120,7 +121,7 @@ class _Tables:
         if name not in self._file_numbers:
             self._file_numbers[name] = len(self._files)
             lines = None if source is None else highlighted(source.text(), name)
-            self._files.append({"name": name, "lines": lines})
+            self._files.append({"name": as_letters(name), "lines": lines})
         index = None if source is None else source.utf16_index(at.line, at.column)
         position = (at.line or 0, at.column or 0, -1 if index is None else index)
         return [self._file_numbers[name], *position, self._strings(at.function)]

@@ -5,12 +5,13 @@ from __future__ import annotations
 import json
 import os
 from collections.abc import Iterator
-from json.encoder import encode_basestring_ascii as quoted
+from json.encoder import encode_basestring_ascii
 from typing import Final
 
 from pikos.options import ALARMS
 from pikos.result import CallSite, Result, Row
 from pikos.sources import within
+from pikos_frontend.project.locales import as_letters
 
 FORMAT: Final = 1
 
@@ -25,7 +26,7 @@ def as_json(result: Result) -> Iterator[str]:
         yield from rows.listed("ignored", result.ignored)
     if result.known:
         yield from rows.listed("known", result.known)
-    yield f'  "notes": {json.dumps(result.notes)},\n'
+    yield f'  "notes": {json.dumps([*map(as_letters, result.notes)])},\n'
     if result.digest is not None:
         yield f'  "digest": {quoted(result.digest)},\n'
     stats = {
@@ -33,7 +34,13 @@ def as_json(result: Result) -> Iterator[str]:
         for name, value in result.stats._asdict().items()
         if value is not None
     }
+    if result.stats.source_root is not None:
+        stats["source_root"] = as_letters(result.stats.source_root)
     yield f'  "stats": {json.dumps(stats)}\n}}\n'
+
+
+def quoted(text: str) -> str:
+    return encode_basestring_ascii(as_letters(text))
 
 
 class _Rows:

@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+from pikos_frontend.project.locales import as_letters
+
 
 def printable(text: str, encoding: str = "utf-8") -> str:
     """`text` with an escape for each character that is invisible or missing from `encoding`."""
     if text.isprintable() and text.isascii():
         return text
-    visible = "".join(each if each.isprintable() else _escape(each) for each in text)
+    visible = "".join(each if each.isprintable() else _escape(each) for each in as_letters(text))
     return visible.encode(encoding, "backslashreplace").decode(encoding)
 
 

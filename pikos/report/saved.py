@@ -11,6 +11,7 @@ from pikos.options import ALARMS, STATUSES
 from pikos.report.json_format import FORMAT
 from pikos.result import CallSite, Result, Row, Stats, Summary
 from pikos_frontend.errors import InputError
+from pikos_frontend.project.locales import for_system
 
 MOST_BYTES: Final = 1 << 30
 _CHUNK_BYTES: Final = 1 << 20
@@ -105,6 +106,10 @@ class _Object:
             _refuse(self._prefix + key, kind, value)
         return value
 
+    def path(self, key: str) -> str | None:
+        text: str | None = self.get(key, str, None)
+        return text and for_system(text)
+
     def choice(self, key: str, choices: tuple[str, ...]) -> str:
         value: str = self.get(key, str)
         if value not in choices:
@@ -163,7 +168,7 @@ def _stats(saved: _Object) -> Stats:
         fixpoint_seconds=saved.get("fixpoint_seconds", float, 0.0),
         peak_memory_bytes=saved.get("peak_memory_bytes", int, 0),
         delegated_tasks=saved.get("delegated_tasks", int, 0),
-        source_root=saved.get("source_root", str, None),
+        source_root=saved.path("source_root"),
     )
 
 
@@ -201,7 +206,7 @@ class _Rows:
             return self._place(saved)
 
     def _place(self, saved: _Object) -> CallSite:
-        file, directory = saved.get("file", str, None), saved.get("directory", str, None)
+        file, directory = saved.path("file"), saved.path("directory")
         if self._root is not None and file is not None:
             directory = os.path.join(self._root, directory) if directory else self._root
         line, column = saved.get("line", int, None), saved.get("column", int, None)

@@ -22,7 +22,7 @@ from pikos_frontend.project.build import (
     stamp_of,
 )
 from pikos_frontend.project.commands import COMPILER, Command, Source, without_launchers
-from pikos_frontend.project.database import absolute
+from pikos_frontend.project.paths import absolute
 from pikos_frontend.project.words import with_response_files
 
 ARCHIVER = re.compile(r"(?:.+-)?ar(?:-[\d.]+)?")

@@ -13,6 +13,7 @@ from pikos_frontend.encodings import as_compiled, decode_text
 from pikos_frontend.errors import InputError
 from pikos_frontend.formats import read_bounded
 from pikos_frontend.project.commands import Command
+from pikos_frontend.project.paths import absolute
 from pikos_frontend.project.words import split_words, with_response_files
 
 MAX_DATABASE_SIZE = 512 << 20
@@ -116,12 +117,3 @@ def _text(value: object, key: str) -> str:
         if "\0" not in value:  # UTF-8 in any locale, and as it was if it is not
             return os.fsdecode(value.encode("utf-8", "surrogateescape"))
     raise InputError(f'"{key}" holds a character that no path or command can')
-
-
-def absolute(directory: str, path: str) -> str:
-    """Keeps the user's spelling, unless `..` leaves a symbolic link."""
-    joined = os.path.join(directory, path)
-    plain = os.path.normpath(joined)
-    if ".." in joined.split(os.sep) and os.path.realpath(joined) != os.path.realpath(plain):
-        return os.path.realpath(joined)
-    return plain

@@ -24,20 +24,12 @@ from pikos_frontend.project.build import (
     Step,
     stamp_of,
 )
+from pikos_frontend.project.choices import Choices
 from pikos_frontend.project.client import client_of
-from pikos_frontend.project.objects import (
-    Choices,
-    Object,
-    compile_units,
-    dropped_flags_note,
-    exported,
-    failure_message,
-    is_named,
-    left_out_note,
-    linked,
-    printed_from_here,
-    shown,
-)
+from pikos_frontend.project.debug_files import named_from_here
+from pikos_frontend.project.notes import dropped_flags_note, failure_message, left_out_note
+from pikos_frontend.project.objects import Object, compile_units, exported, linked
+from pikos_frontend.project.paths import is_named, shown
 
 _CLEAN_BUILD = "clean the build, as with 'make clean', and scan it again"
 _DEFINED_FUNCTION = re.compile(r'(?m)^define [^@\n]*@"?([^"(]*)')
@@ -163,7 +155,7 @@ class _Link:
         if self.step.kind == SHARED and hidden:  # they are no entry points
             whole = Object(objects[0].name, program.as_bitcode())
             program = linked([whole.relinked(hidden, "internal")])
-        return printed_from_here(program)
+        return named_from_here(linker.printed(program))
 
     def _loaded(self, step: Step) -> list[Object]:
         """Every object, and of each archive the members that define what is needed by then."""

@@ -6,22 +6,17 @@ import os
 import re
 from contextlib import suppress
 
+from pikos_frontend import linker
 from pikos_frontend.compiler import Unit, required
 from pikos_frontend.encodings import as_compiled
 from pikos_frontend.errors import InputError
 from pikos_frontend.formats import database_at, read_bounded, read_file, source_language
+from pikos_frontend.project.choices import Choices
 from pikos_frontend.project.database import Entry, read_database
-from pikos_frontend.project.objects import (
-    Choices,
-    Object,
-    compile_units,
-    dropped_flags_note,
-    failure_message,
-    left_out_note,
-    linked,
-    printed_from_here,
-    shown,
-)
+from pikos_frontend.project.debug_files import named_from_here
+from pikos_frontend.project.notes import dropped_flags_note, failure_message, left_out_note
+from pikos_frontend.project.objects import Object, compile_units, linked
+from pikos_frontend.project.paths import shown
 from pikos_frontend.project.selection import Member, Selection, choose_main
 from pikos_frontend.reader import NO_MAIN
 
@@ -65,7 +60,7 @@ def link_project(paths: list[str], flags: list[str]) -> tuple[str, list[str]]:
         *dropped_flags_note(results.values()),
         *selection.notes,
     ]
-    return printed_from_here(linked(selection.objects + given)), notes
+    return named_from_here(linker.printed(linked(selection.objects + given))), notes
 
 
 def _compiled(paths: list[str], choices: Choices) -> dict[str, bytes]:

@@ -9,6 +9,7 @@ from collections.abc import Callable
 from pikos_frontend.encodings import decode_text
 from pikos_frontend.errors import InputError
 from pikos_frontend.formats import read_bounded
+from pikos_frontend.project.locales import for_system
 
 MAX_RESPONSE_FILE_SIZE = 16 << 20
 _MOST_RESPONSE_FILES = 256
@@ -57,5 +58,5 @@ def with_response_files(
             if path.endswith(".modmap") and not os.path.exists(path):
                 continue  # CMake writes it while building, and it lists only C++ modules
             data = read_bounded(path, MAX_RESPONSE_FILE_SIZE)
-        pending += split_words(decode_text(data))[::-1]
+        pending += split_words(for_system(decode_text(data)))[::-1]
     return expanded
