@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterable
 from contextlib import closing
 from typing import TYPE_CHECKING
 
-from pikos.limits import OUT_OF_MEMORY, Progress, StoppedError, Supervisor
+from pikos.limits import Progress, Supervisor
 from pikos.options import (
     ALARMS,
     CHECKS,
@@ -21,14 +21,13 @@ from pikos.options import (
     validated,
 )
 from pikos.peak_memory import PeakMemory
+from pikos.reading import read_supervised
 from pikos.result import Result, Stats
 
 if TYPE_CHECKING:
     from pikos_domains.numeric.domain import NumericDomain
-    from pikos_frontend.module import Module
 
 _DEFAULT = Options()
-_LARGE_INPUT_BYTES = 50_000
 
 
 def analyze(
@@ -144,7 +143,7 @@ def analyse_files(
     started = time.perf_counter()
     supervisor = Supervisor(options, progress)
     with PeakMemory() as memory, closing(supervisor):
-        module, left_out = read_module(
+        module, left_out = read_supervised(
             paths, compiler_flags, options, supervisor, show_warnings, memory
         )
         from pikos.analysis import analyse_module, stopped_early
@@ -172,48 +171,6 @@ def analyse_files(
             delegated_tasks=outcome.delegated_tasks,
         ),
     )
-
-
-def read_module(
-    paths: list[str],
-    compiler_flags: list[str],
-    options: Options,
-    supervisor: Supervisor,
-    show_warnings: Callable[[str], None] | None = None,
-    memory: PeakMemory | None = None,
-) -> tuple[Module | None, tuple[str, ...]]:
-    """The program, or None if a limit came first, and the notes on what was left out of it."""
-    from pikos_frontend.reader import start_reading
-
-    reading = start_reading(paths, compiler_flags)
-    try:
-        # These load while the child process reads.
-        import pikos.analysis
-        from pikos_frontend.module import Module
-
-        if options.jobs > 1 and _takes_long_to_read(paths):
-            import pikos.fixpoint.workers  # noqa: F401
-
-        text = reading.finish(supervisor.check if supervisor.is_needed else None)
-        if show_warnings is not None and reading.warnings:
-            supervisor.erase_progress()
-            show_warnings(reading.warnings)
-        if memory is not None:
-            memory.count_finished_child()
-        supervisor.check()
-        return Module(text), reading.notes
-    except (StoppedError, MemoryError):
-        supervisor.stop(OUT_OF_MEMORY)  # unless it has a reason already
-        return None, ()
-    finally:
-        reading.cancel()
-
-
-def _takes_long_to_read(paths: list[str]) -> bool:
-    try:
-        return sum(map(os.path.getsize, paths)) > _LARGE_INPUT_BYTES
-    except (OSError, ValueError):  # the reader says what is wrong
-        return False
 
 
 def is_compiled() -> bool:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 
-from pikos.notes import some_of
+from pikos.phrases import some_of
 from pikos_frontend.errors import InputError
 from pikos_frontend.ir import Function
 from pikos_frontend.module import Module

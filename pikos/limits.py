@@ -12,7 +12,7 @@ from collections.abc import Callable
 from time import monotonic
 from typing import TYPE_CHECKING, Final, NamedTuple, Protocol
 
-from pikos.peak_memory import TreeGauge
+from pikos.tree_gauge import TreeGauge
 
 if TYPE_CHECKING:
     from pikos.options import Options

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
+from pikos.phrases import count, some_of
 from pikos.semantics.merger import Merger
 
-_MOST_NAMES = 5
 _ADVICE = "This may add warnings; --merge-contexts=never turns it off, and may take very long"
 
 
@@ -26,9 +26,5 @@ def _coarsenings(merger: Merger) -> Iterator[str]:
     ):
         if numbers:
             names = [graph.program.module.source_name(graph.functions[at]) for at in numbers]
-            functions = f"{len(names)} function{'s' * (len(names) > 1)} ({some_of(sorted(names))})"
+            functions = f"{count(len(names), 'function')} ({some_of(sorted(names))})"
             yield f"{what.format(functions)}. {_ADVICE}"
-
-
-def some_of(names: list[str]) -> str:
-    return ", ".join(names[:_MOST_NAMES]) + ", ..." * (len(names) > _MOST_NAMES)

@@ -14,7 +14,7 @@ CHECKS: Final = (
     "poa", "pcmp", "sound", "fca", "dca", "dfa", "dbg", "watch", "race",
 )  # fmt: skip
 DEFAULT_CHECKS: Final = frozenset(CHECKS) - {"upa", "uio", "poa", "watch"}
-STATUSES: Final = ("error", "warning", "safe", "unreachable")
+STATUSES: Final = ("error", "warning", "safe", "unreachable")  # the worst first
 ALARMS: Final = frozenset({"error", "warning"})
 
 WTO_SOLVERS: Final = ("wpo", "wto")  # these give the same results

@@ -116,7 +116,7 @@ class Sources:
     def of(self, at: Row | CallSite) -> Source | None:
         name = self.name(at)
         if name not in self._read:
-            found = filter(None, map(_read, self._candidates(at, name)))
+            found = filter(None, map(_read, self.candidates(at, name)))
             self._read[name] = next(found, None)
         return self._read[name]
 
@@ -126,7 +126,7 @@ class Sources:
     def _path(self, at: Row | CallSite) -> str:
         return os.path.join(at.directory or self.checkout or "", at.file or "")
 
-    def _candidates(self, at: Row | CallSite, name: str) -> Iterable[str]:
+    def candidates(self, at: Row | CallSite, name: str) -> Iterable[str]:
         if not at.file:
             return
         if self.checkout is not None:

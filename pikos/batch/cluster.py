@@ -20,7 +20,7 @@ from uuid import uuid4
 from pikos.batch.digests import build
 from pikos.batch.errors import BatchError, Failure
 from pikos.batch.parcel import Parcel
-from pikos.notes import some_of
+from pikos.phrases import some_of
 from pikos.result import Result
 
 # A pickled function would need pikos on the scheduler, or the same Python on every machine.

@@ -58,5 +58,5 @@ def source_digests(result: Result) -> dict[str, str]:
     sources = Sources()
     paths: set[str] = set()
     for row in {(row.directory, row.file): row for row in result.checks if row.file}.values():
-        paths.update(map(os.path.abspath, sources._candidates(row, sources.name(row))))
+        paths.update(map(os.path.abspath, sources.candidates(row, sources.name(row))))
     return {path: file_digest(path) for path in sorted(paths) if "\0" not in path}

@@ -13,6 +13,8 @@ from typing import Final, NamedTuple, TypeVar
 from pikos.batch.errors import Failure
 from pikos.batch.isolation import run_isolated
 from pikos.options import OptionError, Options
+from pikos.phrases import internal_error
+from pikos.reading import read_text
 from pikos.result import Result
 from pikos_frontend.errors import InputError
 from pikos_frontend.formats import read_file, source_language
@@ -69,16 +71,10 @@ def analyse(parcel: Parcel, is_stopped: Callable[[], bool]) -> Result | Failure:
 
 
 def _compile(path: str, flags: list[str], scratch: str) -> tuple[bytes, tuple[str, ...]]:
-    from pikos_frontend.reader import start_reading
-
     signal.signal(signal.SIGTERM, signal.default_int_handler)  # the reader leaves our group
-    reading = start_reading([path], flags)
-    try:
-        text = reading.finish()
-    finally:
-        reading.cancel()
+    text, notes = read_text([path], flags)
     # The compiler's copy of a source has a new name on each run, which would defeat resuming.
-    return _SCRATCH.sub("/pikos/", text).encode(), reading.notes
+    return _SCRATCH.sub("/pikos/", text).encode(), notes
 
 
 def _analyse(parcel: Parcel, scratch: str) -> Result:
@@ -118,5 +114,4 @@ def failure_from(error: Exception) -> Failure:
         return Failure("out of memory; try --memory-limit, or a lower -j")
     if isinstance(error, OSError):
         return Failure(f"the system refused: {error.strerror or error}")
-    gist = str(error).strip().rpartition("\n")[2][:300]
-    return Failure(f"internal error: {type(error).__name__}: {gist}")
+    return Failure(internal_error(error))

@@ -8,6 +8,7 @@ from collections.abc import Iterator
 from typing import Final, NamedTuple
 
 from pikos.batch.digests import build
+from pikos.phrases import count
 from pikos.report.printable import printable
 from pikos.result import Summary
 
@@ -56,7 +57,7 @@ def as_text(entries: list[Entry]) -> Iterator[str]:
     reused = sum(entry.reused for entry in entries)
     if reused:
         parts[0] += f" ({reused} reused)"
-    yield f"{_some(len(entries), 'program')}: {', '.join(parts)}; {_alarms(total(entries))}\n"
+    yield f"{count(len(entries), 'program')}: {', '.join(parts)}; {_alarms(total(entries))}\n"
 
 
 def describe(entry: Entry) -> str:
@@ -72,8 +73,4 @@ def total(entries: list[Entry]) -> Summary:
 
 
 def _alarms(summary: Summary) -> str:
-    return f"{_some(summary.error, 'error')}, {_some(summary.warning, 'warning')}"
-
-
-def _some(count: int, noun: str) -> str:
-    return f"{count} {noun}{'' if count == 1 else 's'}"
+    return f"{count(summary.error, 'error')}, {count(summary.warning, 'warning')}"

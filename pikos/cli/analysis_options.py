@@ -6,7 +6,7 @@ import argparse
 from typing import Final
 
 from pikos.cli.address_ranges import address_ranges
-from pikos.cli.arguments import Parser
+from pikos.cli.arguments import Parser, add_entry_points_option
 from pikos.options import (
     CHECKS,
     CHOICES,
@@ -51,7 +51,7 @@ def with_lists_attached(arguments: list[str]) -> list[str]:
     return attached
 
 
-def _add_setting(group: argparse._ArgumentGroup, flags: str, meaning: str) -> None:
+def _add_setting(group: argparse._ArgumentGroup, flags: str, meaning: str, value: str = "") -> None:
     """A number or a choice in `Options`, which gives its default. `validated` judges the value."""
     long_flag = next(flag for flag in flags.split() if flag.startswith("--"))
     name = long_flag[2:].replace("-", "_")
@@ -60,7 +60,7 @@ def _add_setting(group: argparse._ArgumentGroup, flags: str, meaning: str) -> No
         *flags.split(),
         type=str if name in CHOICES else int,
         default=default,
-        metavar="|".join(CHOICES.get(name, ["N"])),
+        metavar=value or "|".join(CHOICES.get(name, ["N"])),
         help=f"{meaning} (default: {'any' if default is None else default})",
     )
 
@@ -76,13 +76,7 @@ def _add_program_options(group: argparse._ArgumentGroup) -> None:
         f"(default: all but {optional})",
     )
     group.add_argument("--no-checks", action="store_true", help="compute invariants only")
-    group.add_argument(
-        "-e",
-        "--entry-points",
-        action="append",
-        metavar="LIST",
-        help="functions to start from, each on its own (default: main)",
-    )
+    add_entry_points_option(group)
     _add_setting(group, "--argc", "the value of argc")
     group.add_argument(
         "--no-libc",
@@ -105,7 +99,9 @@ def _add_program_options(group: argparse._ArgumentGroup) -> None:
 
 
 def _add_precision_options(group: argparse._ArgumentGroup) -> None:
-    _add_setting(group, "-d --domain", "the numerical domain")
+    _add_setting(
+        group, "-d --domain", f"the numeric domain: {', '.join(CHOICES['domain'])}", "NAME"
+    )
     _add_setting(
         group,
         "--solver",

@@ -9,19 +9,12 @@ from pikos.api import analyse_files, is_compiled
 from pikos.cli import exit_status, output
 from pikos.cli.analysis_options import add_analysis_options, options_from, with_lists_attached
 from pikos.cli.arguments import Parser, compiler_flags
+from pikos.cli.commands import OTHERS
+from pikos.cli.delivery import deliver
 from pikos.cli.progress import add_progress_option, progress_from
-from pikos.cli.report_options import add_report_options, deliver, reporting_from
+from pikos.cli.report_options import add_report_options, reporting_from
 
-_EPILOG: Final = """\
-other commands:
-  pikos scan -- COMMAND...      run a build, and analyse each program that it makes
-  pikos batch PATH...           analyse many programs, here or on a cluster
-  pikos report RESULT.json      show a saved result in any format
-  pikos invariants INPUT...     print what holds in a function or before a line
-  pikos callgraph INPUT...      print the resolved call graph, or def-use chains
-  pikos dataflow INPUT...       print classic dataflow facts, over all interleavings
-  pikos order INPUT...          print the orders in which a function is analysed
-
+_EXIT_STATUSES: Final = """\
 exit status:
   0 done, 1 findings at the --fail-on level, 2 bad usage or input, 3 incomplete, 130 interrupted"""
 
@@ -49,11 +42,15 @@ def main(arguments: list[str]) -> int:
 
 
 def _parser() -> Parser:
+    others = "".join(
+        f"  pikos {f'{name} {arguments}':24}{meaning}\n"
+        for name, (arguments, meaning) in OTHERS.items()
+    )
     parser = Parser(
         "pikos",
         "pikos [analyze] INPUT... [options]",
         "Prove a program free of run-time errors, or show where it may not be.",
-        _EPILOG,
+        f"other commands:\n{others}\n{_EXIT_STATUSES}",
     )
     parser.add_argument("--version", action="store_true", help="show the version and the build")
     add_analysis_options(parser)

@@ -18,6 +18,23 @@ _NAMING_FUNCTIONS = ("entry_points", "function", "function_filter")
 _WRITABLE_BY_ALL = 0o002
 
 
+class _Formatter(argparse.RawDescriptionHelpFormatter):
+    def __init__(self, prog: str) -> None:
+        # A fixed width spares argparse its import of shutil.
+        super().__init__(prog, max_help_position=32, width=100)
+
+    def _format_action_invocation(self, action: argparse.Action) -> str:
+        """`-f, --format X`. Before Python 3.13, argparse repeats the value for each spelling."""
+        if not action.option_strings or action.nargs == 0:
+            return super()._format_action_invocation(action)
+        return f"{', '.join(action.option_strings)} {self._format_args(action, action.dest)}"
+
+    def _split_lines(self, text: str, width: int) -> list[str]:
+        from textwrap import wrap
+
+        return wrap(text, width, break_on_hyphens=False)  # names must stay whole
+
+
 class Parser(argparse.ArgumentParser):
     def __init__(
         self,
@@ -33,10 +50,7 @@ class Parser(argparse.ArgumentParser):
             description=description,
             epilog=epilog,
             allow_abbrev=False,  # a new option must not break a script's abbreviation
-            # A fixed width spares argparse its import of shutil.
-            formatter_class=lambda prog: argparse.RawDescriptionHelpFormatter(
-                prog, max_help_position=32, width=100
-            ),
+            formatter_class=_Formatter,
         )
         self.add_argument("inputs", nargs="*", metavar=inputs[0], help=inputs[1])
         self.add_argument(
@@ -128,6 +142,22 @@ class Parser(argparse.ArgumentParser):
 
     def print_help(self, file: object = None) -> None:
         write_standard_output([self.format_help()])
+
+
+def add_format_option(group: argparse._ActionsContainer, formats: tuple[str, ...]) -> None:
+    group.add_argument(
+        "-f", "--format", default="text", metavar="|".join(formats), help="(default: text)"
+    )
+
+
+def add_entry_points_option(group: argparse._ActionsContainer, default: str = "main") -> None:
+    group.add_argument(
+        "-e",
+        "--entry-points",
+        action="append",
+        metavar="LIST",
+        help=f"functions to start from; wildcards work (default: {default})",
+    )
 
 
 def _nearest_config() -> str | None:

@@ -7,7 +7,7 @@ import gc
 import signal
 import sys
 import threading
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterator
 from contextlib import ExitStack, closing, contextmanager
 from itertools import count
 from typing import TYPE_CHECKING, Final
@@ -15,15 +15,16 @@ from typing import TYPE_CHECKING, Final
 from pikos.cli import exit_status, output
 from pikos.cli.analysis_options import add_analysis_options, options_from, with_lists_attached
 from pikos.cli.arguments import Parser, compiler_flags
+from pikos.cli.delivery import reviewed, status_of_findings
 from pikos.cli.exit_status import CommandError
-from pikos.cli.report_options import Reporting, reviewed
+from pikos.cli.report_options import FAILING, Reporting, add_outcome_options
+from pikos.files import write_whole
 from pikos.options import ALARMS, STATUSES, OptionError, require_choice, select, usable_cores
 
 if TYPE_CHECKING:
     from pikos.batch.runner import Settings
     from pikos.batch.summary import Entry
 
-_FAILING: Final = {"error": ("error",), "warning": ("error", "warning"), "never": ()}
 _LONGEST_PATIENCE: Final = 1_000_000
 _EPILOG: Final = """\
 -j is the number of programs that run at once. --timeout and --memory-limit hold for each program.
@@ -55,7 +56,7 @@ def _settings(parsed: argparse.Namespace) -> Settings:
 
     options = options_from(parsed)._replace(jobs=1)
     statuses = select("status_filter", parsed.status_filter, STATUSES, ALARMS)
-    require_choice("fail_on", parsed.fail_on, tuple(_FAILING))
+    require_choice("fail_on", parsed.fail_on, tuple(FAILING))
     for name in ("output", "scheduler"):
         if getattr(parsed, name) == "":
             raise OptionError(name, "the value is empty")
@@ -90,7 +91,7 @@ def _run(parsed: argparse.Namespace, settings: Settings) -> int:
             cluster = Cluster(parsed.scheduler, parsed.cluster_timeout)
             stack.callback(cluster.close)
             cluster.wait_until_ready()
-        store = stack.enter_context(closing(Store(parsed.output, programs, _write_file)))
+        store = stack.enter_context(closing(Store(parsed.output, programs, write_whole)))
         runner = Runner(programs, settings, store, cluster, _announcer(len(programs)))
         try:
             with _signals_deferred(runner.stop):
@@ -99,13 +100,6 @@ def _run(parsed: argparse.Namespace, settings: Settings) -> int:
             raise CommandError(str(error), exit_status.INCOMPLETE) from None
     output.write_standard_output(summary.as_text(runner.entries))
     return _status(runner.entries, parsed.fail_on)
-
-
-def _write_file(path: str, pieces: Iterable[str]) -> None:
-    try:
-        output.write_file(path, pieces)
-    except CommandError as error:
-        raise error.__cause__ or error from None
 
 
 def _announcer(total: int) -> Callable[[Entry], None]:
@@ -156,9 +150,7 @@ def _status(entries: list[Entry], fail_on: str) -> int:
         return exit_status.INCOMPLETE
     if summary.REFUSED in states:
         return exit_status.BAD_INPUT
-    total = summary.total(entries)
-    fails = any(getattr(total, status) for status in _FAILING[fail_on])
-    return exit_status.FINDINGS if fails else exit_status.DONE
+    return status_of_findings(summary.total(entries), fail_on)
 
 
 def _parser() -> Parser:
@@ -209,10 +201,4 @@ def _add_result_options(group: argparse._ArgumentGroup) -> None:
         metavar="LIST",
         help=f"rows to save, among {', '.join(STATUSES)}, or * (default: error,warning)",
     )
-    group.add_argument("--digest", action="store_true", help="add a hash of all invariants")
-    group.add_argument(
-        "--fail-on",
-        default="error",
-        metavar="|".join(_FAILING),
-        help="the findings that give exit status 1 (default: error)",
-    )
+    add_outcome_options(group)

@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import Final
 
 from pikos.cli import exit_status, output
-from pikos.cli.arguments import Parser, compiler_flags
+from pikos.cli.arguments import Parser, add_entry_points_option, add_format_option, compiler_flags
 from pikos.options import require_choice, split_names
 from pikos.reading import read_module
 from pikos.report.callgraph import as_dot, as_json, as_text, chains_as_text
@@ -43,16 +43,8 @@ def _parser() -> Parser:
         "pikos callgraph INPUT... [-f text|json|dot] [options]",
         "Print the call graph, with the calls through pointers and the callbacks resolved.",
     )
-    parser.add_argument(
-        "-f", "--format", default="text", metavar="|".join(_FORMATS), help="(default: text)"
-    )
-    parser.add_argument(
-        "-e",
-        "--entry-points",
-        action="append",
-        metavar="LIST",
-        help="functions to start from (default: main, or without one all that is exported)",
-    )
+    add_format_option(parser, _FORMATS)
+    add_entry_points_option(parser, "main, or without one all that is exported")
     parser.add_argument(
         "--def-use", action="store_true", help="print the writes that each read may see"
     )

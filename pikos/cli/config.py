@@ -10,16 +10,15 @@ from collections.abc import Iterator
 from importlib import import_module
 from typing import Final
 
+from pikos.cli.commands import COMMANDS, DEFAULT
 from pikos.cli.exit_status import CommandError
+from pikos.options import CHOICES
 from pikos_frontend.encodings import decode_text
 from pikos_frontend.formats import read_bounded
 from pikos_frontend.project.locales import for_system
 
 MAX_CONFIG_SIZE: Final = 1 << 20
 _MOST_KEY_PARTS: Final = 100
-_COMMANDS: Final = (
-    "analyze", "scan", "batch", "report", "invariants", "order", "callgraph", "dataflow",
-)  # fmt: skip
 _COMMAND_LINE_ONLY: Final = ("help", "version", "config", "no_config")
 _PATH_METAVAR: Final = re.compile(r"FILE|FOLDER|DIR|PATH|INPUT|\w+\.json")
 # At the top these describe the report of an analysis, which other commands do not write.
@@ -34,7 +33,7 @@ def settings_in(path: str, parser: argparse.ArgumentParser) -> dict[str, object]
 
 def parse_settings(data: bytes, path: str, parser: argparse.ArgumentParser) -> dict[str, object]:
     document = _parse(re.sub(r"\r\n?", "\n", decode_text(data)), path)
-    command = parser.prog.partition(" ")[2] or "analyze"
+    command = parser.prog.partition(" ")[2] or DEFAULT
     tables = {name: table for name, table in document.items() if isinstance(table, dict)}
     settings: dict[str, object] = {}
     for key, value in document.items():
@@ -48,13 +47,13 @@ def parse_settings(data: bytes, path: str, parser: argparse.ArgumentParser) -> d
         if action is not None:
             settings[action.dest] = _value(action, value, path, key)
         else:
-            other = next(filter(None, (_find(key, each) for each in _parsers(_COMMANDS))), None)
-            _value(other or _unknown(key, key, path, _COMMANDS), value, path, key)
+            other = next(filter(None, (_find(key, each) for each in _parsers(COMMANDS))), None)
+            _value(other or _unknown(key, key, path, COMMANDS), value, path, key)
     for name, table in tables.items():
-        if name not in _COMMANDS:
+        if name not in COMMANDS:
             raise CommandError(
                 f"{path}: unknown table [{name}]; put options at the top, or under one of "
-                + ", ".join(f"[{each}]" for each in _COMMANDS)
+                + ", ".join(f"[{each}]" for each in COMMANDS)
             )
         for owner in [parser] if name == command else _parsers((name,)):
             for key, value in table.items():
@@ -146,7 +145,7 @@ def _item(action: argparse.Action, value: object, path: str) -> object:
         raise ValueError("a number")
     if not isinstance(value, str) or "\0" in value or not value.strip():
         raise ValueError("a string that is not blank")
-    choices = list(action.choices or (metavar.split("|") if "|" in metavar else []))
+    choices = CHOICES.get(action.dest) or (metavar.split("|") if "|" in metavar else ())
     if choices and value not in choices:
         raise ValueError(f"one of {', '.join(choices)}")
     value = for_system(value)  # as if it were on the command line

@@ -5,14 +5,13 @@ from __future__ import annotations
 from typing import Final
 
 from pikos.cli import exit_status, output
-from pikos.cli.arguments import Parser, compiler_flags
+from pikos.cli.arguments import Parser, add_entry_points_option, add_format_option, compiler_flags
 from pikos.dataflow.facts import ANALYSES, AVAILABLE, CONSTANTS, LIVE, REACHING, Dataflow
-from pikos.options import OptionError, require_choice, split_names
-from pikos.probing.targets import function_probes
+from pikos.entry_points import functions_named
+from pikos.options import require_choice, split_names
+from pikos.probing.targets import namesakes
 from pikos.reading import read_module
 from pikos.report.dataflow import Listing, as_json, as_text
-from pikos_frontend import ir
-from pikos_frontend.module import Module
 
 _FORMATS: Final = ("text", "json")
 _ALIASES: Final = {
@@ -36,10 +35,10 @@ def main(arguments: list[str]) -> int:
     entry_names = split_names("entry_points", parsed.entry_points or "main")
     module = read_module(inputs, compiler_flags(parsed), output.write_standard_error)
     functions = [function for function in module.functions if function.defined]
+    entries = functions_named(entry_names, functions, module)
     if parsed.function is not None:
-        functions = _named(module, "function", parsed.function)
-    entries = [each for name in entry_names for each in _named(module, "entry_points", name)]
-    dataflow = Dataflow(module, analysis, list(dict.fromkeys(entries)))
+        functions = namesakes(module, parsed.function)
+    dataflow = Dataflow(module, analysis, entries)
     listings = (
         Listing(
             module.source_name(function),
@@ -56,15 +55,6 @@ def main(arguments: list[str]) -> int:
     return exit_status.DONE
 
 
-def _named(module: Module, option: str, name: str) -> list[ir.Function]:
-    """Every overload, instance and static function of that name."""
-    try:
-        indices = function_probes(module, name).functions
-    except OptionError as error:
-        raise OptionError(option, error.problem) from None
-    return [function for function in module.functions if function.index in indices]
-
-
 def _parser() -> Parser:
     parser = Parser(
         "pikos dataflow",
@@ -77,11 +67,7 @@ def _parser() -> Parser:
     parser.add_argument(
         "--all-variables", action="store_true", help="also those that a function never names"
     )
-    parser.add_argument(
-        "-e", "--entry-points", action="append", metavar="LIST", help="(default: main)"
-    )
-    parser.add_argument(
-        "-f", "--format", default="text", metavar="|".join(_FORMATS), help="(default: text)"
-    )
+    add_entry_points_option(parser)
+    add_format_option(parser, _FORMATS)
     parser.add_compiler_options()
     return parser

@@ -5,16 +5,15 @@ from __future__ import annotations
 from contextlib import closing
 from typing import Final
 
-from pikos.api import read_module
 from pikos.cli import exit_status, output
 from pikos.cli.analysis_options import add_analysis_options, options_from, with_lists_attached
-from pikos.cli.arguments import Parser, compiler_flags
+from pikos.cli.arguments import Parser, add_format_option, compiler_flags
 from pikos.cli.progress import add_progress_option, progress_from
 from pikos.limits import IncompleteError, Supervisor
 from pikos.options import require_choice
 from pikos.probing.invariants import invariants_at
 from pikos.probing.targets import function_probes, line_probes, parse_line
-from pikos.reading import show_notes
+from pikos.reading import read_supervised, show_notes
 from pikos.report.invariants import as_json, as_text
 
 _FORMATS: Final = ("text", "json")
@@ -31,7 +30,7 @@ def main(arguments: list[str]) -> int:
     line = None if parsed.line is None else parse_line(parsed.line)
     with closing(Supervisor(options, progress_from(parsed))) as supervisor:
         flags, warn = compiler_flags(parsed), output.write_standard_error
-        module, left_out = read_module(inputs, flags, options, supervisor, warn)
+        module, left_out = read_supervised(inputs, flags, options, supervisor, warn)
         if module is None:
             raise IncompleteError(supervisor.reason)
         probes = line_probes(module, *line) if line else function_probes(module, parsed.function)
@@ -53,9 +52,7 @@ def _parser() -> Parser:
     group = parser.add_argument_group("what to print")
     group.add_argument("--function", metavar="NAME", help="at its entry, loop heads and exits")
     group.add_argument("--line", metavar="[FILE:]LINE", help="just before the line runs")
-    group.add_argument(
-        "-f", "--format", default="text", metavar="|".join(_FORMATS), help="(default: text)"
-    )
+    add_format_option(group, _FORMATS)
     add_analysis_options(parser)
     add_progress_option(parser)
     parser.add_compiler_options()

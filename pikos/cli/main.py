@@ -7,12 +7,9 @@ import os
 import sys
 
 from pikos.cli import exit_status
+from pikos.cli.commands import COMMANDS, DEFAULT, RESERVED
 from pikos.cli.exit_status import CommandError
 from pikos.cli.output import write_standard_error
-
-# LLVM code in a file of one of these names is an input, as it was before the command existed.
-_ONCE_FILE_NAMES = ("report", "scan", "batch", "callgraph", "dataflow")
-_COMMANDS = ("analyze", "invariants", "order", *_ONCE_FILE_NAMES)
 
 
 def run() -> None:
@@ -42,26 +39,33 @@ def main(arguments: list[str]) -> int:
 
 def _run_command(arguments: list[str]) -> int:
     name = arguments[0] if arguments else ""
-    if name not in _COMMANDS or (name in _ONCE_FILE_NAMES and _holds_llvm_code(name)):
-        name, arguments = "analyze", ["analyze", *arguments]
+    if name not in COMMANDS or (name not in RESERVED and _holds_llvm_code(name)):
+        name, arguments = DEFAULT, [DEFAULT, *arguments]
     status: int = __import__(f"pikos.cli.{name}", fromlist=["main"]).main(arguments[1:])
     return status
 
 
 def _holds_llvm_code(path: str) -> bool:
+    """A shell script can have a line that starts as IR does, so only a sure sign counts."""
+    if not os.path.isfile(path):
+        return False
     import re
 
-    if not (os.path.isfile(path) and os.access(path, os.R_OK)):
+    from pikos_frontend.errors import InputError
+    from pikos_frontend.formats import bitcode_or_text, read_file
+
+    try:
+        code = bitcode_or_text(path, read_file(path))
+    except InputError:
         return False
-    with open(path, "rb") as file:
-        start = file.read(1 << 16)
-    is_bitcode = start.startswith((b"BC\xc0\xde", b"\xde\xc0\x17\x0b"))
-    return is_bitcode or bool(re.search(rb"(?m)^(define .*@|target triple|source_filename)", start))
+    sure_sign = r"(?m)^(define .*@|target triple|source_filename)"
+    return isinstance(code, bytes) or bool(re.search(sure_sign, code))
 
 
 def _explain(error: Exception) -> tuple[str, int]:
     from pikos.limits import IncompleteError
     from pikos.options import OptionError
+    from pikos.phrases import internal_error
     from pikos_frontend.errors import InputError
 
     if isinstance(error, CommandError):
@@ -79,7 +83,5 @@ def _explain(error: Exception) -> tuple[str, int]:
 
         details = "".join(format_exception(error)).rstrip()
         return f"internal error:\n{details}", exit_status.INCOMPLETE
-    # A worker's fault may carry its whole traceback, whose last line says the most.
-    gist = str(error).strip().rpartition("\n")[2][:300]
     advice = "This is a fault in pikos. Set PIKOS_TRACEBACK=1 to see where."
-    return f"internal error: {type(error).__name__}: {gist}\n{advice}", exit_status.INCOMPLETE
+    return f"{internal_error(error)}\n{advice}", exit_status.INCOMPLETE

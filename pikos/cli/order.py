@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import Final
 
 from pikos.cli import exit_status
-from pikos.cli.arguments import Parser, compiler_flags
+from pikos.cli.arguments import Parser, add_format_option, compiler_flags
 from pikos.cli.exit_status import CommandError
 from pikos.cli.output import write_standard_error, write_standard_output
 from pikos.options import require_choice
@@ -63,8 +63,6 @@ def _parser() -> Parser:
     parser.add_argument(
         "--function", default="main", metavar="NAME", help="as the linker spells it (default: main)"
     )
-    parser.add_argument(
-        "-f", "--format", default="text", metavar="|".join(_FORMATS), help="(default: text)"
-    )
+    add_format_option(parser, _FORMATS)
     parser.add_compiler_options()
     return parser

@@ -6,13 +6,8 @@ import os
 
 from pikos.cli.analysis_options import with_lists_attached
 from pikos.cli.arguments import Parser
-from pikos.cli.report_options import (
-    add_report_options,
-    narrowed,
-    reporting_from,
-    status_of,
-    write_report,
-)
+from pikos.cli.delivery import narrowed, status_of, write_report
+from pikos.cli.report_options import add_report_options, reporting_from
 from pikos.fingerprints import changed_files, with_fingerprints
 from pikos.options import STATUSES
 from pikos.report.saved import read_result
@@ -54,9 +49,7 @@ def _parser() -> Parser:
         "pikos report",
         "pikos report RESULT.json [options]",
         "Show a result that was saved with '--format json', in any format.",
+        inputs=("RESULT.json", "the saved result, or - for standard input"),
     )
-    for action in parser._actions:
-        if action.dest == "inputs":
-            action.metavar, action.help = "RESULT.json", "the saved result, or - for standard input"
     add_report_options(parser, saved=True)
     return parser

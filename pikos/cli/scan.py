@@ -12,10 +12,11 @@ from pikos.api import analyse_files
 from pikos.cli import exit_status
 from pikos.cli.analysis_options import add_analysis_options, options_from, with_lists_attached
 from pikos.cli.arguments import Parser, compiler_flags
+from pikos.cli.delivery import deliver
 from pikos.cli.exit_status import CommandError
 from pikos.cli.output import write_standard_error
 from pikos.cli.progress import add_progress_option, progress_from
-from pikos.cli.report_options import Reporting, add_report_options, deliver, reporting_from
+from pikos.cli.report_options import Reporting, add_report_options, reporting_from
 from pikos.options import STATUSES, Options, require_choice
 from pikos.result import Result
 from pikos.scanning.merging import merged, without_client

@@ -3,21 +3,24 @@
 from __future__ import annotations
 
 import os
-from typing import Final
 
-from pikos.notes import some_of
 from pikos.options import OptionError, Probes
+from pikos.phrases import some_of
+from pikos_frontend.formats import source_language
+from pikos_frontend.ir import Function
 from pikos_frontend.module import Module
-
-_SOURCES: Final = (".c", ".i", ".cc", ".cpp", ".cxx", ".c++", ".C", ".ii")
 
 
 def function_probes(module: Module, name: str) -> Probes:
+    return Probes(tuple(function.index for function in namesakes(module, name)))
+
+
+def namesakes(module: Module, name: str) -> list[Function]:
     """Every overload, instance and static function of that name."""
     defined = [function for function in module.functions if function.defined]
-    found = [each.index for each in defined if name in (each.name, module.source_name(each))]
+    found = [each for each in defined if name in (each.name, module.source_name(each))]
     if found:
-        return Probes(tuple(found))
+        return found
     names = list(dict.fromkeys(map(module.source_name, defined)))
     names.sort(key=lambda other: name not in other)
     advice = f"it defines {some_of(names)}" if names else "it defines no function"
@@ -50,7 +53,7 @@ def line_probes(module: Module, file: str, line: int) -> Probes:
 def _paths_named(paths: list[str], file: str) -> list[str]:
     """Without a name, headers count only if there is nothing else."""
     if not file:
-        return [path for path in paths if path.endswith(_SOURCES)] or paths
+        return [path for path in paths if source_language(path)] or paths
     tail = os.sep + os.path.normpath(file)
     found = [path for path in paths if path == os.path.abspath(file)]
     found = found or [path for path in paths if (os.sep + path).endswith(tail)]

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import Final
 
+from pikos.phrases import count
 from pikos.result import Result
 
 INCOMPLETE: Final = "the analysis is incomplete"
@@ -61,7 +62,3 @@ def counts_of(result: Result) -> dict[str, str]:
 
 def total_of(result: Result) -> str:
     return count(sum(result.summary) + len(result.ignored) + len(result.known), "check")
-
-
-def count(number: int, noun: str) -> str:
-    return f"{number} {noun}" if number == 1 else f"{number} {noun}s"

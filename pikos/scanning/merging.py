@@ -6,10 +6,9 @@ from collections import Counter
 from hashlib import blake2b
 from itertools import zip_longest
 
+from pikos.options import ALARMS, STATUSES
 from pikos.result import Result, Row, Summary
 from pikos_frontend.project.client import CLIENT
-
-_SEVERITY = ("error", "warning", "safe", "unreachable")
 
 
 def merged(results: list[Result], is_complete: bool = True) -> Result:
@@ -24,14 +23,14 @@ def merged(results: list[Result], is_complete: bool = True) -> Result:
             places.setdefault(place, [[] for _ in results])[number].append(row)
     rows = [row for groups in places.values() for row in _worst(groups)]
     if not is_complete:  # what is missing may have reached the same code with other values
-        rows = [row for row in rows if row.status in _SEVERITY[:2]]
+        rows = [row for row in rows if row.status in ALARMS]
     rows.sort(key=lambda at: (at.file or "", at.line or 0, at.column or 0, at.function, at.check))
     counts = Counter(row.status for row in rows)
     digests = "".join(result.digest or "" for result in results)
     stats = [result.stats for result in results]
     return results[0]._replace(
         complete=is_complete,
-        summary=Summary(**{status: counts[status] for status in _SEVERITY}),
+        summary=Summary(**{status: counts[status] for status in STATUSES}),
         checks=tuple(rows),
         digest=blake2b(digests.encode(), digest_size=16).hexdigest() if digests else None,
         notes=tuple(note for result in results for note in result.notes),
@@ -52,7 +51,7 @@ def without_client(result: Result) -> Result:
         for row in result.checks
         if row.function != CLIENT
     ]
-    counts = {status: getattr(result.summary, status) - own[status] for status in _SEVERITY}
+    counts = {status: getattr(result.summary, status) - own[status] for status in STATUSES}
     return result._replace(checks=tuple(rows), summary=Summary(**counts))
 
 
@@ -63,4 +62,4 @@ def _worst(groups: list[list[Row]]) -> list[Row]:
 
 
 def _rank(row: Row) -> int:
-    return _SEVERITY.index(row.status)
+    return STATUSES.index(row.status)

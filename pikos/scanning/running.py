@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import os
-from contextlib import closing, suppress
+from contextlib import closing
 from typing import NamedTuple
 
+from pikos.files import write_whole
 from pikos.scanning.guardian import Guardian
 from pikos.scanning.log import read_log
 from pikos.scanning.observers import preloading, wrapping
@@ -45,7 +46,8 @@ def run_build(command: list[str], folder: str, observer: str) -> Run:
                 recorder.follow(logged)
             recorder.finish()
             if recorder.build.steps:
-                _save(record, recorder.build.as_json())
+                make_folder(folder)
+                write_whole(record, [recorder.build.as_json()])
     if isinstance(status, OSError):
         raise InputError(f"cannot run '{command[0]}': {status.strerror}")
     return Run(status, recorder.compilations, bool(recorder.build.products()), recorder.problems)
@@ -56,15 +58,3 @@ def make_folder(folder: str) -> None:
         os.makedirs(folder)
         with open(os.path.join(folder, ".gitignore"), "w") as file:
             file.write("*\n")
-
-
-def _save(path: str, text: str) -> None:
-    make_folder(os.path.dirname(path))
-    draft = f"{path}.{os.getpid()}.tmp"
-    try:
-        with open(draft, "w") as file:
-            file.write(text)
-        os.replace(draft, path)
-    finally:
-        with suppress(FileNotFoundError):
-            os.unlink(draft)

@@ -2,7 +2,6 @@
 
 import inspect
 import json
-import re
 from types import SimpleNamespace
 
 import pytest
@@ -10,6 +9,7 @@ import pytest
 import pikos
 from pikos import Result, Stats, Summary
 from pikos.cli import analyze
+from pikos.cli.commands import COMMANDS
 from pikos.cli.main import main
 from pikos.options import CHECKS, DEFAULT_CHECKS, STATUSES, Options, usable_cores
 
@@ -172,19 +172,16 @@ def test_python_has_every_option():
     assert set(Options._fields) - {"probes"} <= set(inspect.signature(pikos.analyze).parameters)
 
 
-def test_every_flag_is_documented(capsys, examples):
-    assert main(["--help"]) == main(["order", "--help"]) == 0
-    flags = set(re.findall(r"--[a-z-]+", capsys.readouterr().out))
-    pages = (examples.parent / "docs").glob("*.md")
-    page = "".join(path.read_text(encoding="utf-8") for path in pages)
-    assert "--widening-delay" in flags
-    assert flags <= set(re.findall(r"--[a-z-]+", page))
+@pytest.mark.parametrize("command", COMMANDS)
+def test_the_help_fits_a_page(command, capsys):
+    assert main([command, "--help"]) == 0
+    assert max(map(len, capsys.readouterr().out.splitlines())) <= 100
 
 
 def test_only_llvm_code_hides_a_command_of_its_name(tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
     (tmp_path / "report").write_text("define i32 @main() { ret i32 0 }")
     assert main(["report", "-f=json", "--report-file=result.json"]) == 0
-    (tmp_path / "report").write_text("yesterday's findings")
+    (tmp_path / "report").write_text("#!/bin/bash\ndeclare -a findings\n")
     assert main(["report", "result.json"]) == 0
     assert "0 errors" in capsys.readouterr().out

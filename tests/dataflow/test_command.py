@@ -48,6 +48,10 @@ def test_all_variables_and_another_entry_point(command):
     assert command("-a", "live", "-e", "work").stdout.startswith("threads: none\n")
 
 
+def test_entry_points_take_wildcards(command):
+    assert command("-a", "live", "-e", "wo*").stdout == command("-a", "live", "-e", "work").stdout
+
+
 def test_output_is_the_same_in_every_process(command):
     runs = [command("-a", "reaching", "-f", "json", env={"PYTHONHASHSEED": seed}) for seed in "12"]
     assert runs[0].stdout == runs[1].stdout != ""
@@ -60,7 +64,7 @@ def test_output_is_the_same_in_every_process(command):
         (["-a", "busy"], "--analysis"),
         (["-a", "live", "-f", "dot"], "--format"),
         (["-a", "live", "--function", "nothing"], "--function: the program does not define"),
-        (["-a", "live", "-e", "start"], "--entry-points: the program does not define 'start'"),
+        (["-a", "live", "-e", "start"], "does not define the entry point 'start'"),
     ],
 )
 def test_bad_usage(command, arguments, message):

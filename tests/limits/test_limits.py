@@ -15,8 +15,8 @@ from pikos.cli.main import main
 from pikos.fixpoint.deep_stack import checkpoint
 from pikos.limits import REPORTING, Supervisor
 from pikos.options import ALARMS, Options
-from pikos.peak_memory import TreeGauge
 from pikos.semantics.verdicts import Verdicts
+from pikos.tree_gauge import TreeGauge
 from pikos_frontend.module import Module
 
 BUGS = {("boa", "error"), ("dbz", "warning")}
