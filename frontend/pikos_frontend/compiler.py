@@ -117,10 +117,13 @@ class Compiled(NamedTuple):
 
 
 def compile_sources(
-    compiler: Compiler, paths: list[str], flags: list[str]
+    compiler: Compiler, paths: list[str], flags: list[str], contents: list[bytes] | None = None
 ) -> list[tuple[bytes, str]]:
     """The bitcode and the warnings of each source, compiled in parallel."""
-    units = [Unit(path, tuple(flags), content=read_file(path)) for path in paths]
+    contents = contents or [read_file(path) for path in paths]
+    units = [
+        Unit(path, tuple(flags), content=data) for path, data in zip(paths, contents, strict=True)
+    ]
     with compiling(compiler, units) as results:
         return [required(path, result) for path, result in zip(paths, results, strict=True)]
 

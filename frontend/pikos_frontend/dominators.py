@@ -6,6 +6,10 @@ and Kennedy (2001) gives the frontiers.
 
 from __future__ import annotations
 
+from typing import final
+
+from pikos_frontend.graphs import predecessors_of
+
 
 class Dominators:
     """A block dominates those whose `enter` lies in `range(enter[block], leave[block])`.
@@ -15,10 +19,7 @@ class Dominators:
 
     def __init__(self, successors: list[list[int]]) -> None:
         count = len(successors)
-        self.predecessors: list[list[int]] = [[] for _ in range(count)]
-        for block in range(count):
-            for successor in successors[block]:
-                self.predecessors[successor].append(block)
+        self.predecessors = predecessors_of(successors)
         self.immediate = [-1] * count
         self.enter = [-1] * count
         self.leave = [-1] * count
@@ -100,6 +101,26 @@ class Dominators:
                         break
                     frontier.append(block)
                     runner = self.immediate[runner]
+
+
+@final
+class LazyDominators:
+    """For a graph about which there may be no question."""
+
+    def __init__(self, successors: list[list[int]]) -> None:
+        self._successors = successors
+        self._tree: Dominators | None = None
+
+    def dominates(self, above: int, below: int) -> bool:
+        if above == below:
+            return True
+        if self._tree is None:
+            self._tree = Dominators(self._successors)
+        return self._tree.strictly_dominates(above, below)
+
+    def is_in_every_round(self, node: int, head: int, latches: list[int]) -> bool:
+        """Whether each complete iteration of a loop passes the node."""
+        return self.dominates(head, node) and all(self.dominates(node, latch) for latch in latches)
 
 
 class _Forest:

@@ -341,6 +341,9 @@ class Body:
         self.register_count = register_count
         self.variables: dict[str, list[int]] = {}  # by name, for `SourceTypes.of_variable`
 
+    def successors(self) -> list[list[int]]:
+        return [block.successors() for block in self.blocks]
+
 
 class Symbol:
     def __init__(self, index: int, name: str, defined: bool) -> None:

@@ -1,4 +1,4 @@
-"""Lifts one function's printed body: its blocks, terminators, sites and variable names."""
+"""Lifts one function's printed body: its blocks, terminators and sites."""
 
 from __future__ import annotations
 
@@ -6,11 +6,12 @@ from typing import Final
 
 from pikos_frontend import ir
 from pikos_frontend.calls import read_call
+from pikos_frontend.debug_records import DebugRecords
 from pikos_frontend.instructions import read_instruction
 from pikos_frontend.metadata import Metadata
 from pikos_frontend.operands import OperandReader
 from pikos_frontend.prober import Prober, Request
-from pikos_frontend.probes import Probed, Record
+from pikos_frontend.probes import Probed
 from pikos_frontend.promotion import promote_locals
 from pikos_frontend.signatures import Signature
 from pikos_frontend.source_body import SourceBody
@@ -28,23 +29,22 @@ _CONTINUATION_INDENT: Final = "    "
 
 def lift(function: ir.Function, table: SymbolTable, metadata: Metadata) -> ir.Body:
     lifter = _Lifter(function, table, metadata)
-    body = lifter.read_body()
+    body = lifter.read_body(False)
     mark_scope_ends(body, lifter.stack_saves, lifter.stack_restores)
     return _promoted(body, lifter)
 
 
 def lift_plainly(function: ir.Function, table: SymbolTable, metadata: Metadata) -> ir.Body:
     """Without promotion, which leaves nothing of a line such as `x = 0`."""
-    return _Lifter(function, table, metadata).read_body()
+    return _Lifter(function, table, metadata).read_body(False)
 
 
 def lift_probed(
     function: ir.Function, table: SymbolTable, metadata: Metadata, request: Request
 ) -> Probed:
     lifter = _Lifter(function, table, metadata)
-    records: list[Record] = []
-    lifter.records = records
-    body = lifter.read_body()
+    body = lifter.read_body(True)
+    records = lifter.records.kept
     mark_scope_ends(body, lifter.stack_saves, lifter.stack_restores)
     if not records:
         for token, register in lifter.reader.registers.items():
@@ -55,12 +55,11 @@ def lift_probed(
 
 def lift_as_written(function: ir.Function, table: SymbolTable, metadata: Metadata) -> SourceBody:
     lifter = _Lifter(function, table, metadata)
-    records: list[Record] = []
-    lifter.records = records
-    body = lifter.read_body()
+    body = lifter.read_body(True)
+    records = lifter.records.kept
     tokens: dict[ir.Operand, str] = {each: at for at, each in lifter.reader.registers.items()}
     prober = Prober(function, body, records, table, metadata)
-    return SourceBody(prober, lifter.variables, tokens)
+    return SourceBody(prober, lifter.records.variables, tokens)
 
 
 def _promoted(body: ir.Body, lifter: _Lifter) -> ir.Body:
@@ -91,7 +90,6 @@ class _Lifter:
     def __init__(self, function: ir.Function, table: SymbolTable, metadata: Metadata) -> None:
         entry = table.entries[function.index]
         self.table = table
-        self.metadata = metadata
         self.reader = OperandReader(table.constants)
         self.signature = Signature(table.text[entry.line : entry.start], table.shapes)
         self.first_site = function.first_site
@@ -103,18 +101,16 @@ class _Lifter:
         self.phis: list[ir.Phi] = []
         self.instructions: list[ir.Instruction] = []
         self.allocations: list[ir.Allocate] = []
-        self.variables: dict[ir.Operand, str] = {}  # by address
-        self.names: dict[int, str] = {}  # of the variables, by debug node
         self.lifetime_markers: set[ir.Instruction] = set()
         self.stack_saves: list[ir.Call] = []
         self.stack_restores: list[ir.Call] = []
-        self.records: list[Record] | None = None  # kept only for probes
+        self.records = DebugRecords(self.reader, metadata)
         self.returns_twice = False
         self.label_site = 0
         self.site = 0
         self.debug = -1
 
-    def read_body(self) -> ir.Body:
+    def read_body(self, keeps_records: bool) -> ir.Body:
         signature = self.signature
         parameters = [
             self.reader.register(token, type)
@@ -126,17 +122,15 @@ class _Lifter:
             self.site = self.first_site + self.next_line
             self.next_line += 1
             if line.startswith(_CONTINUATION_INDENT):
-                self._read_debug_record(line)
-                if self.records is not None:
-                    self._keep_debug_record(line, self.records)
+                self.records.read_name(line)
+                if keeps_records:
+                    self.records.keep(line, self.site, len(self.blocks))
             elif line.startswith(" "):
                 self._read_line(line)
             else:
                 self.label_site = self.site
-        self._name_variables(parameters)
         body = ir.Body(parameters, self.blocks + self.unwinding_blocks, len(self.reader.registers))
-        for variable, name in self.names.items():
-            body.variables.setdefault(name, []).append(variable)
+        self.records.name_variables(body, self.allocations)
         return body
 
     def _find_labels(self) -> None:
@@ -272,74 +266,6 @@ class _Lifter:
         label = self.labels[len(self.blocks)] + ".unwind"
         self.unwinding_blocks.append(ir.Block(label, [], [], resume))
         return len(self.labels) + len(self.unwinding_blocks) - 1
-
-    def _read_debug_record(self, line: str) -> None:
-        """Reads `#dbg_kind(value, !variable, !DIExpression(...), ...)` for a name."""
-        cursor = self.reader.cursor
-        cursor.load(line)
-        kind = cursor.take()
-        cursor.skip()
-        if cursor.peek().startswith("!"):  # a label, a list of values, or no value at all
-            return
-        value = self.reader.typed_value()
-        variable = int(cursor.take()[1:])
-        cursor.skip(2)
-        if not cursor.accept(")"):  # only a part of the variable, or a function of the value
-            return
-        if kind == "#dbg_declare":
-            self._declare(value, variable)
-            return
-        if isinstance(value, ir.Register) and not value.name:
-            value.name = self._name(variable)
-        if kind == "#dbg_assign":
-            cursor.skip()
-            if not cursor.peek().startswith("!"):
-                self._declare(self.reader.typed_value(), variable)
-
-    def _keep_debug_record(self, line: str, records: list[Record]) -> None:
-        """Any record that is not a plain value or address makes its variable unknown."""
-        cursor = self.reader.cursor
-        cursor.load(line)
-        nodes = [int(at[1:]) for at in cursor.tokens if at.startswith("!") and at[1:].isdigit()]
-        kind = cursor.take()
-        if kind == "#dbg_label" or len(nodes) < 2:
-            return
-        cursor.skip()
-        record = Record(self.site, len(self.blocks), nodes[0], nodes[-1], None)
-        record.is_address = kind == "#dbg_declare"
-        if not cursor.peek().startswith("!"):
-            value = self.reader.typed_value()
-            cursor.skip(3)
-            if cursor.accept(")") and not isinstance(value, ir.Uninitialised):
-                record.operand = value
-            elif cursor.peek() == "DW_OP_deref" and cursor.tokens[cursor.position + 1] == ")":
-                record.home = value
-        if kind == "#dbg_assign":  # stores to it may be gone, and others may not be recorded
-            record.is_address, record.operand = True, None
-        records.append(record)
-
-    def _declare(self, address: ir.Operand, variable: int) -> None:
-        if isinstance(address, ir.Register) and address not in self.variables:
-            self.variables[address] = self._name(variable)
-
-    def _name(self, variable: int) -> str:
-        if variable not in self.names:
-            self.names[variable] = self.metadata.name(variable)
-        return self.names[variable]
-
-    def _name_variables(self, parameters: list[ir.Register]) -> None:
-        if not self.variables:
-            return
-        for allocation in self.allocations:
-            assert allocation.result is not None
-            allocation.variable = self.variables.get(allocation.result, "")
-        for parameter in parameters:
-            parameter.name = parameter.name or self.variables.get(parameter, "")
-        for instruction in self.blocks[0].instructions:
-            if isinstance(instruction, ir.Store):
-                address, value = instruction.operands
-                if isinstance(value, ir.Register) and value.index < len(parameters):
-                    value.name = value.name or self.variables.get(address, "")
 
 
 def _debug_attachment(tokens: list[str]) -> int:

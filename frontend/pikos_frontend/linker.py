@@ -117,7 +117,7 @@ def _print_program(paths: list[str], flags: list[str]) -> str:
     contents = [read_file(path) for path in paths]
     sources = [index for index, path in enumerate(paths) if source_language(path)]
     if sources:
-        compiled = _compile([(paths[index], contents[index]) for index in sources], flags)
+        compiled = _compile([paths[at] for at in sources], [contents[at] for at in sources], flags)
         for index, bitcode in zip(sources, compiled, strict=True):
             contents[index] = bitcode
     program = parse(paths[0], contents[0])
@@ -152,13 +152,12 @@ def usable_compiler() -> Compiler:
     return find_compiler(_llvm().llvm_version_info[0])
 
 
-def _compile(sources: list[tuple[str, bytes]], flags: list[str]) -> list[bytes]:
-    from pikos_frontend.compiler import Unit, compiling, required
+def _compile(paths: list[str], contents: list[bytes], flags: list[str]) -> list[bytes]:
+    from pikos_frontend.compiler import compile_sources
 
-    units = [Unit(path, tuple(flags), content=content) for path, content in sources]
     compiler = usable_compiler()
-    with cleaning_up(), compiling(compiler, units) as compiled:
-        results = [required(unit.path, each) for unit, each in zip(units, compiled, strict=True)]
+    with cleaning_up():
+        results = compile_sources(compiler, paths, flags, contents)
     _report(reader.WARNINGS, "".join(warnings for _, warnings in results))
     return [bitcode for bitcode, _ in results]
 

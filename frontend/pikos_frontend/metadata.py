@@ -25,6 +25,12 @@ def _fields(node: str) -> dict[str, str]:
     return {key: quoted or bare for key, quoted, bare in _FIELD.findall(node)}
 
 
+def number_in(fields: dict[str, str], key: str, default: int = -1) -> int:
+    """A field that is a number, or that refers to a node."""
+    text = fields.get(key, "")
+    return int(text) if text.isdigit() else default
+
+
 def _location_field(node: str, key: str) -> int:
     """A number in a `DILocation`, which holds no string that could be mistaken for a key."""
     start = node.find(key)

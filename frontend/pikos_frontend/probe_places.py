@@ -6,6 +6,7 @@ from typing import final
 
 from pikos_frontend import ir
 from pikos_frontend.dominators import Dominators
+from pikos_frontend.graphs import retreating_targets
 from pikos_frontend.metadata import Metadata
 from pikos_frontend.probes import ENTRY, EXIT, LINE, LOOP_HEAD
 
@@ -24,25 +25,8 @@ def instructions_of(block: ir.Block) -> list[ir.Instruction]:
 
 
 def _loop_heads(body: ir.Body) -> list[int]:
-    """The targets of the retreating edges of a depth-first search."""
-    heads: set[int] = set()
-    seen = {0}
-    active = {0}
-    stack = [(0, body.blocks[0].successors()[::-1])]
-    while stack:
-        number, pending = stack[-1]
-        if not pending:
-            active.remove(number)
-            stack.pop()
-            continue
-        target = pending.pop()
-        if target in active:
-            heads.add(target)
-        elif target not in seen:
-            seen.add(target)
-            active.add(target)
-            stack.append((target, body.blocks[target].successors()[::-1]))
-    return sorted(heads)
+    heads = retreating_targets(body.successors())[1]
+    return [number for number, is_head in enumerate(heads) if is_head]
 
 
 def _first_located(block: ir.Block, metadata: Metadata) -> ir.Instruction:

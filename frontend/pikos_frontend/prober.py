@@ -6,11 +6,11 @@ from typing import final
 
 from pikos_frontend import ir
 from pikos_frontend.dominators import Dominators
-from pikos_frontend.metadata import Metadata
+from pikos_frontend.metadata import Metadata, number_in
 from pikos_frontend.probe_places import Place, in_function, on_line
 from pikos_frontend.probes import ENTRY, EXIT, LINE, Probe, Record
 from pikos_frontend.symbol_table import SymbolTable
-from pikos_frontend.variable_parts import UNTYPED, WHOLE, Part, Splitter, node_in
+from pikos_frontend.variable_parts import UNTYPED, WHOLE, Part, Splitter
 
 _Values = dict[tuple[int, int], ir.Operand]  # by variable, and the call that it is inlined at
 
@@ -39,7 +39,7 @@ class Prober:
         self.subprogram = table.entries[function.index].debug
         self.has_lines = metadata.declared_at(self.subprogram) is not None
         self.splitter = Splitter(metadata, table.shapes.pointer.type.size)
-        self.tree = Dominators([block.successors() for block in body.blocks])
+        self.tree = Dominators(body.successors())
         self.definitions: dict[ir.Operand, tuple[int, int]] = {}  # its block and its site
         for parameter in body.parameters:
             self.definitions[parameter] = (0, -1)
@@ -82,7 +82,7 @@ class Prober:
                 block.instructions.insert(block.instructions.index(place.before), probe)
 
     def key(self, record: Record) -> tuple[int, int]:
-        return record.variable, node_in(self.metadata.fields(record.debug), "inlinedAt")
+        return record.variable, number_in(self.metadata.fields(record.debug), "inlinedAt")
 
     def _is_available(self, operand: ir.Operand, block: int, site: int) -> bool:
         """Unlike an instruction, a debug record may name a register before its definition."""
@@ -127,11 +127,11 @@ class Prober:
 
     def _scopes(self, place: Place) -> list[int]:
         """From the innermost to the function."""
-        scope = node_in(self.metadata.fields(place.debug), "scope")
+        scope = number_in(self.metadata.fields(place.debug), "scope")
         scopes = [self.subprogram if scope < 0 else scope]
         seen = set(scopes)
         while "spFlags" not in (fields := self.metadata.fields(scopes[-1])):
-            scope = node_in(fields, "scope")
+            scope = number_in(fields, "scope")
             if scope < 0 or scope in seen:
                 break
             seen.add(scope)
@@ -143,7 +143,7 @@ class Prober:
         if "arg" in fields or place.kind == ENTRY:
             return "arg" in fields
         at = self.metadata.location(place.debug)
-        line = node_in(fields, "line")
+        line = number_in(fields, "line")
         if at is None or line != at.line:
             return at is None or line < at.line
         if record.block == place.block:
@@ -153,11 +153,11 @@ class Prober:
     def _add_locals(self, probe: Probe, place: Place) -> set[str]:
         metadata = self.metadata
         scopes = self._scopes(place)
-        inlined_at = node_in(metadata.fields(place.debug), "inlinedAt")
+        inlined_at = number_in(metadata.fields(place.debug), "inlinedAt")
         visible: dict[str, Record] = {}
         for scope in reversed(scopes):  # so that an inner variable hides an outer one
             for key, record in self.first_records.items():
-                in_scope = node_in(metadata.fields(key[0]), "scope") == scope
+                in_scope = number_in(metadata.fields(key[0]), "scope") == scope
                 name = metadata.name(key[0]) if in_scope and key[1] == inlined_at else ""
                 if name and not name.startswith("__vla_expr") and self._is_declared(record, place):
                     visible[name] = record
@@ -165,7 +165,7 @@ class Prober:
         values = self.advanced(self.on_entry.get(place.block, {}), place.block, site)
         for name, record in visible.items():
             key = self.key(record)
-            parts = self.splitter.parts(name, node_in(metadata.fields(key[0]), "type"))
+            parts = self.splitter.parts(name, number_in(metadata.fields(key[0]), "type"))
             homes = self.addresses.get(key, [])
             address = homes[0].operand if len(homes) == 1 else None
             if address is not None and self._is_available(address, place.block, site):
@@ -184,8 +184,8 @@ class Prober:
 
     def _add_result(self, probe: Probe, value: ir.Operand) -> None:
         metadata = self.metadata
-        signature = metadata.fields(node_in(metadata.fields(self.subprogram), "type"))
-        types = metadata.listed(node_in(signature, "types"))
+        signature = metadata.fields(number_in(metadata.fields(self.subprogram), "type"))
+        types = metadata.listed(number_in(signature, "types"))
         parts = [Part("return", UNTYPED, 0, value.type.size)]
         probe.add(self.splitter.parts("return", types[0]) if types else parts, value, False)
 
@@ -198,7 +198,7 @@ class Prober:
         name = "::" + name if name in hidden else name
         address: ir.Operand | None = ir.Address(self.table.shapes.pointer.type, symbol.index, 0)
         if "var" in fields:
-            type = node_in(self.metadata.fields(node_in(fields, "var")), "type")
+            type = number_in(self.metadata.fields(number_in(fields, "var")), "type")
             parts = self.splitter.parts(name, type)
             if fields.get("expr", "") != "DIExpression(":  # the optimiser has split or shrunk it
                 address = None

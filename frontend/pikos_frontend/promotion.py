@@ -118,7 +118,7 @@ class _Promotion:
     def __init__(self, body: ir.Body, slots: list[_Local | None]) -> None:
         self.body = body
         self.slots = slots
-        self.tree = Dominators([block.successors() for block in body.blocks])
+        self.tree = Dominators(body.successors())
         self.reads: list[_Read] = []
         self.joins: list[_Join] = []
         self.probed: list[tuple[Probe, int, _Local, int]] = []  # with the operand and the block

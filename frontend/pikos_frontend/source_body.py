@@ -5,11 +5,11 @@ from __future__ import annotations
 from typing import Final, final
 
 from pikos_frontend import ir
-from pikos_frontend.metadata import Metadata
+from pikos_frontend.metadata import Metadata, number_in
 from pikos_frontend.prober import Prober
 from pikos_frontend.probes import Record
 from pikos_frontend.source_types import ARRAY, RECORD
-from pikos_frontend.variable_parts import UNTYPED, WHOLE, Splitter, node_in
+from pikos_frontend.variable_parts import UNTYPED, WHOLE, Splitter
 
 _BLOCK_START: Final = -1  # the site of a restored record
 _MOST_ROUNDS: Final = 4
@@ -37,8 +37,8 @@ class Assignment:
 
 def _describe(node: int, splitter: Splitter) -> SourceVariable:
     fields = splitter.metadata.fields(node)
-    name, type = splitter.metadata.name(node), node_in(fields, "type")
-    variable = SourceVariable(name, WHOLE, max(node_in(fields, "line"), 0))
+    name, type = splitter.metadata.name(node), number_in(fields, "type")
+    variable = SourceVariable(name, WHOLE, number_in(fields, "line", 0))
     if splitter.types.at(type).form not in (ARRAY, RECORD):
         part = splitter.parts(name, type)[0]
         variable.form, variable.size = part.form, part.size
@@ -51,7 +51,7 @@ def describe_global(
     fields = metadata.fields(node)
     if "var" not in fields:
         return SourceVariable(symbol.name, UNTYPED, 0)
-    variable = _describe(node_in(fields, "var"), Splitter(metadata, pointer_size))
+    variable = _describe(number_in(fields, "var"), Splitter(metadata, pointer_size))
     variable.name = variable.name or symbol.name
     if fields.get("expr", "") != "DIExpression(":  # the optimiser has split or shrunk it
         variable.form = WHOLE

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Final, final
 
-from pikos_frontend.metadata import Metadata
+from pikos_frontend.metadata import Metadata, number_in
 from pikos_frontend.tokens import readable
 
 OTHER: Final = 0
@@ -47,11 +47,6 @@ class SourceType:
 _UNKNOWN: Final = SourceType(OTHER, 0)
 
 
-def _number(fields: dict[str, str], key: str, default: int) -> int:
-    text = fields.get(key, "")
-    return int(text) if text.isdigit() else default
-
-
 @final
 class SourceTypes:
     def __init__(self, metadata: Metadata) -> None:
@@ -63,8 +58,8 @@ class SourceTypes:
         if number not in self._variables:
             fields = self._metadata.fields(number)
             if "var" in fields:
-                fields = self._metadata.fields(_number(fields, "var", -1))
-            self._variables[number] = self.at(_number(fields, "type", -1))
+                fields = self._metadata.fields(number_in(fields, "var"))
+            self._variables[number] = self.at(number_in(fields, "type"))
         return self._variables[number]
 
     def at(self, number: int) -> SourceType:
@@ -73,15 +68,15 @@ class SourceTypes:
         while number not in self._types:
             fields = self._metadata.fields(number)
             tag = fields.get("tag", "")
-            inner = _number(fields, "baseType", -1)
+            inner = number_in(fields, "baseType")
             if tag in _ALIASES:
                 self._types[number] = _UNKNOWN  # ends a cycle
                 aliases.append(number)
                 number = inner
             else:
-                type = SourceType(_FORMS.get(tag, OTHER), _number(fields, "size", 0) // 8)
+                type = SourceType(_FORMS.get(tag, OTHER), number_in(fields, "size", 0) // 8)
                 type.inner = inner
-                type.elements = _number(fields, "elements", -1)
+                type.elements = number_in(fields, "elements")
                 self._types[number] = type
         for alias in aliases:
             self._types[alias] = self._types[number]
@@ -101,6 +96,6 @@ class SourceTypes:
                 is_data = fields.get("tag", "") in ("DW_TAG_member", "DW_TAG_inheritance")
                 if is_data and not any(word in flags for word in ("BitField", "Static", "Virtual")):
                     name = readable(fields.get("name", ""))
-                    offset = _number(fields, "offset", 0) // 8
-                    members.append(Member(name, offset, _number(fields, "baseType", -1)))
+                    offset = number_in(fields, "offset", 0) // 8
+                    members.append(Member(name, offset, number_in(fields, "baseType")))
         return members

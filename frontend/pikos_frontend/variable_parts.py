@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Final, final
 
-from pikos_frontend.metadata import Metadata
+from pikos_frontend.metadata import Metadata, number_in
 from pikos_frontend.source_types import ARRAY, POINTER, RECORD, SourceTypes
 
 SIGNED: Final = 0
@@ -37,11 +37,6 @@ class Part:
         self.count = 1  # of consecutive elements; 0 for an array whose length is computed
         self.is_indirect = False  # it lies where the variable points
         self.is_volatile = False
-
-
-def node_in(fields: dict[str, str], key: str) -> int:
-    text = fields.get(key, "")
-    return int(text) if text.isdigit() else -1
 
 
 @final
@@ -123,5 +118,5 @@ class Splitter:
             fields = self.metadata.fields(node)
             layers.append(fields)
             is_pointer = fields.get("tag", "").endswith(("pointer_type", "reference_type"))
-            node = -1 if is_pointer else node_in(fields, "baseType")
+            node = -1 if is_pointer else number_in(fields, "baseType")
         return layers
