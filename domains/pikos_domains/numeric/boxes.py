@@ -6,51 +6,16 @@ from typing import Any, final
 
 from pikos_domains.numeric.domain import NumericDomain
 from pikos_domains.numeric.linear import ANY, Constraint, Linear, Range
-
-
-def hull(left: Range, right: Range) -> Range:
-    low = None if left.low is None or right.low is None else min(left.low, right.low)
-    high = None if left.high is None or right.high is None else max(left.high, right.high)
-    return left if low == left.low and high == left.high else Range(low, high)
-
-
-def lesser(left: int | None, right: int | None) -> int | None:
-    """The better of two upper bounds."""
-    return right if left is None else left if right is None else min(left, right)
-
-
-def greater(left: int | None, right: int | None) -> int | None:
-    """The better of two lower bounds."""
-    return right if left is None else left if right is None else max(left, right)
-
-
-def covers(outer: Range, inner: Range) -> bool:
-    return (outer.low is None or (inner.low is not None and outer.low <= inner.low)) and (
-        outer.high is None or (inner.high is not None and inner.high <= outer.high)
-    )
-
-
-def is_single(values: Range) -> bool:
-    return values.low is not None and values.low == values.high
-
-
-def is_empty(values: Range) -> bool:
-    return values.low is not None and values.high is not None and values.low > values.high
-
-
-def rounded(values: Range) -> Range:
-    """The same set, with bounds that are members."""
-    low, high, modulus, residue = values.low, values.high, values.modulus, values.residue
-    if modulus == 1:
-        return values
-    low = None if low is None else low + (residue - low) % modulus
-    high = None if high is None else high - (high - residue) % modulus
-    return Range(low, high, modulus, residue)
-
-
-def solutions(factor: int, most: int) -> Range:
-    """Where `factor * x <= most`."""
-    return Range(None, most // factor) if factor > 0 else Range(-(most // -factor), None)
+from pikos_domains.numeric.spans import (
+    covers,
+    greater,
+    grown,
+    is_empty,
+    lesser,
+    rounded,
+    solutions,
+    span,
+)
 
 
 @final
@@ -135,8 +100,7 @@ class Box(NumericDomain):
     def range_of(self, linear: Linear) -> Range:
         if len(linear.terms) == 1 and linear.constant == 0 and linear.terms[0][1] == 1:
             return self.of(linear.terms[0][0])
-        below = self.most(linear, -1)
-        return Range(None if below is None else -below, self.most(linear))
+        return span(self.most(linear, -1), self.most(linear))
 
     def join(self, other: Any) -> Box:
         return self._grown(other, False)
@@ -152,10 +116,7 @@ class Box(NumericDomain):
             theirs = other.of(name)
             if theirs is old or covers(old, theirs):
                 continue
-            new = hull(old, theirs)
-            if widens:
-                low = old.low if new.low == old.low else None
-                new = Range(low, old.high if new.high == old.high else None)
+            new = grown(old, theirs, widens)
             if ranges is self.ranges:
                 ranges = ranges.copy()
             if new.low is None and new.high is None:

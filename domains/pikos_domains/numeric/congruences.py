@@ -8,9 +8,13 @@ from __future__ import annotations
 from math import gcd
 from typing import Any, Final, final
 
-from pikos_domains.numeric.boxes import is_empty, is_single, rounded
 from pikos_domains.numeric.domain import NumericDomain
 from pikos_domains.numeric.linear import ANY, Constraint, Linear, Range
+from pikos_domains.numeric.spans import (
+    is_empty,
+    is_single,
+    rounded,
+)
 
 
 @final

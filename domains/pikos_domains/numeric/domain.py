@@ -90,3 +90,7 @@ class NumericDomain:
     def most_cells(self) -> int:
         """How many memory cells and block sizes it can afford to follow at once."""
         return 32
+
+
+def assuming(value: NumericDomain, linear: Linear, is_equality: bool) -> NumericDomain | None:
+    return value.assume_equal(linear) if is_equality else value.assume(linear)

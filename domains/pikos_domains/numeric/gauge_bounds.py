@@ -4,8 +4,13 @@ from __future__ import annotations
 
 from typing import final
 
-from pikos_domains.numeric.boxes import Box, is_single, lesser
+from pikos_domains.numeric.boxes import Box
 from pikos_domains.numeric.linear import ZERO, Linear, Range, linear
+from pikos_domains.numeric.spans import (
+    is_single,
+    lesser,
+    span,
+)
 
 
 def side_of(name: int, factor: int) -> int:
@@ -48,8 +53,7 @@ class Bounds:
         return end if bound is None else lesser(end, self.box.most(bound))
 
     def interval(self, name: int) -> Range:
-        below = self.end(side_of(name, -1))
-        return Range(None if below is None else -below, self.end(side_of(name, 1)))
+        return span(self.end(side_of(name, -1)), self.end(side_of(name, 1)))
 
     def most(self, value: Linear) -> int | None:
         total = value.constant

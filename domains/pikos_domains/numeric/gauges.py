@@ -10,10 +10,16 @@ from __future__ import annotations
 from math import gcd
 from typing import Any, final
 
-from pikos_domains.numeric.boxes import Box, any_box, covers, is_empty, is_single
+from pikos_domains.numeric.boxes import Box, any_box
 from pikos_domains.numeric.domain import NumericDomain
 from pikos_domains.numeric.gauge_bounds import Bounds, Sections, bounded_by, is_same, side_of
 from pikos_domains.numeric.linear import ZERO, Constraint, Linear, Range, variable
+from pikos_domains.numeric.spans import (
+    covers,
+    is_empty,
+    is_single,
+    span,
+)
 
 
 @final
@@ -188,8 +194,7 @@ class Gauges(NumericDomain):
     def range_of(self, linear: Linear) -> Range:
         if not self.linears:
             return self.box.range_of(linear)
-        below = self.bounds.most(linear.times(-1))
-        values = Range(None if below is None else -below, self.bounds.most(linear))
+        values = span(self.bounds.most(linear.times(-1)), self.bounds.most(linear))
         return self.box.range_of(linear) if is_empty(values) else values
 
     def _equals(self, other: Gauges) -> bool:

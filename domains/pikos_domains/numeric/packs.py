@@ -8,10 +8,18 @@ from __future__ import annotations
 
 from typing import Any, Final, final
 
-from pikos_domains.numeric.domain import NumericDomain
+from pikos_domains.numeric.domain import NumericDomain, assuming
 from pikos_domains.numeric.linear import ANY, Constraint, Linear, Range, variable
 from pikos_domains.numeric.pairs import between
 from pikos_domains.numeric.partition import Partition, gathered
+from pikos_domains.numeric.spans import (
+    covers,
+    greater,
+    grown,
+    is_empty,
+    lesser,
+    rounded,
+)
 from pikos_domains.numeric.zones import any_zone
 
 _MOST_PER_ZONE: Final = 12
@@ -79,7 +87,7 @@ class Packed(NumericDomain):
         if mine is theirs:
             return True
         for name, bounds in mine.lone.items():
-            if not _covers(bounds, theirs.bounds_of(name)):
+            if not covers(bounds, theirs.bounds_of(name)):
                 return False
         return all(_part_covers(mine, theirs, key) for key in mine.values)
 
@@ -146,24 +154,15 @@ class Packed(NumericDomain):
             confined = partition.values[members[0]].confine(name, values)
             return None if confined is None else self._with_value(members[0], confined)
         old = partition.lone.get(name, ANY)
-        low, high = values.low, values.high
-        if values.modulus > 1:
-            low = None if low is None else low + (values.residue - low) % values.modulus
-            high = None if high is None else high - (high - values.residue) % values.modulus
-        if low is None or (old.low is not None and old.low > low):
-            low = old.low
-        if high is None or (old.high is not None and old.high < high):
-            high = old.high
-        if low is not None and high is not None and low > high:
-            return None
-        return self._with_bounds(name, Range(low, high))
+        values = rounded(values)
+        new = Range(greater(old.low, values.low), lesser(old.high, values.high))
+        return None if is_empty(new) else self._with_bounds(name, new)
 
     def _assume(self, linear: Linear, is_equality: bool) -> Packed | None:
         partition = self.partition
         key = partition.common_key(linear)
         if key >= 0:
-            value = partition.values[key]
-            met = value.assume_equal(linear) if is_equality else value.assume(linear)
+            met = assuming(partition.values[key], linear, is_equality)
             return None if met is None else self._with_value(key, met)
         if len(linear.terms) == 1:
             name, coefficient = linear.terms[0]
@@ -217,9 +216,9 @@ class Packed(NumericDomain):
         for name, bounds in mine.lone.items():
             if name not in groups:
                 their_bounds = theirs.bounds_of(name)
-                if not _covers(bounds, their_bounds):
+                if not covers(bounds, their_bounds):
                     result = mine.draft() if result is mine else result
-                    result.set_bounds(name, _grown(bounds, their_bounds, is_widening))
+                    result.set_bounds(name, grown(bounds, their_bounds, is_widening))
         return self._holding(result)
 
     def _with_value(self, key: int, value: NumericDomain) -> Packed:
@@ -261,24 +260,9 @@ def _part_covers(mine: Partition, theirs: Partition, key: int) -> bool:
     value = mine.values.get(key)
     if value is None:
         bounds = mine.lone.get(key)
-        return bounds is None or _covers(bounds, theirs.bounds_of(key))
+        return bounds is None or covers(bounds, theirs.bounds_of(key))
     their_value = theirs.value_over(mine.members[key])
     return value is their_value or value.includes(their_value)
-
-
-def _covers(outer: Range, inner: Range) -> bool:
-    return (outer.low is None or (inner.low is not None and outer.low <= inner.low)) and (
-        outer.high is None or (inner.high is not None and inner.high <= outer.high)
-    )
-
-
-def _grown(old: Range, new: Range, is_widening: bool) -> Range:
-    low, high = old.low, old.high
-    if low is not None and (new.low is None or new.low < low):
-        low = None if is_widening else new.low
-    if high is not None and (new.high is None or new.high > high):
-        high = None if is_widening else new.high
-    return Range(low, high)
 
 
 def any_packed_zones() -> NumericDomain:

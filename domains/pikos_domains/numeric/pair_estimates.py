@@ -6,6 +6,9 @@ from typing import Final
 
 from pikos_domains.numeric.linear import Linear
 from pikos_domains.numeric.pair_matrix import NO_ROW, PairMatrix
+from pikos_domains.numeric.spans import (
+    lesser,
+)
 
 # Trying every pairing takes factorial time, so earlier terms take the first partner that they find.
 _MOST_TERMS_SEARCHED: Final = 5
@@ -62,19 +65,15 @@ def _best_pairing(
         weights[start] += shared
         weights[partner] += shared
         if rest is not None:
-            best = _least(best, total + shared * limit + rest)
+            best = lesser(best, total + shared * limit + rest)
         if count - start > _MOST_TERMS_SEARCHED:
             return best
     bound = matrix.bounds.get(literals[start])
     if bound is not None:
         rest = _best_pairing(matrix, literals, weights, start + 1)
         if rest is not None:
-            best = _least(best, total + weights[start] * bound + rest)
+            best = lesser(best, total + weights[start] * bound + rest)
     return best
-
-
-def _least(known: int | None, found: int) -> int:
-    return found if known is None or found < known else known
 
 
 def add_consequences(draft: PairMatrix, linear: Linear, any_signs: bool) -> bool:

@@ -15,6 +15,10 @@ from pikos_domains.numeric.pair_estimates import (
     literal,
 )
 from pikos_domains.numeric.pair_matrix import PairMatrix
+from pikos_domains.numeric.spans import (
+    rounded,
+    span,
+)
 
 # Closure can bring back a bound that widening has dropped, a little higher each time. So after
 # this many widenings in a row, an unstable literal loses all that could bring its bound back.
@@ -71,10 +75,8 @@ class PairBounds(NumericDomain):
         return None
 
     def confine(self, name: int, values: Range) -> NumericDomain | None:
+        values = rounded(values)
         matrix, low, high = self.matrix, values.low, values.high
-        if values.modulus > 1:
-            low = None if low is None else low + (values.residue - low) % values.modulus
-            high = None if high is None else high - (high - values.residue) % values.modulus
         if (high is None or matrix.implies_bound(name, high)) and (
             low is None or matrix.implies_bound(~name, -low)
         ):
@@ -96,8 +98,7 @@ class PairBounds(NumericDomain):
         return self if matrix is self.matrix else self._holding(matrix, self.widenings)
 
     def range_of(self, linear: Linear) -> Range:
-        below = highest(self.matrix, linear, -1)
-        return Range(None if below is None else -below, highest(self.matrix, linear))
+        return span(highest(self.matrix, linear, -1), highest(self.matrix, linear))
 
     def includes(self, other: Any) -> bool:
         that: PairBounds = other

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import final
 
-from pikos_domains.numeric.domain import NumericDomain
+from pikos_domains.numeric.domain import NumericDomain, assuming
 from pikos_domains.numeric.linear import ANY, Linear, Range, variable
 
 
@@ -164,8 +164,7 @@ def gathered(members: dict[int, tuple[int, ...]], names: list[int], most: int) -
 def _beside(first: NumericDomain, second: NumericDomain) -> NumericDomain:
     """Both, where they share no variable."""
     for constraint in second.constraints():
-        linear = constraint.linear
-        met = first.assume_equal(linear) if constraint.is_equality else first.assume(linear)
+        met = assuming(first, constraint.linear, constraint.is_equality)
         if met is not None:
             first = met
     return first

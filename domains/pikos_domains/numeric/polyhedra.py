@@ -11,7 +11,7 @@ from math import prod
 from typing import Any
 
 from pikos_domains.numeric import ppl_bridge
-from pikos_domains.numeric.boxes import Box, any_box, covers, hull, is_empty, is_single, solutions
+from pikos_domains.numeric.boxes import Box, any_box
 from pikos_domains.numeric.domain import NumericDomain
 from pikos_domains.numeric.factors import (
     MOST_DIMENSIONS,
@@ -29,6 +29,14 @@ from pikos_domains.numeric.factors import (
 )
 from pikos_domains.numeric.linear import ANY, Constraint, Linear, Range, variable
 from pikos_domains.numeric.ppl_bridge import Shape, count_vertices, dimension, minimised
+from pikos_domains.numeric.spans import (
+    covers,
+    grown,
+    is_empty,
+    is_single,
+    solutions,
+    span,
+)
 
 
 class Polyhedron(NumericDomain):
@@ -80,8 +88,7 @@ class Polyhedron(NumericDomain):
             if len(columns) > 1:
                 factors.append(Factor(tuple([names[column] for column in columns]), part))
                 continue
-            below, above = ppl_bridge.most(part, (-1,)), ppl_bridge.most(part, (1,))
-            values = Range(None if below is None else -below, above)
+            values = span(ppl_bridge.most(part, (-1,)), ppl_bridge.most(part, (1,)))
             box = box.replace(names[columns[0]], ANY if is_empty(values) else values)
         return Polyhedron(box, tuple(sorted(factors)))
 
@@ -115,8 +122,7 @@ class Polyhedron(NumericDomain):
         return excess is not None and excess <= 0
 
     def range_of(self, linear: Linear) -> Range:
-        below = self._most(linear.times(-1))
-        values = Range(None if below is None else -below, self._most(linear))
+        values = span(self._most(linear.times(-1)), self._most(linear))
         return ANY if is_empty(values) else values
 
     def assign(self, name: int, value: Linear) -> Polyhedron:
@@ -233,7 +239,7 @@ class Polyhedron(NumericDomain):
                 bundles.append(names)
         for names in bundles:
             if len(names) == 1:
-                values = hull(self.box.of(names[0]), other.box.of(names[0]))
+                values = grown(self.box.of(names[0]), other.box.of(names[0]), False)
                 result = result._with_box(result.box.replace(names[0], values))
                 continue
             shape = None

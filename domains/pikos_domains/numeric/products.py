@@ -8,11 +8,14 @@ from __future__ import annotations
 
 from typing import Any, final
 
-from pikos_domains.numeric.boxes import any_box, is_single
+from pikos_domains.numeric.boxes import any_box
 from pikos_domains.numeric.catalogue import domain_named
 from pikos_domains.numeric.congruences import Congruences, Coset, any_congruences
 from pikos_domains.numeric.domain import NumericDomain
 from pikos_domains.numeric.linear import Constraint, Linear, Range, variable
+from pikos_domains.numeric.spans import (
+    is_single,
+)
 
 
 @final

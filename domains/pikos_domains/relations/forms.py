@@ -9,6 +9,7 @@ from __future__ import annotations
 from typing import final
 
 from pikos_domains import intervals
+from pikos_domains.numeric.domain import assuming
 from pikos_domains.numeric.linear import ANY, Linear, Range, variable
 from pikos_domains.relations import ranges, variables
 from pikos_domains.relations.ground import Ground
@@ -148,8 +149,7 @@ class Forms(Borrower):
         if not linear.terms:
             return linear.constant == 0 if is_equality else linear.constant <= 0
         relations = self.with_variables(space, linear)
-        before = relations.numeric
-        after = before.assume_equal(linear) if is_equality else before.assume(linear)
+        after = assuming(relations.numeric, linear, is_equality)
         if after is not None:
             space.relations = relations.holding(after)
         return after is not None

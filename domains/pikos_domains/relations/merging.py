@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from typing import Final
 
+from pikos_domains.numeric.domain import assuming
 from pikos_domains.numeric.linear import Constraint, Linear, variable
 from pikos_domains.relations import variables
 from pikos_domains.relations.ground import Ground
@@ -40,12 +41,6 @@ def _definition(relations: Relations, name: int, among: frozenset[int]) -> Linea
     return None
 
 
-def _only(relations: Relations, names: frozenset[int]) -> Relations:
-    return (
-        relations if relations.known <= names else relations.without(list(relations.known - names))
-    )
-
-
 def _in_views_of(relations: Relations, ground: Ground, like: Relations) -> Relations:
     """A number that is not negative takes the other side's view instead of its own."""
     for name in sorted(relations.known - like.known):
@@ -65,8 +60,8 @@ def alike(
     left = _in_views_of(left, at_left, right)
     right = _in_views_of(right, at_right, left)
     left, right = extended(left, at_left, right), extended(right, at_right, left)
-    left = _only(left, right.known)
-    return left, _only(right, left.known)
+    left = left.only(right.known)
+    return left, right.only(left.known)
 
 
 def join(left: Relations, at_left: Ground, right: Relations, at_right: Ground) -> Relations:
@@ -88,7 +83,7 @@ def join(left: Relations, at_left: Ground, right: Relations, at_right: Ground) -
 
 
 def aligned(relations: Relations, ground: Ground, like: Relations) -> Relations:
-    return _only(ground.confine(extended(relations, ground, like)), like.known)
+    return ground.confine(extended(relations, ground, like)).only(like.known)
 
 
 def includes(larger: Relations, smaller: Relations, at_smaller: Ground) -> bool:
@@ -102,7 +97,7 @@ def includes(larger: Relations, smaller: Relations, at_smaller: Ground) -> bool:
 def widen(old: Relations, new: Relations, at_new: Ground) -> Relations:
     """It adds no variable, so it ends when the domain's widening does."""
     new = aligned(new, at_new, old)
-    old = _only(old, new.known)
+    old = old.only(new.known)
     return old.holding(old.numeric.widen(old.numeric.join(new.numeric)))
 
 
@@ -120,8 +115,7 @@ def narrow(old: Relations, new: Relations, at_new: Ground) -> Relations:
         return old
     numeric = old.numeric.narrow(numeric)
     for gain in gains:  # a domain's own narrowing may mend only what is unbounded
-        met = numeric.assume_equal(gain.linear) if gain.is_equality else numeric.assume(gain.linear)
-        numeric = met or numeric
+        numeric = assuming(numeric, gain.linear, gain.is_equality) or numeric
     return old.holding(numeric)
 
 

@@ -51,6 +51,9 @@ class Relations:
         cells = tuple([name for name in self.cells if name in known])
         return Relations(self.numeric.forget(sorted(names)), known, cells, self.slots)
 
+    def only(self, names: frozenset[int]) -> Relations:
+        return self if self.known <= names else self.without(list(self.known - names))
+
     def knows_any(self, linear: Linear) -> bool:
         return any(name in self.known for name, _ in linear.terms)
 
