@@ -7,6 +7,7 @@ from typing import final
 from pikos.semantics.decode.forwarding import direct_callee
 from pikos.semantics.program import Program
 from pikos_frontend import ir
+from pikos_frontend.graphs import predecessors_of
 
 
 def site_range(block: ir.Block) -> tuple[int, int]:
@@ -37,10 +38,7 @@ class Assertions:
     def _add(self, site: int, number: int) -> None:
         blocks = self._body.blocks
         if not self._predecessors:
-            self._predecessors = [[] for _ in blocks]
-            for source, block in enumerate(blocks):
-                for target in block.successors():
-                    self._predecessors[target].append(source)
+            self._predecessors = predecessors_of(self._body.successors())
         failing = {number}
         guards: list[int] = []
         pending = [number]

@@ -13,7 +13,6 @@ from pikos.semantics.decode.frames import Frames, Layout
 from pikos.semantics.decode.loops import Loop
 from pikos.semantics.operations.cohorts import CloseCohort, CountJoin, OpenCohort
 from pikos_frontend import ir
-from pikos_frontend.dominators import Dominators
 
 _STARTERS: Final = ("pthread_create", "thrd_create")
 _JOINERS: Final = ("pthread_join", "thrd_join")
@@ -40,9 +39,9 @@ class Cohorts:
         self.frames = frames
         self.forwarding = frames.forwarding
         self.flow = frames.forwarding.flow
+        self.tree = self.flow.dominators
         self._loops = loops
         self._starts_of: dict[int, int] = {}  # the site of a join -> that of its start
-        self._dominators: Dominators | None = None
         if frames.program.has_threads and loops and not self.flow.calls_setjmp:
             starts = self._calls(_STARTERS)
             for join, joining, join_block in self._calls(_JOINERS) if starts else []:
@@ -89,20 +88,20 @@ class Cohorts:
     ) -> bool:
         pieces = self.flow.pieces
         first, second = pieces[starting.head].number, pieces[joining.head].number
-        if not starting.members.isdisjoint(joining.members) or not self._dominates(first, second):
+        if not starting.members.isdisjoint(joining.members):
             return False
-        if not self._is_passed(joining, join_block):
+        if not self.tree.dominates(first, second) or not self._is_passed(joining, join_block):
             return False
         for opening in self._tests(starting):
             homes = [self.flow.homes.get(each.index, -1) for each in opening.invariants]
-            if not all(home < 0 or self._dominates(home, first) for home in homes):
+            if not all(home < 0 or self.tree.dominates(home, first) for home in homes):
                 continue
-            starts_later = opening.block != start_block and self._dominates(
+            starts_later = opening.block != start_block and self.tree.dominates(
                 opening.block, start_block
             )
             for closing in self._tests(joining):
                 if closing.shape == opening.shape and (
-                    starts_later or self._dominates(join_block, closing.block)
+                    starts_later or self.tree.dominates(join_block, closing.block)
                 ):
                     self._add(site, starting, closing)
                     return True
@@ -175,14 +174,7 @@ class Cohorts:
         pieces = self.flow.pieces
         head = pieces[loop.head]
         latches = [pieces[at].number for at in head.predecessors if at in loop.members]
-        return self._dominates(head.number, block) and all(
-            self._dominates(block, latch) for latch in latches
-        )
-
-    def _dominates(self, first: int, second: int) -> bool:
-        if self._dominators is None:
-            self._dominators = Dominators(self.flow.successors)
-        return first == second or self._dominators.strictly_dominates(first, second)
+        return self.tree.is_in_every_round(block, head.number, latches)
 
 
 def _size_of(load: ir.Load) -> int:

@@ -12,6 +12,7 @@ from pikos.semantics.terms import NO_SLOT, Case, Term
 from pikos_domains import comparisons, intervals
 from pikos_domains.intervals import FALSE, TRUE
 from pikos_frontend import ir
+from pikos_frontend.graphs import predecessors_of
 
 CASTS: Final = {"trunc": terms.TRUNCATE, "zext": terms.ZERO_EXTEND, "sext": terms.SIGN_EXTEND}
 _DEEPEST: Final = 10
@@ -32,7 +33,7 @@ class Conditions:
         self._layout = frames.layouts[0]
         self._facts: list[Fact] = []
         self._size = 0
-        self._refined: list[tuple[Layout, ir.Register, Term]] = []
+        self.refined: list[tuple[Layout, ir.Register, Term]] = []  # by the tests of edges
         self._on_edge = False
         self._predecessors: list[list[int]] | None = None
 
@@ -71,7 +72,7 @@ class Conditions:
                 if fact.value is operand and fact.cell is not None:
                     term.cells.append(self.frames.use(self._layout, fact.cell.address))
             if self._on_edge:
-                self._refined.append((self._layout, operand, term))
+                self.refined.append((self._layout, operand, term))
         return term
 
     def _explain(
@@ -136,7 +137,7 @@ class Conditions:
         operator = binary.operator
         constant = second.value if isinstance(second, ir.IntegerConstant) else None
         bits = first.type.bits
-        factor = _factor(operator, constant, bits)
+        factor = factor_of(operator, constant, bits)
         if factor:
             source = self._term(first, depth, skipped)
             return terms.Scaled(slot, source, intervals.constant(bits, factor))
@@ -206,87 +207,17 @@ class Conditions:
 
     def _block_predecessors(self) -> list[list[int]]:
         if self._predecessors is None:
-            self._predecessors = [[] for _ in self.flow.successors]
-            for source, targets in enumerate(self.flow.successors):
-                if self.flow.ranks[source] >= 0:
-                    for target in targets:
-                        self._predecessors[target].append(source)
+            ranks = self.flow.ranks
+            self._predecessors = predecessors_of(
+                [
+                    targets if ranks[at] >= 0 else []
+                    for at, targets in enumerate(self.flow.successors)
+                ]
+            )
         return self._predecessors
 
-    def add_dependants(self) -> None:
-        """Once liveness is known: what was computed from a tested register is refined with it."""
-        users: dict[int, list[ir.Instruction]] = {}
-        for instruction in self.flow.definitions.values():
-            if isinstance(instruction, (ir.Convert, ir.Binary, ir.Offset, ir.ReadLocal)):
-                for operand in instruction.operands:
-                    operand = self.forwarding.resolve(operand)
-                    if isinstance(operand, ir.Register):
-                        users.setdefault(operand.index, []).append(instruction)
-        if not self.flow.calls_setjmp:
-            for layout, register, term in self._refined:
-                self._attach(layout, register, term, users, 0)
 
-    def _attach(
-        self,
-        layout: Layout,
-        register: ir.Register,
-        term: Term,
-        users: dict[int, list[ir.Instruction]],
-        depth: int,
-    ) -> None:
-        for user in users.get(register.index, [])[:_LARGEST]:
-            result = user.result
-            if (
-                result is None
-                or result.index not in layout.slots
-                or result.index in self.frames.pinned
-            ):
-                continue
-            dependant = self._recomputation(layout, user, layout.slots[result.index])
-            if dependant is None:
-                continue
-            if depth < 2:
-                self._attach(layout, result, dependant, users, depth + 1)
-            if dependant.dependants or self._is_needed_later(layout, result):
-                term.dependants.append(dependant)
-
-    def _is_needed_later(self, layout: Layout, register: ir.Register) -> bool:
-        slot = layout.slots[register.index]
-        return len(layout.edges) <= 4 and any(slot in edge.sources for edge in layout.edges)
-
-    def _recomputation(self, layout: Layout, user: ir.Instruction, slot: int) -> Term | None:
-        sources: list[Term] = []
-        for operand in user.operands:
-            operand = self.forwarding.resolve(operand)
-            if not isinstance(operand, ir.Register):
-                sources.append(terms.Constant(self.frames.program.value_of(operand)))
-            elif operand.index in self.frames.pinned:
-                sources.append(terms.Constant(self.frames.pinned[operand.index]))
-            elif operand.index in layout.slots:
-                sources.append(Term(layout.slots[operand.index]))
-            else:
-                return None
-        assert user.result is not None
-        bits = user.result.type.bits
-        if isinstance(user, ir.ReadLocal):
-            return terms.Copy(slot, sources[0])
-        if isinstance(user, ir.Convert) and user.operator in CASTS:
-            return terms.Cast(slot, CASTS[user.operator], bits, sources[0])
-        if isinstance(user, ir.Offset) and len(sources) <= 2:
-            index, scale = (sources[1], user.scales[0]) if user.scales else (None, 0)
-            return terms.Displaced(slot, sources[0], user.constant, index, scale)
-        if isinstance(user, ir.Binary):
-            if user.operator in ("add", "sub"):
-                return terms.Sum(slot, user.operator == "sub", sources[0], sources[1])
-            second = user.operands[1]
-            value = second.value if isinstance(second, ir.IntegerConstant) else None
-            factor = _factor(user.operator, value, bits)
-            if factor:
-                return terms.Scaled(slot, sources[0], intervals.constant(bits, factor))
-        return None
-
-
-def _factor(operator: str, constant: int | None, bits: int) -> int:
+def factor_of(operator: str, constant: int | None, bits: int) -> int:
     """The positive constant that it multiplies by, else 0."""
     if constant is None or constant <= 0:
         return 0

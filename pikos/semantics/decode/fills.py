@@ -25,7 +25,7 @@ from pikos.semantics.operations.fills import (
 )
 from pikos_domains import pointers
 from pikos_frontend import ir
-from pikos_frontend.dominators import Dominators
+from pikos_frontend.dominators import LazyDominators
 
 _MOST_FILLS: Final = 32  # in one loop
 
@@ -49,7 +49,7 @@ class Fills:
         self.flow = frames.forwarding.flow
         self.innermost: dict[int, Loop] = {}
         self._spoilers = Spoilers(frames.program)
-        self._dominators: Dominators | None = None
+        self._tree = LazyDominators(self.flow.piece_successors)
         self._found: list[tuple[Loop, Counter, ir.Register, Sweep]] = []
         self._is_wanted = frames.program.tracks_initialisation and not self.flow.calls_setjmp
         for loop in loops:
@@ -126,7 +126,7 @@ class Fills:
     def _take_counter(self, address: _Address, loop: Loop) -> tuple[Counter | None, int]:
         """Removes the loop's counter from the address. A pointer that steps has scale 1."""
         for counter in loop.counters:
-            if counter.start is None or self._is_cut_short(counter, loop):
+            if counter.start is None or self._is_cut_short(counter):
                 continue
             if address.base is counter.register and not address.indices:
                 address.base = counter.start
@@ -137,14 +137,9 @@ class Fills:
                     return counter, scale
         return None, 0
 
-    def _is_cut_short(self, counter: Counter, loop: Loop) -> bool:
+    def _is_cut_short(self, counter: Counter) -> bool:
         """Whether a step goes through a narrower type, which can make the counter jump."""
-        phi = self.flow.definition(counter.register)
-        return isinstance(phi, ir.Phi) and any(
-            self._narrows(phi.operands[position], counter)
-            for position in range(len(phi.sources))
-            if phi.sources[position] in loop.blocks
-        )
+        return any(self._narrows(following, counter) for following in counter.next_values)
 
     def _narrows(self, operand: ir.Operand, counter: Counter) -> bool:
         """Whether it is the counter after a cast to fewer bits, and perhaps further steps."""
@@ -158,16 +153,9 @@ class Fills:
             operand = self.forwarding.resolve(source.operands[0])
         return narrowed
 
-    def _dominates(self, above: int, below: int) -> bool:
-        if self._dominators is None:
-            self._dominators = Dominators([piece.successors for piece in self.flow.pieces])
-        return above == below or self._dominators.strictly_dominates(above, below)
-
     def _runs_every_iteration(self, piece: int, loop: Loop) -> bool:
         latches = [at for at in self.flow.pieces[loop.head].predecessors if at in loop.members]
-        return self._dominates(loop.head, piece) and all(
-            self._dominates(piece, latch) for latch in latches
-        )
+        return self._tree.is_in_every_round(piece, loop.head, latches)
 
     def _exits(self, loop: Loop) -> list[tuple[int, int]]:
         return [
@@ -257,7 +245,7 @@ class Fills:
             assert counter.start is not None
             for source, target in self._exits(loop):
                 layout = frames.layouts[source]
-                if not self._dominates(loop.head, source):
+                if not self._tree.dominates(loop.head, source):
                     continue
                 operation = MarkFilled(
                     layout.piece.block.terminator.site,
@@ -267,7 +255,7 @@ class Fills:
                     counter.step,
                     sweep,
                 )
-                operation.includes_last = sweep.is_single() and self._dominates(
+                operation.includes_last = sweep.is_single() and self._tree.dominates(
                     sweep.stored_in, source
                 )
                 layout.edge_to(target).actions.append(operation)

@@ -12,6 +12,8 @@ from typing import Final, final
 
 from pikos.semantics.decode.chains import Chains, Link
 from pikos_frontend import ir
+from pikos_frontend.dominators import LazyDominators
+from pikos_frontend.graphs import retreating_targets
 
 _LONGEST_COPIED_BLOCK: Final = 6
 _LONGEST_CHAIN: Final = 4
@@ -51,7 +53,8 @@ class Flow:
                 self._define(instruction, number)
                 if isinstance(instruction, ir.Call) and instruction.returns_twice:
                     self.calls_setjmp = True
-        self.successors = [block.successors() for block in body.blocks]
+        self.successors = body.successors()
+        self.dominators = LazyDominators(self.successors)  # of blocks
         order, self.heads = retreating_targets(self.successors)
         self.ranks = [-1] * len(body.blocks)  # in reverse postorder, for the reachable blocks
         for rank, number in enumerate(order):
@@ -62,6 +65,7 @@ class Flow:
         self._shared: dict[int, int] = {}
         self._worth_copying: dict[int, bool] = {}
         self._build()
+        self.piece_successors = [piece.successors for piece in self.pieces]
 
     def _define(self, instruction: ir.Instruction, number: int) -> None:
         if instruction.result is not None:
@@ -223,32 +227,3 @@ def _may_jump(instruction: ir.Instruction) -> bool:
     return isinstance(instruction, ir.Call) or (
         isinstance(instruction, ir.Opaque) and instruction.writes_memory
     )
-
-
-def retreating_targets(successors: list[list[int]]) -> tuple[list[int], list[bool]]:
-    """The nodes that node 0 reaches in reverse postorder, and which of them close a cycle."""
-    heads = [False] * len(successors)
-    visited = [False] * len(successors)
-    active = [False] * len(successors)
-    order: list[int] = []
-    stack = [0]
-    positions = [0]
-    visited[0] = active[0] = True
-    while stack:
-        node = stack[-1]
-        position = positions[-1]
-        if position == len(successors[node]):
-            active[node] = False
-            order.append(stack.pop())
-            positions.pop()
-            continue
-        positions[-1] = position + 1
-        target = successors[node][position]
-        if active[target]:
-            heads[target] = True
-        elif not visited[target]:
-            visited[target] = active[target] = True
-            stack.append(target)
-            positions.append(0)
-    order.reverse()
-    return order, heads

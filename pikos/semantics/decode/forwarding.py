@@ -77,6 +77,10 @@ class Forwarding:
             else operand
         )
 
+    def source(self, operand: ir.Operand) -> ir.Instruction | None:
+        """What computes the operand that stands for it."""
+        return self.flow.definition(self.resolve(operand))
+
     def _at_start(self, piece: Piece) -> list[Fact]:
         sources = piece.predecessors
         if not sources or self.flow.heads[piece.number] or self.flow.calls_setjmp:

@@ -13,7 +13,6 @@ from pikos.semantics.decode.loops import Counter, Loop, Test
 from pikos.semantics.operations.lockstep import Follower, KeepInStep
 from pikos_domains import arithmetic, comparisons, intervals
 from pikos_frontend import ir
-from pikos_frontend.dominators import Dominators
 
 _MOST_FOLLOWERS: Final = 12
 
@@ -24,7 +23,6 @@ class Lockstep:
         self.frames = frames
         self.forwarding = frames.forwarding
         self.flow = frames.forwarding.flow
-        self._dominators: Dominators | None = None
 
     def after_test(self, layout: Layout, loop: Loop) -> None:
         """If the piece tests a counter of the loop, its edges bound the others."""
@@ -43,11 +41,8 @@ class Lockstep:
             return False
         head = self.flow.pieces[loop.head]
         latches = [source for source in head.block.phis[0].sources if source in loop.blocks]
-        return (
-            self._is_exact(counter, loop)
-            and self._dominates(head.number, tested_in)
-            and all(self._dominates(tested_in, latch) for latch in latches)
-        )
+        tree = self.flow.dominators
+        return self._is_exact(counter) and tree.is_in_every_round(tested_in, head.number, latches)
 
     def _add(self, layout: Layout, loop: Loop, leader: Counter, test: Test) -> None:
         frames = self.frames
@@ -74,36 +69,27 @@ class Lockstep:
             operation.never_wraps = True
             operation.signed = last_signed in stops
         for counter in loop.counters[:_MOST_FOLLOWERS]:
-            if counter is not leader and self._is_exact(counter, loop):
-                operation.followers.extend(self._followers(layout, loop, counter))
+            if counter is not leader and self._is_exact(counter):
+                operation.followers.extend(self._followers(layout, counter))
         if operation.followers:
             for edge in layout.edges:
                 edge.actions.append(operation)
 
-    def _followers(self, layout: Layout, loop: Loop, counter: Counter) -> list[Follower]:
+    def _followers(self, layout: Layout, counter: Counter) -> list[Follower]:
         """The counter, and its next value if that is computed before the test."""
         frames = self.frames
         assert counter.start is not None
         start = frames.use(layout, counter.start)
         followers = [Follower(frames.use(layout, counter.register), start, counter.step, 0)]
-        following = self._next_values(counter, loop)[0]
+        following = self.forwarding.resolve(counter.next_values[0])
         assert isinstance(following, ir.Register)
-        if self._dominates(self.flow.homes[following.index], layout.piece.number):
+        if self.flow.dominators.dominates(self.flow.homes[following.index], layout.piece.number):
             followers.append(Follower(frames.use(layout, following), start, counter.step, 1))
         return followers
 
-    def _next_values(self, counter: Counter, loop: Loop) -> list[ir.Operand]:
-        phi = self.flow.definitions[counter.register.index]
-        assert isinstance(phi, ir.Phi)
-        return [
-            self.forwarding.resolve(phi.operands[position])
-            for position in range(len(phi.sources))
-            if phi.sources[position] in loop.blocks
-        ]
-
-    def _is_exact(self, counter: Counter, loop: Loop) -> bool:
+    def _is_exact(self, counter: Counter) -> bool:
         return counter.start is not None and all(
-            self._steps_from(following, counter) for following in self._next_values(counter, loop)
+            self._steps_from(following, counter) for following in counter.next_values
         )
 
     def _steps_from(self, operand: ir.Operand, counter: Counter) -> bool:
@@ -117,17 +103,10 @@ class Lockstep:
         return True
 
     def _before_extension(self, operand: ir.Operand) -> tuple[ir.Operand, str]:
-        source = self.flow.definition(self.forwarding.resolve(operand))
+        source = self.forwarding.source(operand)
         if isinstance(source, ir.Convert) and source.operator in ("sext", "zext"):
             return source.operands[0], source.operator
         return operand, ""
-
-    def _dominates(self, above: int, below: int) -> bool:
-        if above == below:
-            return True
-        if self._dominators is None:
-            self._dominators = Dominators(self.flow.successors)
-        return self._dominators.strictly_dominates(above, below)
 
 
 def _stops_at(test: Test, extension: str, bits: int, value: int) -> bool:

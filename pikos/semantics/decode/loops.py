@@ -34,10 +34,17 @@ class Test:
 class Counter:
     """A phi of the head that every iteration moves by `step`."""
 
-    def __init__(self, register: ir.Register, step: int, start: ir.Operand | None) -> None:
+    def __init__(
+        self,
+        register: ir.Register,
+        step: int,
+        start: ir.Operand | None,
+        next_values: list[ir.Operand],
+    ) -> None:
         self.register = register
         self.step = step
         self.start = start
+        self.next_values = next_values  # what the back edges give it
         self.tests: list[Test] = []
 
     def trips(self, test: Test) -> int:
@@ -120,15 +127,17 @@ def _find_counters(forwarding: Forwarding, loop: Loop) -> None:
     for phi in pieces[loop.head].block.phis:
         steps: set[int] = set()
         starts: list[ir.Operand] = []
+        next_values: list[ir.Operand] = []
         for operand, source in zip(phi.operands, phi.sources, strict=True):
             if source in loop.blocks:
+                next_values.append(operand)
                 base, step = displacement(forwarding, operand)
                 steps.add(step if base is phi.result else 0)
             else:
                 starts.append(forwarding.resolve(operand))
         if len(steps) == 1 and 0 not in steps and phi.result is not None:
             start = starts[0] if len(starts) == 1 else None
-            loop.counters.append(Counter(phi.result, steps.pop(), start))
+            loop.counters.append(Counter(phi.result, steps.pop(), start, next_values))
     for member in sorted(loop.members) if loop.counters else []:
         piece = pieces[member]
         branch = piece.block.terminator

@@ -9,6 +9,7 @@ from typing import Final
 
 from pikos.semantics.code import Node
 from pikos.semantics.decode.loops import Loop
+from pikos_frontend.graphs import predecessors_of
 
 _LARGEST_WEIGHT: Final = 1500  # of all copies together
 _MOST_NODES: Final = 400
@@ -34,7 +35,7 @@ def unroll(
             continue
         if graph is successors:
             graph = [list(targets) for targets in successors]
-            predecessors = _predecessors(graph)
+            predecessors = predecessors_of(graph)
         first = len(nodes)
         _peel(nodes, graph, predecessors, inside, loop.head, trips + 1)
         for copy in range(first, len(nodes)):
@@ -45,14 +46,6 @@ def unroll(
             members[outer.head].extend(range(first, len(nodes)))
             outer = outer.outer
     return graph
-
-
-def _predecessors(graph: list[list[int]]) -> list[list[int]]:
-    predecessors: list[list[int]] = [[] for _ in graph]
-    for source, targets in enumerate(graph):
-        for target in targets:
-            predecessors[target].append(source)
-    return predecessors
 
 
 def _peel(

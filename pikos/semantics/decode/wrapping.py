@@ -14,6 +14,7 @@ from pikos.semantics.relational.choices import Chosen
 from pikos.semantics.relational.comparisons import Decided
 from pikos.semantics.relational.crossing import Result
 from pikos.semantics.relational.memory import Accessed, Addressed, Allocated, Loaded, Stored
+from pikos.semantics.relational.operands import ANY_VIEW
 from pikos.semantics.terms import SIGN_EXTEND, ZERO_EXTEND
 from pikos_domains import arithmetic
 from pikos_domains.relations.variables import SIGNED, UNSIGNED
@@ -28,13 +29,13 @@ _KEPT_VIEWS: Final = {SIGN_EXTEND: SIGNED, ZERO_EXTEND: UNSIGNED}
 
 
 def is_stepped(forwarding: Forwarding, operand: ir.Operand) -> bool:
-    source = forwarding.flow.definition(forwarding.resolve(operand))
+    source = forwarding.source(operand)
     if isinstance(source, ir.Convert):
-        source = forwarding.flow.definition(forwarding.resolve(source.operands[0]))
+        source = forwarding.source(source.operands[0])
     if isinstance(source, ir.Binary):
         return source.operator in ("add", "sub")
     return isinstance(source, ir.Offset) and isinstance(
-        forwarding.flow.definition(forwarding.resolve(source.operands[0])), ir.Load
+        forwarding.source(source.operands[0]), ir.Load
     )
 
 
@@ -125,7 +126,7 @@ class Wrapper:
             addressed.scales = operation.scales
             return addressed
         if isinstance(operation, integers.Resize):
-            view = _KEPT_VIEWS.get(operation.operator, related.ANY_VIEW)
+            view = _KEPT_VIEWS.get(operation.operator, ANY_VIEW)
             return related.Converted(operation, at(operation.result), at(operation.source), view)
         if isinstance(operation, values.Compare):
             left, right = at(operation.left), at(operation.right)

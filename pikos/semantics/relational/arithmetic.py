@@ -7,8 +7,16 @@ from typing import Final, final
 from pikos.checks.kinds import SIO, UIO
 from pikos.semantics.comparing import in_one_object
 from pikos.semantics.machine import Machine, Operation
+from pikos.semantics.relational.operands import (
+    ANY_VIEW,
+    NOTHING,
+    Bounded,
+    divided,
+    exactly,
+    operand,
+)
+from pikos.semantics.relational.results import Related, exact_form
 from pikos_domains.numeric.linear import Linear, Range, variable
-from pikos_domains.relations import ranges
 from pikos_domains.relations.forms import Form
 from pikos_domains.relations.variables import NO_NAME, OFFSET, SIGNED, UNSIGNED
 from pikos_domains.values import Interval, Pointer
@@ -18,87 +26,6 @@ SUBTRACT: Final = 1
 MULTIPLY: Final = 2
 SHIFT_LEFT: Final = 3
 OR: Final = 4
-
-_MOST_TERMS: Final = 4
-
-
-class Related(Operation):
-    """Runs an operation, and then gives its result a form."""
-
-    def __init__(self, inner: Operation, result: int) -> None:
-        super().__init__(inner.site)
-        self.inner = inner
-        self.result = result
-
-    def run(self, machine: Machine) -> bool:
-        if not self.inner.run(machine):
-            return False
-        machine.forms.define(self.result, self.form(machine))
-        return True
-
-    def form(self, machine: Machine) -> Form | None:
-        raise NotImplementedError
-
-
-@final
-class Bounded:
-    """A form, and the bounds that the values of the registers put on it."""
-
-    def __init__(self, linear: Linear, low: int, high: int) -> None:
-        self.linear = linear
-        self.low = low
-        self.high = high
-
-    def plus(self, other: Bounded, factor: int) -> Bounded:
-        first, last = other.low * factor, other.high * factor
-        linear = self.linear.plus(other.linear, factor)
-        return Bounded(linear, self.low + min(first, last), self.high + max(first, last))
-
-    def within(self, bits: int, view: int) -> bool:
-        least, most = ranges.limits(bits, view)
-        return least <= self.low and self.high <= most
-
-    def outside(self, bits: int, view: int) -> bool:
-        least, most = ranges.limits(bits, view)
-        return self.high < least or most < self.low
-
-    def tighten(self, machine: Machine) -> Range:
-        values = machine.forms.range_of(machine, self.linear)
-        if values.low is not None:
-            self.low = max(self.low, values.low)
-        if values.high is not None:
-            self.high = min(self.high, values.high)
-        return values
-
-
-NOTHING: Final = Bounded(Linear((), 0), 0, 0)
-ANY_VIEW: Final = -1
-
-
-def operand(machine: Machine, slot: int, view: int) -> Bounded | None:
-    """Any view will do where only the value modulo the word matters."""
-    linear: Linear | None = None
-    if view != ANY_VIEW:
-        linear = machine.forms.in_view(machine, slot, view)
-    else:
-        form = machine.forms.natural(machine, slot)
-        if form is not None and form.view != OFFSET:
-            linear, view = form.linear, form.view
-    number = None if linear is None else ranges.number_in(machine.registers[slot], view)
-    if linear is None or number is None:
-        return None
-    low, high = ranges.ends(number, view)
-    return Bounded(linear, low, high)
-
-
-def exact_form(
-    machine: Machine, slot: int, linear: Linear, view: int, values: Range
-) -> Form | None:
-    """For a result that lies in `values`."""
-    machine.registers[slot] = (
-        ranges.reduced(machine.registers[slot], view, values) or machine.registers[slot]
-    )
-    return Form(linear, view) if len(linear.terms) <= _MOST_TERMS else None
 
 
 @final
@@ -156,7 +83,7 @@ class Affine(Related):
             return None
         operator = self.operator
         if operator == ADD and view == UNSIGNED and right.low == (1 << bits) - 1:
-            right = Bounded(Linear((), -1), -1, -1)  # how `x--` is compiled
+            right = exactly(-1)  # how `x--` is compiled
         if operator in (ADD, SUBTRACT):
             return left.plus(right, 1 if operator == ADD else -1)
         if operator == MULTIPLY and left.low == left.high:
@@ -290,10 +217,3 @@ class Shrunk(Related):
         name = machine.forms.names[self.result]
         if name != NO_NAME:
             machine.forms.assume(machine, variable(name + self.view).times(factor).minus(bound))
-
-
-def divided(linear: Linear, divisor: int) -> Linear | None:
-    if linear.constant % divisor or any(factor % divisor for _, factor in linear.terms):
-        return None
-    terms = tuple([(name, factor // divisor) for name, factor in linear.terms])
-    return Linear(terms, linear.constant // divisor)

@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import final
 
 from pikos.semantics.machine import Machine, Operation
-from pikos.semantics.relational.arithmetic import Related
+from pikos.semantics.relational.results import Related
 from pikos.semantics.terms import Term
 from pikos_domains.intervals import FALSE, TRUE
 from pikos_domains.numeric.linear import Linear
@@ -72,7 +72,5 @@ def _joined(so_far: Relations | None, machine: Machine) -> Relations | None:
     relations = machine.relations
     if so_far is None or relations is None:
         return relations
-    common = so_far.known & relations.known
-    so_far = so_far.without(list(so_far.known - common))
-    relations = relations.without(list(relations.known - common))
+    so_far, relations = so_far.only(relations.known), relations.only(so_far.known)
     return so_far.holding(so_far.numeric.join(relations.numeric))

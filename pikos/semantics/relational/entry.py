@@ -5,7 +5,7 @@ from __future__ import annotations
 from pikos.semantics.code import Code
 from pikos.semantics.relational.handover import Fact
 from pikos_domains.names import ARGUMENTS
-from pikos_domains.numeric.domain import NumericDomain
+from pikos_domains.numeric.domain import NumericDomain, assuming
 from pikos_domains.numeric.linear import Linear, variable
 from pikos_domains.relations import ranges, variables
 from pikos_domains.relations.ground import Ground
@@ -31,9 +31,8 @@ def on_entry(
     for terms, constant, is_equality in facts:
         for name, _ in terms:
             relations = _with_variable(space, ground, relations, name)
-        numeric, linear = relations.numeric, Linear(terms, constant)
-        after = numeric.assume_equal(linear) if is_equality else numeric.assume(linear)
-        relations = relations.holding(after or numeric)
+        after = assuming(relations.numeric, Linear(terms, constant), is_equality)
+        relations = relations.holding(after or relations.numeric)
     for slot in range(len(plan.slots)):  # so that the caller learns what is tested here
         name, value = plan.slots[slot], space.registers[slot]
         if variables.kind_of(name) == ARGUMENT and isinstance(value, Interval):

@@ -5,10 +5,20 @@ from __future__ import annotations
 from typing import Final
 
 from pikos.semantics.machine import Machine
-from pikos.semantics.relational.arithmetic import ANY_VIEW, NOTHING, Bounded, divided, operand
+from pikos.semantics.relational.operands import (
+    ANY_VIEW,
+    NOTHING,
+    Bounded,
+    divided,
+    operand,
+)
 from pikos_domains.blocks import LARGEST_SIZE, LIVE
 from pikos_domains.names import CONSTANT, kind_of
 from pikos_domains.numeric.linear import Linear, variable
+from pikos_domains.numeric.spans import (
+    greater,
+    lesser,
+)
 from pikos_domains.progressions import gcd
 from pikos_domains.relations import ranges, variables
 from pikos_domains.relations.variables import OFFSET, UNSIGNED
@@ -76,10 +86,7 @@ def beyond_end(machine: Machine, block: int, end: Linear) -> tuple[int | None, i
     for length in _lengths(machine, block):
         excess = end.plus(variable(length), -variables.unit_of(length))
         values = machine.forms.range_of(machine, excess)
-        if values.low is not None:
-            low = values.low if low is None else max(low, values.low)
-        if values.high is not None:
-            high = values.high if high is None else min(high, values.high)
+        low, high = greater(low, values.low), lesser(high, values.high)
     return low, high
 
 

@@ -6,8 +6,10 @@ from typing import Final, final
 
 from pikos.semantics.machine import Machine, Operation
 from pikos.semantics.relational import extents
-from pikos.semantics.relational.arithmetic import operand
 from pikos.semantics.relational.choices import relate_extreme
+from pikos.semantics.relational.operands import (
+    operand,
+)
 from pikos_domains.names import HEAP, index_of, kind_of
 from pikos_domains.relations.variables import SIGNED, UNSIGNED
 from pikos_domains.values import Pointer

@@ -7,17 +7,17 @@ from typing import Final, final
 from pikos.checks.kinds import BOA
 from pikos.semantics.machine import Machine, Operation
 from pikos.semantics.relational import extents
-from pikos.semantics.relational.arithmetic import (
+from pikos.semantics.relational.operands import (
     ANY_VIEW,
     NOTHING,
     Bounded,
-    Related,
-    exact_form,
+    exactly,
     operand,
 )
+from pikos.semantics.relational.results import Related, exact_form
 from pikos_domains.blocks import PRIVATE
 from pikos_domains.names import CONSTANT, kind_of
-from pikos_domains.numeric.linear import Linear, Range, variable
+from pikos_domains.numeric.linear import Range, variable
 from pikos_domains.relations import ranges, variables
 from pikos_domains.relations.forms import Form
 from pikos_domains.relations.ground import has_cell
@@ -32,7 +32,7 @@ class Addressed(Related):
     def __init__(self, inner: Operation, result: int, base: int, constant: int) -> None:
         super().__init__(inner, result)
         self.base = base
-        self.constant = Bounded(Linear((), constant), constant, constant)
+        self.constant = exactly(constant)
         self.indices: list[int] = []
         self.scales: list[int] = []
 
@@ -102,7 +102,7 @@ class Accessed(Operation):
         if not self.inner.run(machine):
             return False
         if machine.alarms and machine.has_alarm(BOA):
-            size = Bounded(Linear((), self.size), self.size, self.size)
+            size = exactly(self.size)
             place = extents.locate(machine, self.address, size, self.writing)
             if place == extents.INSIDE:
                 machine.retract(BOA)
