@@ -8,8 +8,8 @@ from typing import Any, Final, NamedTuple
 from pikos import forkjoin
 from pikos.dataflow.builder import Builder
 from pikos.dataflow.code import Access, Birth, Code, Place, Thread
+from pikos.dataflow.constants import constant_in
 from pikos.dataflow.program import Program
-from pikos.dataflow.terms import constant_in
 from pikos.dataflow.variables import Variable
 from pikos.flow.components import strong_components
 from pikos_frontend import ir

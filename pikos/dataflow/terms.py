@@ -1,19 +1,17 @@
-"""The constants and expressions that registers hold, in the words of the source."""
+"""The expressions that registers hold, in the words of the source."""
 
 from __future__ import annotations
 
-import struct
 from collections.abc import Callable, Hashable
 from typing import Final, NamedTuple
 
+from pikos.dataflow.constants import constant_of, fits
 from pikos.dataflow.variables import Pointee, Variable
 from pikos.forkjoin import Expression
 from pikos_frontend import ir
 from pikos_frontend.module import Module
-from pikos_frontend.variable_parts import ADDRESS, REAL, SIGNED, UNSIGNED, UNTYPED, WHOLE
 
 _LONGEST_TEXT: Final = 120
-_FORMS: Final = {ir.INTEGER: (SIGNED, UNSIGNED), ir.FLOAT: (REAL,), ir.POINTER: (ADDRESS,)}
 _OPERATORS: Final = {
     name: sign
     for sign, names in {
@@ -24,43 +22,6 @@ _OPERATORS: Final = {
     }.items()
     for name in names.split()
 }  # fmt: skip
-
-
-def constant_in(module: Module, variable: Variable, value: ir.Operand | None) -> int | str | None:
-    """What the variable is when it holds that value, if that is a constant of its type."""
-    if value is None or variable.is_volatile or not _fits(variable, value.type):
-        return None
-    return _constant(module, value, variable.form == UNSIGNED)
-
-
-def _fits(variable: Variable, type: ir.Type) -> bool:
-    if variable.form == WHOLE or variable.size != type.size:
-        return False
-    return variable.form == UNTYPED or variable.form in _FORMS.get(type.kind, ())
-
-
-def _constant(module: Module, value: ir.Operand, is_unsigned: bool) -> int | str | None:
-    if isinstance(value, ir.IntegerConstant):
-        number = value.value % (1 << value.type.bits)
-        if value.type.kind == ir.POINTER:
-            return hex(number) if number else "null"
-        return number if is_unsigned or value.type.bits == 1 else value.value
-    if isinstance(value, ir.FloatConstant) and value.value == value.value:
-        return _shortest(value.value) if value.type.bits == 32 else repr(value.value)
-    if isinstance(value, ir.Address) and value.offset == 0:
-        symbol = module.symbols[value.symbol]
-        if not (symbol.name.startswith(".") or getattr(symbol, "thread_local", False)):
-            return f"&{symbol.name}"
-    return None
-
-
-def _shortest(single: float) -> str:
-    """The fewest digits that give the same `float`."""
-    for digits in range(1, 9):
-        rounded = float(f"{single:.{digits}g}")
-        if abs(rounded) < 3.4e38 and struct.pack("f", rounded) == struct.pack("f", single):
-            return repr(rounded)
-    return repr(single)
 
 
 class Term(NamedTuple):
@@ -160,7 +121,7 @@ class Terms:
 
     def _term(self, operand: ir.Operand) -> Term | None:
         if not isinstance(operand, ir.Register):
-            constant = _constant(self._module, operand, False)
+            constant = constant_of(self._module, operand, False)
             return None if constant is None else Term(str(constant), constant, frozenset())
         for variable in self._holders.get(operand, ()):
             if term := _term_of(variable, operand.type):
@@ -169,6 +130,6 @@ class Terms:
 
 
 def _term_of(variable: Variable, type: ir.Type) -> Term | None:
-    if variable.name and not variable.is_volatile and _fits(variable, type):
+    if variable.name and not variable.is_volatile and fits(variable, type):
         return Term(variable.name, (variable, type.kind), frozenset([variable]))
     return None

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from pikos.dataflow import library
 from pikos.dataflow.code import ENTRY, JUMP, QUIT, RETURN, THROW, Birth, Code, Place, Step
-from pikos.dataflow.terms import Terms, constant_in
+from pikos.dataflow.constants import constant_in
+from pikos.dataflow.terms import Terms
 from pikos.dataflow.variables import Frame, Pointee, Variable
 from pikos.dataflow.writer import Surroundings, Writer
 from pikos_frontend import ir

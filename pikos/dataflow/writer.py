@@ -21,7 +21,8 @@ from pikos.dataflow.code import (
     Step,
     Thread,
 )
-from pikos.dataflow.terms import Terms, constant_in
+from pikos.dataflow.constants import constant_in
+from pikos.dataflow.terms import Terms
 from pikos.dataflow.variables import Pointee, Variables
 from pikos_frontend import ir
 

@@ -51,6 +51,10 @@ def place_of(location: ir.Location | None) -> Place:
     return Place(location.file, location.line, location.column or None)
 
 
+def place_at(module: Module, debug: int) -> Place:
+    return place_of(module.location(debug))
+
+
 def order_of(place: Place) -> tuple[str, int, int]:
     return place.file or "", place.line or 0, place.column or 0
 
@@ -65,7 +69,7 @@ def call_graph(graph: Graph, entry_points: list[ir.Function]) -> CallGraph:
     escaped = sorted(graph.outside.site.callbacks)
     edges = {Edge(unknown, names[callee], CALLBACK, NO_PLACE) for callee in escaped}
     for site in graph.sites.values():
-        place = place_of(module.location(site.debug) if site.debug >= 0 else None)
+        place = place_at(module, site.debug)
         caller = names[site.caller.index]
         for callee, kind in _targets(site, escaped):
             if not names[callee].startswith("llvm."):

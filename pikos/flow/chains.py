@@ -6,18 +6,15 @@ locals into registers, so theirs are the reaching definitions of the unpromoted 
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from typing import Final, NamedTuple, final
+from typing import Final, NamedTuple
 
-from pikos.fixpoint.entailment.graph import Node, Solver
-from pikos.fixpoint.entailment.guided import Guided
 from pikos.flow import folding
 from pikos.flow.activations import Use
-from pikos.flow.call_graph import NO_PLACE, Place, order_of, place_of
+from pikos.flow.call_graph import NO_PLACE, Place, order_of, place_at, place_of
 from pikos.flow.memory import INITIALISER, UNKNOWN_WRITER
 from pikos.flow.nodes import Graph
 from pikos.flow.objects import HEAP, LOCAL, PASSED, Objects
-from pikos.flow.plans import predecessors_in
+from pikos.flow.reaching import reaching_stores
 from pikos.flow.values import bits_in
 from pikos.flow.world import FIRST_WRITER
 from pikos_frontend import ir
@@ -55,10 +52,6 @@ def def_use_chains(graph: Graph) -> list[Chain]:
     return sorted(chains, key=lambda chain: (order_of(chain.place), chain.function))
 
 
-def _place(module: Module, debug: int) -> Place:
-    return place_of(module.location(debug) if debug >= 0 else None)
-
-
 def _sorted(definitions: list[Definition]) -> list[Definition]:
     return sorted(set(definitions), key=lambda at: (at.kind, order_of(at.place), at.function or ""))
 
@@ -72,7 +65,7 @@ def _in_memory(graph: Graph, use: Use) -> Chain:
             definitions.append(Definition(kind, None, NO_PLACE))
     for at in bits_in(writers >> FIRST_WRITER):
         function, debug = graph.world.writers[at]
-        definitions.append(Definition(_WRITE, function.name, _place(module, debug)))
+        definitions.append(Definition(_WRITE, function.name, place_at(module, debug)))
     names = {_name(graph.world.objects, number) for number in bits_in(use.objects)}
     variables = sorted(names - {""})
     if not variables and writers & UNKNOWN_WRITER:
@@ -80,7 +73,7 @@ def _in_memory(graph: Graph, use: Use) -> Chain:
     value = None
     if use.bits and use.value.is_constant() and not use.value.number >> use.bits:
         value = folding.signed(use.value.number, use.bits) if use.bits > 1 else use.value.number
-    place = _place(module, use.debug)
+    place = place_at(module, use.debug)
     return Chain(use.function.name, place, variables, _sorted(definitions), value)
 
 
@@ -91,34 +84,11 @@ def _name(objects: Objects, number: int) -> str:
     if variable is not None:
         return "" if variable.constant else objects.module.source_name(variable)
     if found.kind == HEAP:
-        place = _place(objects.module, found.debug)
+        place = place_at(objects.module, found.debug)
         return "<heap>" if place.file is None else f"<heap {place.file}:{place.line}>"
     if found.kind == LOCAL:
         return found.variable or "<temporary>"
     return "<argument>" if found.kind == PASSED else ""
-
-
-@final
-class _Reaching(Node):
-    """Its poststate is the stores that reach the end of a block, as a mask."""
-
-    def __init__(self, solver: Solver) -> None:
-        super().__init__()
-        self.solver = solver
-        self.earlier: list[_Reaching] = []
-        self.generated = 0
-        self.killed = 0
-        self.before = 0
-        self.after = 0
-
-    def evaluate(self) -> Iterator[Node]:
-        for earlier in self.earlier:
-            yield earlier
-            self.before |= earlier.after
-        after = (self.before & ~self.killed) | self.generated
-        if after != self.after:
-            self.after = after
-            self.solver.changed(self)
 
 
 def _of_locals(
@@ -130,44 +100,17 @@ def _of_locals(
     for slot in body.blocks[0].instructions:
         if isinstance(slot, ir.Allocate) and slot.result is not None and slot.site not in kept:
             names[slot.result] = slot.variable
-    accesses = [
-        [at for at in block.instructions if isinstance(at, ir.Access) and at.operands[0] in names]
-        for block in body.blocks
-    ]
-    stores = [access for block in accesses for access in block if isinstance(access, ir.Store)]
-    bits: dict[ir.Instruction, int] = {store: 1 << at for at, store in enumerate(stores)}
-    stores_to = {slot: 0 for slot in names}
-    for store in stores:
-        stores_to[store.operands[0]] |= bits[store]
-    solver = Guided()
-    nodes = [_Reaching(solver) for _ in body.blocks]
-    for index, earlier in enumerate(predecessors_in(body)):
-        node = nodes[index]
-        node.earlier = [nodes[at] for at in earlier if at in entered]
-        for access in accesses[index]:
-            if access in bits:
-                node.killed |= stores_to[access.operands[0]]
-                node.generated = (node.generated & ~stores_to[access.operands[0]]) | bits[access]
-        solver.wake(node)
-    solver.solve()
     chains: list[Chain] = []
-    for index in sorted(entered):
-        reaching = nodes[index].before
-        for access in accesses[index]:
-            own = stores_to[access.operands[0]]
-            if access in bits:
-                reaching = (reaching & ~own) | bits[access]
-            elif names[access.operands[0]] or access.debug < 0:
-                seen = [
-                    _local(module, function, body, stores[at]) for at in bits_in(reaching & own)
-                ]
-                name = names[access.operands[0]] or "<temporary>"
-                place = _place(module, access.debug)
-                chains.append(Chain(function.name, place, [name], _sorted(seen), None))
+    for read, stores in reaching_stores(body, list(names), entered):
+        name = names[read.operands[0]]
+        if name or read.debug < 0:
+            seen = _sorted([_local(module, function, body, store) for store in stores])
+            place = place_at(module, read.debug)
+            chains.append(Chain(function.name, place, [name or "<temporary>"], seen, None))
     return chains
 
 
 def _local(module: Module, function: ir.Function, body: ir.Body, store: ir.Store) -> Definition:
     if store.operands[1] in body.parameters:
         return Definition("parameter", function.name, place_of(module.function_location(function)))
-    return Definition(_WRITE, function.name, _place(module, store.debug))
+    return Definition(_WRITE, function.name, place_at(module, store.debug))

@@ -80,7 +80,7 @@ class _Invocation:
             if verb == "return":
                 result = NUMBER if first.is_nothing() else first
             elif verb == "write":
-                machine.write(first, self._size(step[2]), self._written(step[3]))
+                machine.write(first, self._size(step[2]), folding.unsized(self._value(step[3])))
             elif verb == "copy":
                 machine.copy(first, self._value(step[2]), self._size(step[3]))
             elif verb == "permute":
@@ -118,11 +118,6 @@ class _Invocation:
             return True
         text = world.module.initialiser(symbol)
         return not isinstance(text, ir.Bytes) or counts(text.data.decode("latin-1"))
-
-    def _written(self, word: str) -> Value:
-        """The size of a number is not known, so only zero stays a constant."""
-        value = self._value(word)
-        return folding.part(value) if value.number > 0 else value
 
     def _call_back(self, pointer: Value, arguments: list[Value]) -> None:
         machine = self.machine

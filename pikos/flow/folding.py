@@ -99,6 +99,11 @@ def part(value: Value) -> Value:
     return value.with_number(ANY_NUMBER)
 
 
+def unsized(value: Value) -> Value:
+    """Where the size of a number is not known, only zero stays a constant."""
+    return part(value) if value.number > 0 else value
+
+
 def as_pointer(value: Value, bits: int) -> Value:
     """A number that is cast to a pointer may be any address that the program could know."""
     number = value.number

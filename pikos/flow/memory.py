@@ -122,10 +122,6 @@ class Memory:
         self._leaking |= targets
         self._settle()
 
-    def everything_in(self, number: int, base: int, size: int) -> Value:
-        """For use after solving."""
-        return self._reading(number, base, 0, size).value
-
     def initial_cells(self, number: int) -> list[Cell]:
         return self._of(number).initial
 

@@ -66,7 +66,7 @@ class Graph(Pass):
         node = self.function(function, context)
         activation = node.activation
         count = len(function.parameters)
-        given = [folding.part(each) if each.number > 0 else each for each in arguments[:count]]
+        given = [folding.unsized(each) for each in arguments[:count]]
         if function.variadic:
             machine = Machine(self, self.outside.activation, stores.EMPTY)
             for argument in arguments[count:]:
@@ -333,7 +333,7 @@ class _Call:
         self.machine.store = self.before
         self.unwinding = join_stores(self.unwinding, store)
         if not result.is_nothing():
-            self._returns(folding.part(result) if result.number > 0 else result, store)
+            self._returns(folding.unsized(result), store)
 
     def _returns(self, result: Value, store: Store) -> None:
         self.result = join(self.result, result)

@@ -5,13 +5,14 @@ from __future__ import annotations
 from typing import final
 
 from pikos_frontend import ir
+from pikos_frontend.graphs import predecessors_of
 
 
 @final
 class Plan:
     def __init__(self, body: ir.Body) -> None:
         self.body = body
-        self.predecessors = predecessors_in(body)
+        self.predecessors = predecessors_of(body.successors())
         self.ends = _ends(body, self.predecessors)
         # For each register, the blocks that use a value of it which they did not just compute.
         self.users: dict[int, list[int]] = {}
@@ -58,14 +59,6 @@ def _guard(block: ir.Block) -> tuple[int, int]:
     if target >= 0 and isinstance(tested, ir.Register) and tested.type.kind == ir.POINTER:
         return tested.index, target
     return -1, -1
-
-
-def predecessors_in(body: ir.Body) -> list[list[int]]:
-    predecessors: list[list[int]] = [[] for _ in body.blocks]
-    for index, block in enumerate(body.blocks):
-        for successor in block.successors():
-            predecessors[successor].append(index)
-    return predecessors
 
 
 def _ends(body: ir.Body, predecessors: list[list[int]]) -> list[int]:

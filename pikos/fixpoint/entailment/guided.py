@@ -35,9 +35,8 @@ class Guided(Solver):
     def __init__(self) -> None:
         super().__init__()
         self._ranked: list[Node] = []
-        self._waiting: list[
-            int
-        ] = []  # sorted ranks, of the stale nodes off the path and a few more
+        # Sorted ranks, of the stale nodes off the path and a few more.
+        self._waiting: list[int] = []
         self._new: list[Node] = []  # woken, but entailed by no node so far
 
     def schedule(self, node: Node, leading: bool) -> None:
