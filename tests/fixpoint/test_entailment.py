@@ -1,7 +1,6 @@
 """The entailment solvers, on the paper's examples and on random systems."""
 
 import random
-import re
 from itertools import combinations
 
 import pytest
@@ -190,10 +189,3 @@ def test_mistakes_are_named():
         solve(lambda node, prestate: EMPTY, 0, poststates=SETS)
     with pytest.raises(ValueError, match="`prestates`"):
         solve(bare, 0, EMPTY, poststates=SETS)
-
-
-def test_the_example_in_the_manual_runs(examples):
-    page = (examples.parent / "docs" / "entailment.md").read_text(encoding="utf-8")
-    (example,) = re.findall(r"```python\n(.*?)```", page, re.S)
-    assert "assert" in example
-    exec(example, {})

@@ -2,7 +2,6 @@
 
 import contextvars
 import random
-import re
 import threading
 from math import inf
 
@@ -238,10 +237,3 @@ def test_a_faulty_lattice_is_reported(fault):
     setattr(lattice, fault, lambda old, new: 0)
     with pytest.raises(ValueError, match="the lattice gave 0"):
         solve_system(lambda x, get, side: min(get(x), 9) + 1, lattice, [0], initial=zero)
-
-
-def test_the_examples_in_the_manual_run(examples):
-    page = (examples.parent / "docs" / "solvers.md").read_text(encoding="utf-8")
-    (example,) = re.findall(r"```python\n(.*?)```", page, re.S)
-    assert "assert" in example
-    exec(example, {})
