@@ -40,9 +40,18 @@ def main(arguments: list[str]) -> int:
 def _run_command(arguments: list[str]) -> int:
     name = arguments[0] if arguments else ""
     if name not in COMMANDS or (name not in RESERVED and _holds_llvm_code(name)):
+        _refuse_misspelt_command(name)
         name, arguments = DEFAULT, [DEFAULT, *arguments]
     status: int = __import__(f"pikos.cli.{name}", fromlist=["main"]).main(arguments[1:])
     return status
+
+
+def _refuse_misspelt_command(name: str) -> None:
+    if name.isalpha() and not os.path.lexists(name):
+        from difflib import get_close_matches
+
+        for meant in get_close_matches(name, [*COMMANDS, "--help", "--version"], 1, 0.75):
+            raise CommandError(f"'{name}' is neither a file nor a command; did you mean '{meant}'?")
 
 
 def _holds_llvm_code(path: str) -> bool:

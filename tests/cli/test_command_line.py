@@ -185,3 +185,11 @@ def test_only_llvm_code_hides_a_command_of_its_name(tmp_path, monkeypatch, capsy
     (tmp_path / "report").write_text("#!/bin/bash\ndeclare -a findings\n")
     assert main(["report", "result.json"]) == 0
     assert "0 errors" in capsys.readouterr().out
+
+
+@pytest.mark.parametrize(("word", "meant"), [("analyse", "analyze"), ("help", "--help")])
+def test_a_misspelt_command_gets_advice_unless_it_is_a_file(word, meant, tmp_path, capsys):
+    assert main([word, "a.c"]) == 2
+    assert f"did you mean '{meant}'?" in capsys.readouterr().err
+    (tmp_path / word).touch()
+    assert main([word, "a.c"]) == 0
