@@ -10,7 +10,7 @@ from scripts.oracle.listing import Listing
 from scripts.oracle.native import Observations, Run
 from scripts.oracle.questions import Questions
 
-_ALARMS = {"warning", "error"}
+ALARMS = {"warning", "error"}
 # The check that must report each ending of a run. Other endings are not faults.
 CHECKS = {
     "heap-buffer-overflow": "boa",
@@ -77,7 +77,7 @@ class Judge:
         self._compare_instructions(seen)
         for site in self.questions.lines:
             rows = self._rows_of(site)
-            self.tally.alarms.update(check for check in rows if rows[check] & _ALARMS)
+            self.tally.alarms.update(check for check in rows if rows[check] & ALARMS)
         return self.tally
 
     def _fail(self, site: int, what: str) -> None:
@@ -94,7 +94,7 @@ class Judge:
         for line, probe, value in self.questions.denials:
             self.tally.values += 1
             said = self.statuses[line]["prover"]
-            if not said & _ALARMS:
+            if not said & ALARMS:
                 self._fail(
                     probe.user, f"{probe.register} was {value}, yet denying it is {_of(said)}"
                 )
@@ -123,7 +123,7 @@ class Judge:
                 continue
             faults.add((run.site, check))
             for needed in self._needed_checks(run, check):
-                if not any(self._rows_of(site)[needed] & _ALARMS for site in self._suspects(run)):
+                if not any(self._rows_of(site)[needed] & ALARMS for site in self._suspects(run)):
                     missed.add((run.site, needed, run.ending))
         self.tally.faults.update(check for _, check in faults)
         for site, check, ending in sorted(missed):

@@ -118,28 +118,19 @@ def _compilers() -> tuple[list[str], list[str]]:
 
 
 def _try_sanitizer(name: str, backend: list[str], linker: str, folder: Path) -> Sanitizer:
-    if name == THREAD:
-        return _try_thread_sanitizer(backend, linker, folder)
+    source = _THREADED_RUNTIME if name == THREAD else _RUNTIME
     runtime = folder / f"runtime-{name}.o"
     flags = [*_SANITIZER_FLAGS[name], "-DORACLE_MEMORY"] if name == MEMORY else []
-    run_tool([linker, "-w", "-O1", "-fPIC", "-c", *flags, _RUNTIME, "-o", runtime], folder)
+    run_tool([linker, "-w", "-O1", "-fPIC", "-c", *flags, source, "-o", runtime], folder)
     sanitizer = Sanitizer(name, backend, linker, runtime)
     trial = folder / "trial.ll"
-    trial.write_text(_TRIAL)
-    if not run_tool([sanitizer.build(trial), "1", "1", "0", "1"], folder).startswith("run exit"):
-        raise ToolError(f"the {name} sanitizer of {linker} cannot run a program")
-    return sanitizer
-
-
-def _try_thread_sanitizer(backend: list[str], linker: str, folder: Path) -> Sanitizer:
-    runtime = folder / f"runtime-{THREAD}.o"
-    run_tool([linker, "-w", "-O1", "-fPIC", "-c", _THREADED_RUNTIME, "-o", runtime], folder)
-    sanitizer = Sanitizer(THREAD, backend, linker, runtime)
-    trial = folder / "trial.ll"
-    trial.write_text(_TRIAL.replace("oracle_main", "main"))
+    trial.write_text(_TRIAL.replace("oracle_main", "main") if name == THREAD else _TRIAL)
     program = sanitizer.build(trial)
-    run_tool([program], folder)
-    run_tool(["addr2line", "-e", program, "0"], folder)
+    if name == THREAD:
+        run_tool([program], folder)
+        run_tool(["addr2line", "-e", program, "0"], folder)
+    elif not run_tool([program, "1", "1", "0", "1"], folder).startswith("run exit"):
+        raise ToolError(f"the {name} sanitizer of {linker} cannot run a program")
     return sanitizer
 
 

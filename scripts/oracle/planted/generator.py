@@ -7,10 +7,10 @@ reaches the fault, or just fails to.
 from __future__ import annotations
 
 import random
-import re
 from pathlib import Path
 from string import Template
 
+from scripts.oracle.inlining import with_helpers_qualified
 from scripts.oracle.planted import faults
 from scripts.oracle.planted.carriers import CARRIERS, LARGEST
 from scripts.oracle.planted.noise import TYPES, Noise
@@ -99,8 +99,7 @@ class _Program:
         if self.chance.random() < 0.3:
             calls = ["for (int round = 0; round < 3 && any(); round++) {", *calls, "}"]
         text = "\n".join([*self.definitions, "int main(void) {", *calls, "return 0;", "}", ""])
-        kinds = ["static", "static __attribute__((noinline))"]
-        return re.sub("HELPER", lambda _: self.chance.choice(kinds), text)
+        return with_helpers_qualified(text, self.chance)
 
 
 def generate(seed: int, with_uninitialised: bool) -> str:

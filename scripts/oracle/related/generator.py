@@ -6,10 +6,10 @@ An interval says little of their differences, which the program computes for the
 from __future__ import annotations
 
 import random
-import re
 from pathlib import Path
 from string import Template
 
+from scripts.oracle.inlining import with_helpers_qualified
 from scripts.oracle.related import templates
 
 _PRELUDE = Path(__file__).with_name("prelude.c")
@@ -118,5 +118,4 @@ def generate(seed: int) -> str:
         *[f"if (any() & 1) {name}();" for name in names],
         "return 0;\n}\n",
     ]
-    kinds = ["static", "static __attribute__((noinline))"]
-    return re.sub(r"\bHELPER\b", lambda _: chance.choice(kinds), "\n".join(lines))
+    return with_helpers_qualified("\n".join(lines), chance)

@@ -9,13 +9,12 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from scripts.oracle.judge import Tally
+from scripts.oracle.judge import ALARMS, Tally
 from scripts.oracle.threaded.native import Observations
 
 QUESTIONS = "asked.c"
 
 _MOST_VALUES = 6  # of one probe
-_ALARMS = ("warning", "error")
 _RACE = "data race"
 _USE_AFTER_FREE = "heap-use-after-free"
 
@@ -46,7 +45,7 @@ def compare(questions: Questions, seen: Observations, rows: list[dict[str, Any]]
     tally = Tally(programs=1, values=len(questions.denials))
     alarms: dict[tuple[bool, int], set[str]] = defaultdict(set)
     for row in rows:
-        if row["status"] in _ALARMS:
+        if row["status"] in ALARMS:
             alarms[Path(row["file"] or "").name == QUESTIONS, row["line"]].add(row["check"])
     for line, probe, value in questions.denials:
         if "prover" not in alarms[True, line]:
