@@ -7,6 +7,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from bench.orders import nested_loops
 from pikos.fixpoint.counters import CounterSolve
 from pikos.fixpoint.equations import Equations, Step
 from pikos.fixpoint.host import Host
@@ -16,7 +17,7 @@ from pikos.fixpoint.schedule import Schedule
 from pikos.fixpoint.sequential import SequentialEngine
 from pikos.order.reference import top_down_wto
 from tests.fixpoint.toy import START, Toy, ToyHost, concrete_states, solve_with
-from tests.order.graphs import nested_loops, successor_lists, to_networkx
+from tests.order.graphs import successor_lists, to_networkx
 
 policies = st.builds(Policy, st.integers(0, 2), st.integers(1, 3), st.integers(0, 3))
 seeds = st.integers(0, 10_000)

@@ -5,19 +5,11 @@ from itertools import combinations
 
 import pytest
 
-from pikos.fixpoint import Lattice
 from pikos.fixpoint.entailment import ALGORITHMS, solve
+from tests.fixpoint.warrowing.lattices import Sets
 
 every_algorithm = pytest.mark.parametrize("algorithm", ALGORITHMS)
 EMPTY = frozenset()
-
-
-class Sets(Lattice):
-    def join(self, left, right):
-        return left | right
-
-    def includes(self, larger, smaller):
-        return larger >= smaller
 
 
 SETS = Sets()

@@ -9,29 +9,14 @@ import time
 import networkx as nx
 import pytest
 
-from pikos.fixpoint import Lattice, solve
+from pikos.fixpoint import solve
+from tests.fixpoint.warrowing import lattices
+from tests.fixpoint.warrowing.lattices import Sets
 
 
-class Intervals(Lattice):
-    def join(self, left, right):
-        return min(left[0], right[0]), max(left[1], right[1])
-
-    def includes(self, larger, smaller):
-        return larger[0] <= smaller[0] and smaller[1] <= larger[1]
-
-    def widen(self, old, new):
-        return old[0] if old[0] <= new[0] else -math.inf, old[1] if new[1] <= old[1] else math.inf
-
+class Intervals(lattices.Intervals):
     def narrow(self, old, new):
         return new
-
-
-class Sets(Lattice):
-    def join(self, left, right):
-        return left | right
-
-    def includes(self, larger, smaller):
-        return larger >= smaller
 
 
 def count_to_ten(**options):

@@ -31,10 +31,3 @@ def digraphs():
 
 def from_text(edges):
     return nx.DiGraph([tuple(map(int, edge.split("-"))) for edge in edges.split()])
-
-
-def nested_loops(depth):
-    """Heads 0 to depth - 1, then their latches from the inside out, then an end."""
-    heads = [[node + 1] for node in range(depth)]
-    latches = [[depth - 1 - level, depth + level + 1] for level in range(depth)]
-    return [*heads, *latches, []]

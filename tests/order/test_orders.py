@@ -4,13 +4,14 @@ import networkx as nx
 import pytest
 from hypothesis import given, settings
 
+from bench.orders import nested_loops
 from pikos.order import Exit, weak_partial_order, weak_topological_order
 from pikos.order.memory import WtoMemory
 from pikos.order.nesting import Nesting
 from pikos.order.reference import top_down_wpo, top_down_wto
 from pikos.order.wpo import Wpo
 from pikos.order.wto import Wto
-from tests.order.graphs import digraphs, from_text, nested_loops, successor_lists, to_networkx
+from tests.order.graphs import digraphs, from_text, successor_lists, to_networkx
 
 
 def assert_axioms(graph, elements, constraints, head_of_exit):

@@ -1,5 +1,5 @@
+from bench.orders import nested_loops
 from pikos.order.render import as_dot, as_text
-from tests.order.graphs import nested_loops
 
 LOOP = [[1], [2, 3], [1], []]
 

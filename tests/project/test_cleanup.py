@@ -4,28 +4,16 @@ import os
 import signal
 import subprocess
 import sys
-import time
 from contextlib import suppress
 
 import psutil
 import pytest
 
+from tests.limits.waiting import has_ended, wait_until
+
 pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="needs signals")
 
 STUCK = "#!/bin/sh\nsleep 600 &\necho > started\nwait\n"
-
-
-def wait_until(condition):
-    deadline = time.monotonic() + 60
-    while not condition():
-        assert time.monotonic() < deadline
-        time.sleep(0.02)
-
-
-def is_gone(process):
-    with suppress(psutil.NoSuchProcess):
-        return process.status() == psutil.STATUS_ZOMBIE
-    return True
 
 
 @pytest.mark.parametrize("arguments", [["a.c"], ["scan", "--", "./stuck"]], ids=["reader", "scan"])
@@ -50,7 +38,7 @@ def test_nothing_is_left(write, tmp_path, arguments, send, number):
         assert len(family) >= 3 and os.listdir("scratch")
         getattr(os, send)(process.pid, getattr(signal, number))
         assert process.wait(60) == (130 if number == "SIGINT" else -signal.SIGKILL)
-        wait_until(lambda: all(map(is_gone, family)) and not os.listdir("scratch"))
+        wait_until(lambda: all(map(has_ended, family)) and not os.listdir("scratch"))
     finally:
         process.kill()
         for each in family:

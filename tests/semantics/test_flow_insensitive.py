@@ -20,6 +20,7 @@ from pikos.semantics.constraints.unknowns import ENTRY, VARIABLE, holding, role_
 from pikos_domains.contents import read
 from pikos_frontend.module import Module
 from pikos_frontend.reader import read_program
+from tests.fixpoint.warrowing.test_engine import FIGURE_11
 from tests.semantics.test_programs import WITH_FAULTS, broken_marks, name_of, rows_of
 
 each_solver = pytest.mark.parametrize("solver", LOCAL_SOLVERS)
@@ -58,19 +59,6 @@ int main() {
 }
 """
 
-FIGURE_11 = """\
-int main() {
-  int i = 0, j;
-  while (1) {
-    i = i + 1;
-    j = 0;
-    while (j < 10) {
-      j = j + 1; // here
-    }
-    if (i > 9) i = 0;
-  }
-}
-"""
 
 PRELUDE = """\
 #include <setjmp.h>

@@ -6,19 +6,11 @@ import pytest
 
 from pikos_domains.numeric.catalogue import domain_named
 from pikos_domains.numeric.congruences import Coset, any_congruences
-from pikos_domains.numeric.linear import Range, linear
+from pikos_domains.numeric.linear import Range
+from tests.domains.numeric.expressions import ends, total
 
 X, Y = map(ord, "xy")
 PRODUCTS = ["interval-congruence", "var-pack-dbm-congruence", "gauge-interval-congruence"]
-
-
-def total(constant=0, **factors):
-    return linear({ord(name): factor for name, factor in factors.items()}, constant)
-
-
-def ends(value, **factors):
-    found = value.range_of(total(**factors))
-    return found.low, found.high
 
 
 def test_cosets_meet_and_divide_exactly():

@@ -3,7 +3,8 @@
 import pytest
 
 from pikos_domains.numeric.catalogue import domain_named
-from pikos_domains.numeric.linear import Range, linear
+from pikos_domains.numeric.linear import Range
+from tests.domains.numeric.expressions import ends, total
 
 OUTER, INNER = 1, 2
 
@@ -11,15 +12,6 @@ OUTER, INNER = 1, 2
 @pytest.fixture(params=["gauge", "gauge-interval-congruence"])
 def top(request):
     return domain_named(request.param)
-
-
-def total(constant=0, **factors):
-    return linear({ord(name): factor for name, factor in factors.items()}, constant)
-
-
-def ends(value, **factors):
-    found = value.range_of(total(**factors))
-    return found.low, found.high
 
 
 def given(value, **constants):

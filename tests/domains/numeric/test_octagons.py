@@ -8,6 +8,7 @@ import pytest
 from pikos_domains.numeric.linear import Range, linear
 from pikos_domains.numeric.octagons import any_octagon
 from pikos_domains.numeric.zones import any_zone
+from tests.domains.numeric.expressions import span
 
 NAMES = (0, 1, 5, 2**70)
 X, Y, Z = NAMES[:3]
@@ -15,11 +16,6 @@ X, Y, Z = NAMES[:3]
 
 def form(constant=0, x=0, y=0, z=0):
     return linear({X: x, Y: y, Z: z}, constant)
-
-
-def span(value, expression):
-    found = value.range_of(expression)
-    return found.low, found.high
 
 
 def test_negation_is_exact():

@@ -9,6 +9,7 @@ from pikos_domains.numeric.linear import Linear, Range, linear, variable
 from pikos_domains.numeric.octagons import any_octagon
 from pikos_domains.numeric.packs import Packed, any_packed_zones
 from pikos_domains.numeric.zones import any_zone
+from tests.domains.numeric.expressions import value_at
 
 
 def packs_of(value):
@@ -71,10 +72,6 @@ def test_a_join_covers_bounds_that_the_inner_domain_cannot_hold():
     assert small.join(large).range_of(variable(0)).contains(9)
 
 
-def evaluate(expression, point):
-    return expression.constant + sum(k * point[name] for name, k in expression.terms)
-
-
 def random_step(rng, value, points, earlier):
     name = rng.randrange(6)
     terms = {rng.randrange(6): rng.choice((1, 1, -1, -1, 2, -3)) for _ in range(rng.randrange(4))}
@@ -82,12 +79,12 @@ def random_step(rng, value, points, earlier):
     other, others = rng.choice(earlier)
     kind = rng.randrange(9)
     if kind < 2:
-        moved = {(*at[:name], evaluate(expression, at), *at[name + 1 :]) for at in points}
+        moved = {(*at[:name], value_at(expression, at), *at[name + 1 :]) for at in points}
         return value.assign(name, expression), moved
     if kind == 2:
-        return value.assume(expression), {at for at in points if evaluate(expression, at) <= 0}
+        return value.assume(expression), {at for at in points if value_at(expression, at) <= 0}
     if kind == 3:
-        kept = {at for at in points if evaluate(expression, at) == 0}
+        kept = {at for at in points if value_at(expression, at) == 0}
         return value.assume_equal(expression), kept
     if kind == 4:
         return value.forget([name]), {(*at[:name], 99, *at[name + 1 :]) for at in points}
@@ -120,6 +117,6 @@ def test_random_programs_lose_no_point(inner, most):
             assert twin.pack() == result.pack()
             assert all(len(names) <= most for names in packs_of(result))
             for constraint in result.constraints():
-                found = {evaluate(constraint.linear, point) for point in points}
+                found = {value_at(constraint.linear, point) for point in points}
                 assert found == {0} if constraint.is_equality else max(found) <= 0
             earlier.append((result, points))

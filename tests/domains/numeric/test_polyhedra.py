@@ -9,6 +9,7 @@ import pytest
 
 from pikos_domains.numeric.catalogue import domain_named
 from pikos_domains.numeric.linear import Range, linear, variable
+from tests.domains.numeric.expressions import ends, total
 
 I, X, Y = map(ord, "ixy")  # noqa: E741
 
@@ -18,15 +19,6 @@ def top():
     if find_spec("ppl") is None:
         pytest.skip("needs pikos[polyhedra]")
     return domain_named("polyhedra")
-
-
-def total(constant=0, **factors):
-    return linear({ord(name): factor for name, factor in factors.items()}, constant)
-
-
-def ends(value, **factors):
-    found = value.range_of(total(**factors))
-    return found.low, found.high
 
 
 def test_a_sum_that_two_branches_share(top):

@@ -12,6 +12,7 @@ from hypothesis import strategies as st
 
 from pikos_domains.numeric.catalogue import NAMES, domain_named
 from pikos_domains.numeric.linear import Linear, Range, linear, variable
+from tests.domains.numeric.expressions import value_at
 
 VARIABLES = [0, 1, 2, 5, 9, 40, 2**62 + 3, 2**70]
 COUNTERS = [3, 2**63 + 1]
@@ -31,10 +32,6 @@ def top(request):
     if request.param == "polyhedra" and find_spec("ppl") is None:
         pytest.skip("needs pikos[polyhedra]")
     return domain_named(request.param)
-
-
-def value_at(expression, point):
-    return expression.constant + sum(factor * point[name] for name, factor in expression.terms)
 
 
 def moved(points, name, expression):

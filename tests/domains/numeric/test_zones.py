@@ -4,6 +4,7 @@ import pytest
 
 from pikos_domains.numeric.catalogue import domain_named
 from pikos_domains.numeric.linear import Range, linear
+from tests.domains.numeric.expressions import span
 
 A, B, C = 3, 8, 2**65
 
@@ -15,11 +16,6 @@ def top(request):
 
 def form(constant=0, a=0, b=0, c=0):
     return linear({A: a, B: b, C: c}, constant)
-
-
-def span(value, expression):
-    found = value.range_of(expression)
-    return found.low, found.high
 
 
 def box(top, a=(None, None), b=(None, None)):

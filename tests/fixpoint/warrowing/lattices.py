@@ -7,6 +7,14 @@ import pytest
 from pikos.fixpoint import Lattice, solve_system, violations
 
 
+class Sets(Lattice):
+    def join(self, left, right):
+        return left | right
+
+    def includes(self, larger, smaller):
+        return larger >= smaller
+
+
 class Naturals(Lattice):
     def join(self, left, right):
         return max(left, right)
