@@ -123,7 +123,12 @@ def _print_program(paths: list[str], flags: list[str]) -> str:
     program = parse(paths[0], contents[0])
     for path, data in zip(paths[1:], contents[1:], strict=True):
         link(program, parse(path, data), path)
-    return printed(program)
+    text = printed(program)
+    if len(sources) < len(paths):  # bitcode keeps the names that its own build gave
+        return text
+    from pikos_frontend.project.debug_files import with_whole_paths
+
+    return with_whole_paths(text)
 
 
 def printed(program: Any) -> str:

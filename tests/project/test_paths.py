@@ -68,7 +68,6 @@ def test_only_a_path_that_clang_has_cut_is_made_whole(write):
     assert with_whole_paths(kept + file("b/a.c", "/src")) == kept + file("/src/b/a.c", "")
 
 
-@pytest.mark.xfail(reason="the linker does not make paths whole")
 def test_a_source_outside_the_working_folder_is_named_by_its_whole_path(write, run_pikos, tmp_path):
     write({"there/a.c": FAULTY, "here/empty": ""})
     source = tmp_path / "there" / "a.c"
