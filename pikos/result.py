@@ -59,3 +59,8 @@ class Result(NamedTuple):
     stats: Stats
     ignored: tuple[Row, ...] = ()  # alarms that a comment silences
     known: tuple[Row, ...] = ()  # alarms that the baseline has too
+
+
+def position_of(row: Row) -> tuple[str, int, int, str, str]:
+    """The key by which rows are sorted."""
+    return row.file or "", row.line or 0, row.column or 0, row.function, row.check

@@ -13,7 +13,7 @@ from typing import Final, NamedTuple
 from pikos.fingerprints import stem_of, wording_of
 from pikos.ignoring import without
 from pikos.options import ALARMS
-from pikos.result import Result, Row
+from pikos.result import Result, Row, position_of
 from pikos.sources import Sources, file_name
 
 
@@ -144,12 +144,8 @@ def _with_known_restored(result: Result) -> Result:
         error=result.summary.error + errors,
         warning=result.summary.warning + len(result.known) - errors,
     )
-    rows = sorted([*result.checks, *result.known], key=_position)
+    rows = sorted([*result.checks, *result.known], key=position_of)
     return result._replace(checks=tuple(rows), summary=summary, known=())
-
-
-def _position(row: Row) -> tuple[str, int, int, str, str]:
-    return row.file or "", row.line or 0, row.column or 0, row.function, row.check
 
 
 def _caveats(baseline: Result) -> Iterator[str]:

@@ -18,11 +18,8 @@ class Excerpts:
         self._sources = sources or Sources()
         self._caret = caret
 
-    def at(self, directory: str | None, file: str, line: int, column: int | None) -> str:
-        """Empty if the source is gone. `column` counts bytes from 1, as clang does."""
-        return self.of(CallSite("", file, line, column, directory))
-
     def of(self, at: Row | CallSite) -> str:
+        """Empty if the source is gone."""
         source = self._sources.of(at)
         if source is None or at.line is None or not source.has(at.line):
             return ""

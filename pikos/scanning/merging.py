@@ -7,7 +7,7 @@ from hashlib import blake2b
 from itertools import zip_longest
 
 from pikos.options import ALARMS, STATUSES
-from pikos.result import Result, Row, Summary
+from pikos.result import Result, Row, Summary, position_of
 from pikos_frontend.project.client import CLIENT
 
 
@@ -24,7 +24,7 @@ def merged(results: list[Result], is_complete: bool = True) -> Result:
     rows = [row for groups in places.values() for row in _worst(groups)]
     if not is_complete:  # what is missing may have reached the same code with other values
         rows = [row for row in rows if row.status in ALARMS]
-    rows.sort(key=lambda at: (at.file or "", at.line or 0, at.column or 0, at.function, at.check))
+    rows.sort(key=position_of)
     counts = Counter(row.status for row in rows)
     digests = "".join(result.digest or "" for result in results)
     stats = [result.stats for result in results]

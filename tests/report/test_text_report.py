@@ -21,7 +21,7 @@ def report(*rows, **fields):
 def excerpt(tmp_path):
     def show(content, column, line=1, encoding="utf-8"):
         (tmp_path / "a.c").write_bytes(content)
-        return Excerpts(encoding).at(str(tmp_path), "a.c", line, column).splitlines()
+        return Excerpts(encoding).of(CallSite("f", "a.c", line, column, str(tmp_path))).splitlines()
 
     return show
 
@@ -115,7 +115,7 @@ def test_a_source_that_has_changed_gets_no_misplaced_caret(excerpt):
 
 def test_a_pipe_is_not_read_as_source(tmp_path):
     os.mkfifo(tmp_path / "pipe.c")
-    assert Excerpts("utf-8").at(str(tmp_path), "pipe.c", 1, 1) == ""
+    assert Excerpts("utf-8").of(CallSite("f", "pipe.c", 1, 1, str(tmp_path))) == ""
 
 
 @given(st.text(st.characters(), min_size=1))
