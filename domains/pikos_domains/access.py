@@ -8,7 +8,7 @@ from __future__ import annotations
 from typing import Final
 
 from pikos_domains import intervals, lattice
-from pikos_domains.blocks import FREED, PRIVATE, SHARED, Block, add_hints
+from pikos_domains.blocks import FREED, PRIVATE, SHARED, Block, add_hints, forgotten
 from pikos_domains.contents import copy_range, read, read_range, write, write_range
 from pikos_domains.escape import (
     add_to_list,
@@ -105,7 +105,7 @@ def store_elsewhere(space: Workspace, value: Value) -> None:
     targets = lattice.targets_of(value)
     if targets:
         escape_blocks(space, targets, space.wild_exposure())
-    clobber_escaped(space)
+    clobber_escaped(space, initialises=False)
 
 
 def _store_in_block(
@@ -157,8 +157,19 @@ def _put_back(space: Workspace, name: int, changed: Block, stored: tuple[int, ..
             add_to_list(space, REWRITTEN, (name,))
     else:
         space.footprint.written.add(name)
+        _note_initialisation(space, name, changed)
     if stored and exposure != PRIVATE:
         escape_blocks(space, stored, exposure)
+
+
+def _note_initialisation(space: Workspace, name: int, changed: Block) -> None:
+    """All that a write can change in a shared block."""
+    before = space.block(name)
+    if before is None or lattice.targets_of(before.contents):  # from a path where it was private
+        return
+    after = forgotten(changed)
+    if not lattice.equal(before.contents, after.contents):
+        space.adjust(name, after)
 
 
 def refine_cell(space: Workspace, pointer: Pointer, value: Value) -> None:

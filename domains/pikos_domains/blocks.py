@@ -7,7 +7,7 @@ from typing import Final, final
 from mypy_extensions import mypyc_attr
 
 from pikos_domains import lattice
-from pikos_domains.contents import first_certain_zero
+from pikos_domains.contents import ANYTHING, copy, first_certain_zero, only_masks, write
 from pikos_domains.pointers import is_subset, union
 from pikos_domains.values import UNBOUNDED, Aggregate, Value
 
@@ -17,7 +17,7 @@ FREED: Final = 2
 
 PRIVATE: Final = 0
 EXPOSED: Final = 1  # unknown code and wild pointers may write it
-SHARED: Final = 2  # it may change at any moment, so its contents stay "anything"
+SHARED: Final = 2  # it may change at any moment, so it always holds any value
 
 # What may be so on some path, in a program with threads.
 UNPUBLISHED: Final = 1
@@ -71,6 +71,15 @@ class Block:
         block.contents = contents
         block.zero_low = block.zero_high = -1
         return block
+
+
+def forgotten(block: Block) -> Block:
+    """After a write of any value that may miss, and so initialises nothing."""
+    if block.contents is not ANYTHING and block.freed != FREED and block.most > 0:
+        inside = copy(block.contents, 0, block.most)
+        if lattice.may_be_undefined(inside):
+            return block.with_contents(write(ANYTHING, 0, only_masks(inside)))
+    return block.with_contents(ANYTHING)
 
 
 def equal_blocks(left: Block, right: Block) -> bool:
@@ -191,7 +200,7 @@ def widen_blocks(old: Block, new: Block, use_hints: bool) -> Block:
 
 
 def narrow_blocks(old: Block, new: Block) -> Block:
-    # `old` keeps its exposure, and a shared block's contents must stay "anything".
+    # `old` keeps its exposure, and a shared block must go on holding any value.
     if old.freed == FREED or new.freed == FREED or old.exposure == SHARED:
         return old
     contents = lattice.narrow(old.contents, new.contents)

@@ -237,6 +237,20 @@ def mark_defined(contents: Aggregate, low: int, high: int, stride: int, size: in
     return contents if marked is contents else merging.bounded(marked)
 
 
+def only_masks(contents: Aggregate) -> Aggregate:
+    """Any value, which may be uninitialised wherever `contents` may be."""
+    parts: list[Value] = []
+    for part in contents.parts:
+        if not may_be_undefined(part):
+            parts.append(ANY_BYTE)
+        elif isinstance(part, Aggregate):
+            parts.append(only_masks(part))
+        else:
+            size = 1 if part.undefined == -1 else part.size
+            parts.append(intervals.with_undefined(intervals.top(8 * size), part.undefined))
+    return with_parts(contents, parts)
+
+
 def defined_anything(contents: Aggregate) -> Aggregate:
     """Whatever may be uninitialised becomes any initialised value."""
     parts: list[Value] = []

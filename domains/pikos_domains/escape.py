@@ -6,12 +6,13 @@ in a block that has escaped. A wild pointer may point to any escaped block, and 
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from typing import Final
 
 from pikos_domains import pointers
-from pikos_domains.blocks import EXPOSED, LIVE, MAYBE_FREED, SHARED, Block
-from pikos_domains.contents import ANYTHING, UNINITIALISED, write
-from pikos_domains.lattice import equal, targets_of
+from pikos_domains.blocks import EXPOSED, LIVE, MAYBE_FREED, SHARED, Block, forgotten
+from pikos_domains.contents import ANYTHING, UNINITIALISED, defined_anything, write
+from pikos_domains.lattice import equal, may_be_undefined, targets_of
 from pikos_domains.names import (
     CONSTANT,
     ESCAPED,
@@ -95,7 +96,7 @@ def escape_blocks(space: Workspace, names: tuple[int, ...], exposure: int) -> No
             freeable.append(name)
         if exposure == SHARED:
             space.overwrite(name, 0, WHOLE)
-            changed = block.with_contents(ANYTHING)
+            changed = forgotten(block)
             if kind_of(name) == HEAP and block.freed == LIVE and _frees_in_threads(space):
                 changed.freed = MAYBE_FREED
         else:
@@ -124,8 +125,33 @@ def _is_forgotten(block: Block) -> bool:
     return block.zero_low < 0 and equal(block.contents, ANYTHING)
 
 
-def clobber_escaped(space: Workspace) -> None:
+def initialise_reachable(
+    space: Workspace, values: list[Value], may_write: Callable[[int], bool] | None = None
+) -> None:
+    """For code that is given these values. `clobber_escaped` misses blocks that hold any value.
+
+    The search stops at a flow-insensitive variable, which may get its pointers only later.
+    """
+    unknowns = space.constants.unknowns
+    seen = {name for value in values for name in targets_of(value)}
+    pending = sorted(seen)
+    while pending:
+        name = pending.pop()
+        if kind_of(name) == CONSTANT or (unknowns is not None and name in unknowns.initial):
+            continue
+        block = space.block(name)
+        if block is None:
+            continue
+        pending += [target for target in targets_of(block.contents) if target not in seen]
+        seen.update(targets_of(block.contents))
+        if may_be_undefined(block.contents) and (may_write is None or may_write(name)):
+            space.adjust(name, block.with_contents(defined_anything(block.contents)))
+
+
+def clobber_escaped(space: Workspace, initialises: bool = True) -> None:
     """Unknown code, or a store through a wild pointer, may have written any escaped block."""
+    # With flow-insensitive globals, a block may count as escaped before it has.
+    initialises = initialises and space.constants.unknowns is None
     space.overwrite_exposed()
     names = listed(space, REWRITTEN)
     if not names:
@@ -140,7 +166,7 @@ def clobber_escaped(space: Workspace) -> None:
     for name in listed(space, REWRITTEN):
         block = space.block(name)
         if block is not None:
-            space.put(name, block.with_contents(ANYTHING))
+            space.put(name, block.with_contents(ANYTHING) if initialises else forgotten(block))
     space.adjust(REWRITTEN, list_block(()))
 
 

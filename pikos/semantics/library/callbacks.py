@@ -11,7 +11,14 @@ from pikos.semantics.machine import LONG_JUMP, THROW, Machine, Signature
 from pikos_domains import lattice, pointers
 from pikos_domains.access import may_be_elsewhere
 from pikos_domains.blocks import Block
-from pikos_domains.escape import add_to_list, clobber_escaped, escape, list_block, listed
+from pikos_domains.escape import (
+    add_to_list,
+    clobber_escaped,
+    escape,
+    initialise_reachable,
+    list_block,
+    listed,
+)
 from pikos_domains.names import ESCAPED, FUNCTION, kind_of, make_name
 from pikos_domains.state import join_states, state_includes, widen_states
 from pikos_domains.tree import WIDEN, WIDEN_TO_HINTS
@@ -152,6 +159,7 @@ def _caller(machine: Machine, function: Function, start: int) -> Callable[[], Va
 
 def run_unknown_code(machine: Machine, arguments: list[Value], may_unwind: bool) -> None:
     """It may write all that has escaped, and call any function that has."""
+    initialise_reachable(machine, arguments)
     for argument in arguments:
         escape(machine, argument)
     detached = machine.frame.detached

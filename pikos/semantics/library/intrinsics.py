@@ -9,8 +9,8 @@ from pikos.semantics.library.invocation import Invocation
 from pikos.semantics.library.masks import mask_pointer as mask_pointer
 from pikos.semantics.machine import Machine
 from pikos_domains import access, arithmetic, intervals, lattice, pointers
-from pikos_domains.blocks import FREED, LIVE, MAYBE_FREED, SHARED
-from pikos_domains.contents import ANYTHING, UNINITIALISED, as_aggregate
+from pikos_domains.blocks import FREED, LIVE, MAYBE_FREED, SHARED, forgotten
+from pikos_domains.contents import UNINITIALISED, as_aggregate
 from pikos_domains.escape import escape
 from pikos_domains.names import STACK, kind_of, make_name
 from pikos_domains.values import Interval, Pointer, Value
@@ -55,8 +55,7 @@ def _start_lifetime(call: Invocation) -> Value | None:
             changed = block.with_contents(as_aggregate(joined))
             changed.freed = LIVE if block.freed == LIVE else MAYBE_FREED
         if block.exposure == SHARED:
-            changed.contents = ANYTHING
-            machine.put(name, changed)
+            machine.put(name, forgotten(changed))
         else:
             access.commit(machine, name, changed, (), 0, changed.most)
     return NO_VALUE

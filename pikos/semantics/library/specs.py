@@ -25,7 +25,7 @@ from pikos.semantics.library.buffers import export_bytes, forget_bytes, wide
 from pikos.semantics.library.invocation import Invocation
 from pikos_domains import access, intervals, pointers
 from pikos_domains.blocks import LARGEST_SIZE, SHARED
-from pikos_domains.escape import escape
+from pikos_domains.escape import escape, initialise_reachable
 from pikos_domains.values import Pointer, Value
 from pikos_frontend.ir import INTEGER
 
@@ -83,6 +83,8 @@ def _check(
             call.integer(position)
         return True
     if role == "k" or role == "K":
+        if role == "K":
+            initialise_reachable(machine, [call.pointer(position)])
         escape(machine, call.pointer(position), SHARED if role == "K" else machine.wild_exposure())
         return True
     given = call.pointer(position)

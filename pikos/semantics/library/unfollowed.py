@@ -5,6 +5,8 @@ They act like unknown code, except on the blocks that the points-to analysis sho
 
 from __future__ import annotations
 
+from functools import partial
+
 from pikos.semantics.coercion import any_value
 from pikos.semantics.library.callbacks import may_leave_abruptly, run_unknown_code
 from pikos.semantics.machine import Machine, Signature
@@ -15,6 +17,7 @@ from pikos_domains.escape import (
     clobber_escaped,
     escape,
     escape_blocks,
+    initialise_reachable,
     list_block,
     listed,
     maybe_free_escaped,
@@ -38,6 +41,7 @@ def call_unfollowed(
         if detached is None and program.frees:
             maybe_free_escaped(machine)
     else:
+        initialise_reachable(machine, arguments, partial(foresight.may_write, outlook))
         for argument in arguments:
             escape(machine, argument)
         if detached is not None:

@@ -14,6 +14,7 @@ from pikos_domains.blocks import (
     Block,
     add_hints,
     block_includes,
+    forgotten,
     join_blocks,
     widen_blocks,
 )
@@ -177,7 +178,7 @@ class Interference:
         assert block is not None
         old = history.published
         if history.is_volatile:  # its size still matters
-            block = block.with_contents(contents.ANYTHING)
+            block = forgotten(block)
         if old is None or not block_includes(old, block):
             self._has_grown = True
             if old is None or self.passes < _JOINS:
@@ -325,7 +326,7 @@ class Interference:
         block = history.published
         for write in self._pressure(history, _EVERYONE).writes:
             block = overlaid(block, write)
-        block = block.with_contents(contents.ANYTHING) if history.is_volatile else block.copy()
+        block = forgotten(block) if history.is_volatile else block.copy()
         if history.is_volatile:
             block.exposure = block.sure_exposure = SHARED
         if history.freers or (history.is_volatile and self.frees and kind_of(name) == HEAP):
