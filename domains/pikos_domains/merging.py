@@ -1,8 +1,11 @@
-"""Inclusion, join, widening and narrowing of any two values of one size.
+"""Inclusion, join, widening and narrowing of any two values.
 
 Reading bytes at another shape over-approximates them. So the larger side of an inclusion is only
 ever taken at its own shape, and the other side is read to match. A merge that had to reshape
 anything in a complicated way checks its result by that same test, and coarsens what fails it.
+
+The values of one register or cell have one size. Should two differ, the shorter is taken to go on
+with any bytes.
 """
 
 from __future__ import annotations
@@ -35,9 +38,15 @@ def _samples_like(model: Value, contents: Aggregate, start: int, end: int) -> li
     return samples(contents, start, end - size, size, size, isinstance(model, Aggregate))
 
 
+def _padded(value: Value, other: Value) -> Value:
+    return value if value.size >= other.size else copy(as_aggregate(value), 0, other.size)
+
+
 def includes(larger: Value, smaller: Value) -> bool:
     if larger is smaller:
         return True
+    if larger.size != smaller.size:
+        return larger.size > smaller.size and includes(larger, _padded(smaller, larger))
     if isinstance(larger, Aggregate):
         return _includes_runs(larger, as_aggregate(smaller))
     if isinstance(smaller, Aggregate):
@@ -74,6 +83,8 @@ def _covers(part: Value, contents: Aggregate, start: int, end: int) -> bool:
 def join(a: Value, b: Value) -> Value:
     if a is b:
         return a
+    if a.size != b.size:
+        return join(_padded(a, b), _padded(b, a))
     if isinstance(a, Aggregate):
         return join_aggregates(a, as_aggregate(b))
     if isinstance(b, Aggregate):
@@ -216,6 +227,8 @@ def widen(old: Value, new: Value, thresholds: list[int]) -> Value:
     Every boundary between the runs of `old` stays. So a step either adds runs, of which there
     may be only so many, or widens a part, or gives a run a larger element.
     """
+    if old.size != new.size:
+        return widen(_padded(old, new), _padded(new, old), thresholds)
     if not isinstance(old, Aggregate) and not isinstance(new, Aggregate):
         return scalars.widen(old, new, thresholds)
     if includes(old, new):
@@ -277,6 +290,8 @@ def _all_equal(parts: list[Value], first: int) -> bool:
 
 
 def narrow(old: Value, new: Value) -> Value:
+    if old.size != new.size:
+        return old
     if not isinstance(old, Aggregate):
         return old if isinstance(new, Aggregate) else scalars.narrow(old, new)
     if includes(new, old):

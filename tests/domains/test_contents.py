@@ -175,3 +175,16 @@ def test_narrowing_recovers_bounds_even_if_the_layouts_differ():
 @pytest.mark.parametrize("shared", [UNINITIALISED, ZEROS, ANYTHING])
 def test_unpacking_finds_the_shared_constants(shared):
     assert packing.unpack(packing.pack(shared)) is shared
+
+
+@pytest.mark.parametrize("short", [i32(7), POINTER, Undefined(2), contents.from_bytes(b"abc")])
+@pytest.mark.parametrize("long", [contents.from_bytes(b"0123456789"), ZEROS, intervals.top(128)])
+def test_values_of_different_sizes_merge_into_one_that_includes_both(short, long):
+    assert not lattice.includes(short, long)
+    for a, b in ((short, long), (long, short)):
+        assert lattice.narrow(a, b) is a
+        for merged in (lattice.join(a, b), lattice.widen(a, b, [])):
+            assert merged.size == long.size
+            assert lattice.includes(merged, a) and lattice.includes(merged, b)
+            assert lattice.widen(merged, short, []) is merged
+            assert set(lattice.targets_of(merged)) == set(lattice.targets_of(short))
