@@ -23,7 +23,6 @@ from pikos_domains.runs import filled as filled
 from pikos_domains.runs import read as read
 from pikos_domains.sampling import join_scalars, samples
 from pikos_domains.strided import update_cells
-from pikos_domains.strings import constant_bytes as constant_bytes
 from pikos_domains.strings import first_certain_zero as first_certain_zero
 from pikos_domains.strings import first_possible_zero as first_possible_zero
 from pikos_domains.strings import first_undefined as first_undefined

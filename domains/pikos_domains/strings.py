@@ -7,14 +7,11 @@ from typing import Final
 from pikos_domains import intervals, scalars
 from pikos_domains.progressions import gcd
 from pikos_domains.runs import read, run_at, start_of
-from pikos_domains.values import Aggregate, Interval, Value
+from pikos_domains.values import Aggregate, Value
 
 _POSSIBLE_ZERO: Final = 0
 _CERTAIN_ZERO: Final = 1
 _UNDEFINED: Final = 2
-_ZERO_OR_VARYING: Final = 3
-
-_LONGEST_CONSTANT: Final = 1 << 20
 
 
 def first_possible_zero(contents: Aggregate, start: int, end: int, width: int) -> int:
@@ -32,31 +29,12 @@ def first_undefined(contents: Aggregate, start: int, end: int) -> int:
     return _search(contents, start, end, 1, _UNDEFINED)
 
 
-def constant_bytes(contents: Aggregate, start: int, end: int) -> bytes | None:
-    """The bytes before the first certain zero, or else before `end`, if they are all known."""
-    stop = _search(contents, start, end, 1, _ZERO_OR_VARYING)
-    if stop < 0:
-        stop = end
-    elif not scalars.is_zero(read(contents, stop, 1)):
-        return None
-    if start < 0 or stop > contents.size or stop - start > _LONGEST_CONSTANT:
-        return None
-    found: list[int] = []
-    for offset in range(start, stop):
-        found.append(scalars.to_integer(read(contents, offset, 1)).low & 0xFF)
-    return bytes(found)
-
-
 def _matches(character: Value, wanted: int) -> bool:
     if wanted == _CERTAIN_ZERO:
         return scalars.is_zero(character)
     if character.undefined != 0:
         return True
-    if wanted == _POSSIBLE_ZERO:
-        return intervals.contains(scalars.to_integer(character), 0)
-    if wanted == _ZERO_OR_VARYING:
-        return not isinstance(character, Interval) or character.stride != 0 or character.low == 0
-    return False
+    return wanted == _POSSIBLE_ZERO and intervals.contains(scalars.to_integer(character), 0)
 
 
 def _search(contents: Aggregate, start: int, end: int, width: int, wanted: int) -> int:

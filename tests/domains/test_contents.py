@@ -150,9 +150,6 @@ def test_strings():
     assert contents.first_possible_zero(block, 6, UNBOUNDED, 1) == 11
     assert contents.first_certain_zero(block, 6, UNBOUNDED, 1) == -1
     assert contents.first_undefined(block, 0, UNBOUNDED) == 11
-    assert contents.constant_bytes(block, 1, UNBOUNDED) == b"ello"
-    assert contents.constant_bytes(block, 6, 9) == b"wor"
-    assert contents.constant_bytes(block, 6, UNBOUNDED) is None
     assert contents.first_certain_zero(text(b"a\0\0b\0\0"), 0, 6, 2) == 4
 
 
@@ -162,7 +159,7 @@ def test_accesses_outside_touch_nothing():
     assert write(block, 4, i32(1)) is block
     assert write_range(block, -8, -4, 4, i32(1)) is block
     assert equal(contents.read_range(block, -6, 90, 8, 1), intervals.constant(8, ord("c")))
-    assert contents.constant_bytes(write(block, -2, i32(0x7A790000)), 0, 4) == b"yzcd"
+    assert equal(read(write(block, -2, i32(0x7A790000)), 0, 4), i32(0x64637A79))
 
 
 def test_narrowing_recovers_bounds_even_if_the_layouts_differ():

@@ -289,9 +289,6 @@ class Model:
                 assert (certain - start) % width == 0
         if None in world[start:end]:
             assert 0 <= contents.first_undefined(abstract, start, end) <= world.index(None, start)
-        known = contents.constant_bytes(abstract, start, end)
-        if known is not None:
-            assert [*known, 0] == [*world[start:end], 0][: len(known) + 1]
 
 
 def renamed(byte):

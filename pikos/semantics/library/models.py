@@ -9,6 +9,7 @@ from pikos.semantics.library import dynamic_cast as dynamic_cast
 from pikos.semantics.library import exceptions as exceptions
 from pikos.semantics.library import getopt as getopt
 from pikos.semantics.library import heap as heap
+from pikos.semantics.library import hidden_state as hidden_state
 from pikos.semantics.library import intrinsics as intrinsics
 from pikos.semantics.library import jumps as jumps
 from pikos.semantics.library import numeric as numeric
@@ -27,3 +28,5 @@ from pikos.semantics.library import threads as threads
 from pikos.semantics.library import varargs as varargs
 from pikos.semantics.library import vector_intrinsics as vector_intrinsics
 from pikos.semantics.library import verification as verification
+
+hidden_state.add_accesses()

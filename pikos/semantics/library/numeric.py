@@ -38,7 +38,7 @@ def _define_bounded(names: str, low: float, high: float, domain: float) -> None:
     _define_real(names, bounds)
 
 
-def _rounded(x: Real) -> Real:
+def rounded(x: Real) -> Real:
     return reals.join(reals.floor(x), reals.ceiling(x))
 
 
@@ -102,7 +102,7 @@ _define_real("sqrt", reals.square_root)
 _define_real("fabs", reals.absolute)
 _define_real("floor", reals.floor)
 _define_real("ceil", reals.ceiling)
-_define_real("round trunc rint nearbyint roundeven", _rounded)
+_define_real("round trunc rint nearbyint roundeven", rounded)
 _define_real("log log2 log10", _logarithm)
 _define_bounded("sin cos", -1.0, 1.0, sys.float_info.max)
 _define_bounded("tanh erf", -1.0, 1.0, math.inf)

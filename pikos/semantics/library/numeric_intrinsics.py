@@ -8,6 +8,7 @@ from typing import Final
 from pikos.semantics.coercion import NO_VALUE
 from pikos.semantics.library import table
 from pikos.semantics.library.invocation import Invocation
+from pikos.semantics.library.numeric import rounded
 from pikos.semantics.library.vector_intrinsics import any_lanes
 from pikos_domains import arithmetic, bitwise, contents, intervals, reals
 from pikos_domains.values import Interval, Real, Value
@@ -127,10 +128,6 @@ def _unary_real(operator: Callable[[Real], Real]) -> Callable[[Invocation], Valu
     return lambda call: operator(call.real(0))
 
 
-def _round_either_way(number: Real) -> Real:
-    return reals.join(reals.floor(number), reals.ceiling(number))
-
-
 def _sine_or_cosine(number: Real) -> Real:
     finite = not number.nan and number.high - number.low < float("inf")
     return reals.real_between(number.size, -1.0, 1.0, not finite)
@@ -179,7 +176,7 @@ _define("fabs", _unary_real(reals.absolute), 1)
 _define("sqrt", _unary_real(reals.square_root), 1)
 _define("floor", _unary_real(reals.floor), 1)
 _define("ceil", _unary_real(reals.ceiling), 1)
-_define("trunc rint nearbyint round roundeven", _unary_real(_round_either_way), 1)
+_define("trunc rint nearbyint round roundeven", _unary_real(rounded), 1)
 _define("sin cos", _unary_real(_sine_or_cosine), 1)
 _define("fma fmuladd", _multiply_add, 3)
 _define("copysign", _copy_sign, 2)

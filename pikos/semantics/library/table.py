@@ -81,6 +81,22 @@ def define(
         _models[name] = model
 
 
+def precede(names: str, action: Callable[[Any], None], checks: int) -> None:
+    """Add a first step to the models of these functions alone."""
+    for name in names.split():
+        _models[name] = _preceded(_models[name], action, checks)
+
+
+def _preceded(model: Model, action: Callable[[Any], None], checks: int) -> Model:
+    def behaviour(call: Any) -> Value | None:
+        action(call)
+        return model.behaviour(call)
+
+    extended = Model(behaviour, model.arity, model.checks | checks)
+    extended.writes_memory = model.writes_memory
+    return extended
+
+
 def _plain_name(name: str) -> str:
     """Without the marks of a version: glibc's `__isoc99_scanf`, Darwin's `_stat$INODE64`."""
     for prefix in ("__isoc99_", "__isoc23_", "_IO_", "_"):

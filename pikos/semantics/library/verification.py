@@ -87,12 +87,12 @@ def _assume_size(call: Invocation) -> Value | None:
     return NO_VALUE
 
 
-def _forget(call: Invocation) -> Value | None:
+def _overwrite(call: Invocation, initialises: bool = True) -> Value | None:
     least, most = call.size(1)
     target = call.buffer(0, least, most, True)
     if target is None:
         return None
-    head = contents.filled(least, ANY_BYTE) if least else buffers.NO_BYTES
+    head = contents.filled(least, ANY_BYTE) if least and initialises else buffers.NO_BYTES
     buffers.write_data(call.machine, target, buffers.Data(head, most))
     return NO_VALUE
 
@@ -179,8 +179,12 @@ table.define(
 table.define(
     "reach_error __VERIFIER_error", _fail, 0, PROVER, writes_memory=False, fails=True, always=True
 )
-table.define("__ikos_forget_mem __ikos_abstract_mem", _forget, 2, table.ACCESS, standard=False)
-table.define("__VERIFIER_nondet_memory", _forget, 2, table.ACCESS, standard=False)
+table.define(
+    "__ikos_forget_mem", lambda call: _overwrite(call, False), 2, table.ACCESS, standard=False
+)
+table.define(
+    "__ikos_abstract_mem __VERIFIER_nondet_memory", _overwrite, 2, table.ACCESS, standard=False
+)
 _define("__VERIFIER_assert", _assert, 1, PROVER)
 _define("__VERIFIER_assume", _assume, 1)
 _define("__VERIFIER_nondet_bool __VERIFIER_nondet__Bool", _any_truth, 0)

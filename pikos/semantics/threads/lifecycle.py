@@ -83,6 +83,8 @@ def start(
     After the routine, the thread calls `epilogue` with the first argument.
     """
     sharing = machine.program.sharing
+    if sharing is not None and not is_team:
+        arguments = [sharing.handed_over(machine, argument) for argument in arguments]
     if sharing is None or sharing.is_coarse:
         either = routine if epilogue is None else pointers.join(routine, epilogue)
         concurrency.start_coarsely(machine, either, arguments, is_team)
@@ -188,6 +190,7 @@ def end(machine: Machine, result: Value, unwinds: bool = False) -> None:
     if isinstance(result, Interval) and result.size < size:  # C11's threads return an `int`
         result = arithmetic.sign_extend(result, 8 * size)
     result = adapt(machine, lattice.defined(result), ir.Type(ir.POINTER, 8 * size, size), size)
+    result = sharing.handed_over(machine, result)
     sharing.publish(machine, list(lattice.targets_of(result)))
     for thread in threads:
         record(machine, events.END, thread, roles, text=as_text(pack(translated(result))))

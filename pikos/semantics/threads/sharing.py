@@ -18,7 +18,7 @@ from pikos.semantics.library import storage
 from pikos.semantics.threads import events, locks
 from pikos.semantics.threads.events import Event, as_text, record
 from pikos.semantics.threads.interference import Interference, Pressure, Write, overlaid
-from pikos.semantics.threads.roles import ALONE, roles_of
+from pikos.semantics.threads.roles import ALONE, MAIN, own_threads, roles_of
 from pikos_domains import contents, intervals, lattice
 from pikos_domains.access import may_be_elsewhere
 from pikos_domains.blocks import (
@@ -43,6 +43,7 @@ from pikos_domains.names import (
     THREAD,
     age_of,
     common_name,
+    dead_name,
     is_allocated,
     kind_of,
     make_name,
@@ -125,6 +126,23 @@ class Sharing:
         known = self.interference(space)
         return tuple([lock for lock in held if known.is_single(locks.block_of(lock))])
 
+    def handed_over(self, space: Workspace, value: Value) -> Value:
+        """For others, a thread's own variables may have ended with it. Those of `main` last."""
+        for target in lattice.targets_of(value):
+            if target in self.thread_locals and own_threads(roles_of(space)) != [MAIN]:
+                value = lattice.retarget(value, target, (target, dead_name(target)))
+        return value
+
+    def _hand_over(self, space: Workspace, name: int, block: Block, start: int, end: int) -> Block:
+        """The thread's own view changes too, because the threads that it starts inherit it."""
+        if self.thread_locals.isdisjoint(lattice.targets_of(block.contents)):
+            return block
+        piece = self.handed_over(space, contents.copy(block.contents, start, end - start))
+        block = block.copy()
+        block.contents = contents.write(block.contents, start, piece)
+        space.adjust(name, block)
+        return block
+
     def after_write(self, space: Inspector, name: int, block: Block, start: int, end: int) -> None:
         """`block` is the block after the write, which a foreign name has not kept."""
         if block.exposure != PRIVATE:
@@ -132,6 +150,7 @@ class Sharing:
         end = min(end, block.most)
         if block.exposure != PRIVATE or start >= end or not self.is_shared(space, name, block):
             return
+        block = self._hand_over(space, name, block, start, end)
         written = contents.copy(block.contents, start, end - start)
         self.publish(space, list(lattice.targets_of(written)))
         is_foreign = age_of(name) == FOREIGN
@@ -212,7 +231,7 @@ class Sharing:
             if block is None or not block.sharing & UNPUBLISHED:
                 continue
             pending += lattice.targets_of(block.contents)
-            block = block.copy()
+            block = self._hand_over(space, name, block, 0, block.most).copy()
             block.sharing = block.sharing & CONTESTED | PUBLISHED
             space.adjust(name, block)
             if is_allocated(name):
@@ -298,6 +317,26 @@ class Sharing:
         if may_be_elsewhere(pointer):
             numbers = (*place, flags | race.ESCAPED | race.WILD)
             record(space, events.ACCESS, NO_BLOCK, roles, numbers, locks.held(space))
+
+    def note_relaxed_store(self, space: Inspector, pointer: Pointer, value: Value) -> None:
+        """It does not order the writes that filled the blocks it publishes, so it redoes them."""
+        holders = [(name, space.block(name)) for name in pointer.targets]
+        if not may_be_elsewhere(pointer) and not any(
+            block is not None and (block.exposure != PRIVATE or self.is_shared(space, name, block))
+            for name, block in holders
+        ):
+            return
+        pending = list(lattice.targets_of(value))
+        seen: set[int] = set()
+        while pending:
+            name = pending.pop()
+            block = space.block(name) if is_allocated(name) and name not in seen else None
+            seen.add(name)
+            if block is not None and block.sharing & UNPUBLISHED:
+                pending += lattice.targets_of(block.contents)
+                flags = race.WRITES | race.NAMED | race.ESCAPED
+                numbers, held = (0, 0, 0, block.most, flags), locks.held(space)
+                record(space, events.ACCESS, common_name(name), roles_of(space), numbers, held)
 
     def _may_share(self, name: int) -> bool:
         """Whether an escaped block of this name may be the same in two threads."""
