@@ -37,6 +37,10 @@ def index_of(name: int) -> int:
     return (name >> 5) & 0x7FFFFFF
 
 
+def context_of(name: int) -> int:
+    return name >> 32
+
+
 def age_of(name: int) -> int:
     return name & 3
 

@@ -8,11 +8,22 @@ from pikos.checks.alarms import Inspector
 from pikos.checks.kinds import DFA
 from pikos_domains import intervals, pointers
 from pikos_domains.blocks import FREED, LIVE
-from pikos_domains.names import DEAD, HEAP, age_of, kind_of
+from pikos_domains.names import DEAD, HEAP, age_of, context_of, kind_of
 from pikos_domains.values import Pointer
 
 _AFTER_FREE: Final = "use of {block}, which {has} been freed"
 _AFTER_RETURN: Final = "use of {block}, whose lifetime {has} ended"
+
+# In a program that has several, the context in a heap block's name tells its family of allocators.
+ANY_FAMILY: Final = -1
+MALLOC: Final = 0
+NEW: Final = 1
+NEW_ARRAY: Final = 2
+FAMILIES: Final = 4  # a power of two, so that contexts may wrap
+_MISMATCHES: Final = [
+    f"{{block}} comes from '{allocator}', so it needs '{deallocator}'"
+    for allocator, deallocator in (("malloc", "free"), ("new", "delete"), ("new[]", "delete[]"))
+]
 
 
 def use_after_end(name: int) -> str:
@@ -27,7 +38,7 @@ def report_use(inspector: Inspector, certain: bool, text: str, subject: str, nam
     inspector.alarm(DFA, certain, text, subject, name)
 
 
-def check_free(inspector: Inspector, pointer: Pointer, subject: str) -> None:
+def check_free(inspector: Inspector, pointer: Pointer, subject: str, family: int) -> None:
     may_succeed = pointers.may_be_null(pointer)
     text = ""
     culprit = -1
@@ -41,8 +52,12 @@ def check_free(inspector: Inspector, pointer: Pointer, subject: str) -> None:
             problem = "free of {block}, which {has} been freed already"
         elif block is not None and (pointer.offset.stride != 0 or not at_start):
             problem = "{subject} {is} inside {block}, not at its start"
-        if kind_of(name) == HEAP and block is not None and block.freed != FREED and at_start:
-            may_succeed = True
+        if kind_of(name) == HEAP and block is not None and block.freed != FREED:
+            own_family = context_of(name) % FAMILIES
+            if family in (ANY_FAMILY, own_family):
+                may_succeed = may_succeed or at_start
+            else:
+                problem = _MISMATCHES[own_family]
         if problem and not text:
             text, culprit = problem, name
     number = pointer.number

@@ -41,3 +41,11 @@ def check_unsigned(
     if verdict != arithmetic.NEVER:
         facts = (unsigned_min(left), unsigned_max(left), unsigned_min(right), unsigned_max(right))
         inspector.alarm(UIO, verdict == arithmetic.ALWAYS, _UNSIGNED[operator], subject, -1, facts)
+
+
+def check_absolute(inspector: Inspector, number: Interval, subject: str, is_used: bool) -> None:
+    """Unless it `is_used`, the optimiser may have computed it just in case."""
+    low, high = signed_min(number), signed_max(number)
+    if low == -(1 << (number.bits - 1)):
+        text = "absolute value {overflows}: {subject} is {range}"
+        inspector.alarm(SIO, is_used and low == high, text, subject, -1, (low, high))

@@ -4,8 +4,9 @@ from __future__ import annotations
 
 from pikos.checks.alarms import Inspector
 from pikos.checks.kinds import UVA
-from pikos_domains import lattice
-from pikos_domains.values import Undefined, Value
+from pikos_domains import contents, lattice
+from pikos_domains.blocks import FREED
+from pikos_domains.values import Pointer, Undefined, Value
 
 
 def check_initialised(inspector: Inspector, value: Value, subject: str) -> Value:
@@ -22,3 +23,19 @@ def check_copied(inspector: Inspector, value: Value, subject: str) -> Value:
     if value.undefined & full != full:
         return value
     return check_initialised(inspector, value, subject)
+
+
+def report_short_argument(inspector: Inspector, subject: str) -> None:
+    text = "{subject} is narrower than its conversion, which may read uninitialised bits"
+    inspector.alarm(UVA, False, text, subject)
+
+
+def check_buffer(inspector: Inspector, pointer: Pointer, size: int) -> None:
+    """Records have padding and unused fields, so only a buffer with nothing in it counts."""
+    offset = pointer.offset
+    for name in pointer.targets if size and offset.stride == 0 else ():
+        block = inspector.block(name)
+        if block is not None and block.freed != FREED and 0 <= offset.low <= block.most - size:
+            parts = contents.copy(block.contents, offset.low, size).parts
+            if all(isinstance(part, Undefined) for part in parts):
+                inspector.alarm(UVA, False, "the data in {block} {is} uninitialised", "", name)

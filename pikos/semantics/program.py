@@ -38,6 +38,9 @@ class Program(Settings):
         )
         self.has_long_jumps = any(name in module.by_name for name in table.JUMP_SETTERS)
         self.frees = any(name.startswith(table.DEALLOCATORS) for name in module.by_name)
+        operators = [at for at in module.functions if table.is_heap_operator(at.name)]
+        # The program's own operators may well be made of `malloc` and `free`.
+        self.has_families = bool(operators) and not any(at.defined for at in operators)
         self.is_interruptible = any(name in module.by_name for name in table.INTERRUPTERS)
         self.numeric = numeric_domain(options.domain)
         self.has_relations = self.numeric is not None

@@ -8,6 +8,7 @@ from __future__ import annotations
 
 from typing import Final
 
+from pikos.checks.dfa import FAMILIES, MALLOC
 from pikos.semantics.coercion import NO_VALUE
 from pikos.semantics.library import cells, heap, table
 from pikos.semantics.library.alternatives import Alternatives, Held, call_pointer
@@ -47,7 +48,7 @@ _CAUGHT: Final = table.define_block("the exception being handled", _no_exception
 
 
 def _new_header(machine: Machine, thrown: Pointer, type: Pointer, destructor: Pointer) -> Pointer:
-    name = make_name(HEAP, machine.site, CONTEXT_LIMIT - 1)
+    name = make_name(HEAP, machine.site, CONTEXT_LIMIT - FAMILIES + MALLOC)
     held = contents.write(contents.ZEROS, _OBJECT, thrown)
     held = contents.write(contents.write(held, _TYPE, type), _DESTRUCTOR, destructor)
     lifetimes.allocate(machine, name, Block(held, _HEADER_SIZE, _HEADER_SIZE, 8))

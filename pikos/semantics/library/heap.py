@@ -15,7 +15,7 @@ from pikos_domains import access, intervals, lattice, lifetimes, pointers
 from pikos_domains.blocks import FREED, LARGEST_SIZE, SHARED, Block, join_blocks
 from pikos_domains.contents import ANYTHING, ZEROS, copy, write
 from pikos_domains.escape import escape
-from pikos_domains.names import HEAP, kind_of, make_name
+from pikos_domains.names import CONTEXT_LIMIT, HEAP, kind_of, make_name
 from pikos_domains.values import Aggregate, Interval, Pointer, Value
 
 _PAGE: Final = 4096
@@ -23,8 +23,20 @@ _MAP_SHARED: Final = 0x01
 _MAP_FIXED: Final = 0x10
 
 
+def _family(call: Invocation) -> int:
+    if not call.machine.program.has_families:
+        return dfa.ANY_FAMILY
+    name = call.function.name
+    if name.startswith(("_Znw", "_Zdl")):
+        return dfa.NEW
+    return dfa.NEW_ARRAY if name.startswith(("_Zna", "_Zda")) else dfa.MALLOC
+
+
 def _name(call: Invocation) -> int:
-    return make_name(HEAP, call.machine.site, call.machine.frame.heap_context)
+    context, family = call.machine.frame.heap_context, _family(call)
+    if family != dfa.ANY_FAMILY:
+        context = (context * dfa.FAMILIES + family) % CONTEXT_LIMIT
+    return make_name(HEAP, call.machine.site, context)
 
 
 def _make_room(call: Invocation, carried: Value) -> Value:
@@ -73,7 +85,7 @@ def release_pointer(call: Invocation, pointer: Pointer, subject: str, certain: b
     machine = call.machine
     if not certain:
         pointer = pointers.join(pointer, pointers.null(pointer.size))
-    dfa.check_free(machine, pointer, subject)
+    dfa.check_free(machine, pointer, subject, _family(call))
     if access.may_be_elsewhere(pointer):
         sound.report_wild_free(machine, subject)
     end_block(machine, pointer)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from pikos.semantics.library import buffers as buffers
+from pikos.semantics.library import clocks as clocks
 from pikos.semantics.library import cxx as cxx
 from pikos.semantics.library import cxx_streams as cxx_streams
 from pikos.semantics.library import dynamic_cast as dynamic_cast

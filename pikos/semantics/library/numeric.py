@@ -6,8 +6,8 @@ import math
 import sys
 from collections.abc import Callable
 
-from pikos.checks import dbz
-from pikos.checks.kinds import DBZ
+from pikos.checks import dbz, overflow
+from pikos.checks.kinds import DBZ, SIO
 from pikos.semantics.library import table
 from pikos.semantics.library.invocation import Invocation
 from pikos.semantics.library.specs import declare
@@ -55,7 +55,9 @@ def fmod(call: Invocation) -> Value:
 
 
 def _absolute(call: Invocation) -> Value:
-    return arithmetic.absolute(call.integer(0))
+    number = call.integer(0)
+    overflow.check_absolute(call.machine, number, call.subject(0), True)
+    return arithmetic.absolute(number)
 
 
 def _divide(call: Invocation) -> Value | None:
@@ -64,6 +66,7 @@ def _divide(call: Invocation) -> Value | None:
     dividend = call.integer(first)
     divisor = call.integer(first + 1, dividend.bits)
     dbz.check_divisor(call.machine, divisor, call.subject(first + 1))
+    overflow.check_signed(call.machine, arithmetic.DIVIDE, dividend, divisor, call.subject(first))
     quotient = arithmetic.divide_signed(dividend, divisor)
     remainder = arithmetic.remainder_signed(dividend, divisor)
     if quotient is None or remainder is None:
@@ -138,8 +141,8 @@ declare("sincos", "i w:8 w:8", "any")
 declare("sincosf", "i w:4 w:4", "any")
 declare("fegetround feclearexcept fetestexcept", "", "any")
 
-table.define("abs labs llabs imaxabs", _absolute, 1, writes_memory=False)
-table.define("div ldiv lldiv imaxdiv", _divide, 2, DBZ)
+table.define("abs labs llabs imaxabs", _absolute, 1, SIO, writes_memory=False)
+table.define("div ldiv lldiv imaxdiv", _divide, 2, DBZ | SIO)
 table.define("htonl ntohl", lambda call: _network_order(call, 32), 1, writes_memory=False)
 table.define("htons ntohs", _short_network_order, 1, writes_memory=False)
 declare("ffs", "i", "0..32")

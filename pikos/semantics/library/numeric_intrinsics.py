@@ -5,6 +5,8 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import Final
 
+from pikos.checks import overflow
+from pikos.checks.kinds import SIO
 from pikos.semantics.coercion import NO_VALUE
 from pikos.semantics.library import table
 from pikos.semantics.library.invocation import Invocation
@@ -22,13 +24,15 @@ _OPERATORS: Final[dict[str, _Operator]] = {
 }
 
 
-def _define(names: str, scalar: Callable[[Invocation], Value | None], arity: int) -> None:
+def _define(
+    names: str, scalar: Callable[[Invocation], Value | None], arity: int, checks: int = 0
+) -> None:
     def behaviour(call: Invocation) -> Value | None:
         is_vector = call.signature.arguments[0].kind == AGGREGATE
         return any_lanes(call) if is_vector else scalar(call)
 
     overloads = " ".join([f"llvm.{name}*" for name in names.split()])
-    table.define(overloads, behaviour, arity, writes_memory=False)
+    table.define(overloads, behaviour, arity, checks, writes_memory=False)
 
 
 def _bounds(number: Interval, signed: bool) -> tuple[int, int]:
@@ -102,6 +106,13 @@ def _unary(operator: Callable[[Interval], Interval]) -> Callable[[Invocation], V
     return lambda call: operator(call.integer(0))
 
 
+def _absolute(call: Invocation) -> Value | None:
+    number = call.integer(0)
+    if call.integer(1).low != 0:  # else the least number is its own absolute value
+        overflow.check_absolute(call.machine, number, call.subject(0), False)
+    return arithmetic.absolute(number)
+
+
 def _reverse_bits(number: Interval) -> Interval:
     if number.stride != 0:
         return intervals.top(number.bits)
@@ -164,7 +175,7 @@ def _define_integers() -> None:
 
 
 _define_integers()
-_define("abs", _unary(arithmetic.absolute), 1)
+_define("abs", _absolute, 2, SIO)
 _define("ctpop", _unary(bitwise.count_ones), 1)
 _define("ctlz", _unary(bitwise.leading_zeros), 1)
 _define("cttz", _unary(bitwise.trailing_zeros), 1)

@@ -46,12 +46,9 @@ declare("getentropy arc4random_buf", "w:#1 i", "-1..0")
 declare("getloadavg", "w:8*#1 i", "-1..#1")
 
 # Time
-declare("time", "w:l?", "any")
 declare("clock", "", "any")
 declare("difftime", "i i", "any")
-declare("gettimeofday", "w:2*l? w:8?", "-1..0")
 declare("settimeofday", "r:2*l? _", "-1..0")
-declare("clock_gettime clock_getres", "i w:2*l?", "-1..0")
 declare("clock_settime", "i r:2*l", "-1..0")
 declare("timespec_get", "w:2*l i", "0..max")
 declare("times", "w:4*l?", "any")

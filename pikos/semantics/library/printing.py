@@ -60,6 +60,8 @@ def _integer_length(
     given = call.arguments[position]
     if lattice.targets_of(given) or 8 * given.size < bits:
         uva.check_initialised(call.machine, given, call.subject(position))
+        if 8 * given.size < bits:
+            uva.report_short_argument(call.machine, call.subject(position))
         value = intervals.top(bits)
     else:
         value = call.integer(position, bits)

@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+from typing import Final
+
+from pikos.checks.kinds import BOA
 from pikos.semantics.library import cells, printing, table, text
 from pikos.semantics.library.arguments import ARGV as ARGV
 from pikos.semantics.library.arguments import main_arguments as main_arguments
@@ -9,8 +12,10 @@ from pikos.semantics.library.arguments import refine_argc as refine_argc
 from pikos.semantics.library.exit_handlers import AT_QUICK_EXIT
 from pikos.semantics.library.exit_handlers import run_exit_handlers as run_exit_handlers
 from pikos.semantics.library.invocation import Invocation
-from pikos_domains import intervals
-from pikos_domains.values import Value
+from pikos_domains import access, intervals, pointers
+from pikos_domains.values import Pointer, Value
+
+_LONGEST_VECTOR: Final = 64
 
 
 def _exit(call: Invocation) -> Value | None:
@@ -58,10 +63,40 @@ def _execute(call: Invocation) -> Value | None:
     """It returns only if it fails."""
     if text.read_string(call, 0) is None:
         return None
-    if call.function.name.startswith("execv"):
-        size = call.pointer_size
-        cells.optional_buffer(call, 1, size, False)
+    name = call.function.name
+    if name.startswith("execv"):
+        _check_vector(call, 1)
+    else:
+        _check_list(call)
+    if name.endswith("e"):
+        _check_vector(call, len(call.arguments) - 1)
     return call.result_between(-1, -1)
+
+
+def _check_list(call: Invocation) -> None:
+    for position in range(1, len(call.arguments)):
+        entry = call.pointer(position)
+        if not _goes_on_after(call, entry):
+            return
+    call.machine.alarm(BOA, True, "the arguments do not end with null")
+
+
+def _check_vector(call: Invocation, position: int) -> None:
+    machine, size = call.machine, call.pointer_size
+    vector = cells.optional_buffer(call, position, size, False)
+    for _ in range(_LONGEST_VECTOR):
+        if vector is None:
+            return
+        if not _goes_on_after(call, machine.pointer(access.load(machine, vector, size), "")):
+            return
+        vector = call.check(position, cells.field(vector, size), size, size, False)
+
+
+def _goes_on_after(call: Invocation, entry: Pointer) -> bool:
+    string = pointers.without_null(entry)
+    if string is not None:
+        text.measure(call.machine, string, "")
+    return not pointers.may_be_null(entry)
 
 
 table.define("err errx verr verrx", _exit_with_message, 2, table.ACCESS)

@@ -112,15 +112,23 @@ def strspn(call: Invocation, width: int) -> Value | None:
 
 
 def basename(call: Invocation) -> Value | None:
-    """POSIX's version may cut off slashes at the end, or return a string of its own."""
+    """GNU's version only reads. POSIX's may cut off slashes, or return a string of its own."""
+    machine, name = call.machine, call.function.name
     given = pointers.without_null(call.pointer(0))
     own = storage.pointer_to("text", call.pointer_size)
-    source = None if given is None else text.measure(call.machine, given, call.subject(0))
+    is_gnu = name == "basename" and "gnu" in machine.program.module.triple
+    if is_gnu:
+        given = call.pointer(0)
+    source = None if given is None else text.measure(machine, given, call.subject(0))
     if source is None:
-        return own
+        return None if is_gnu else own
     inside = _within(source, 0, source.longest)
-    access.store(call.machine, inside, intervals.constant(8, 0), False)
-    return pointers.join(source.pointer if call.function.name == "dirname" else inside, own)
+    if is_gnu:
+        return inside
+    known = text.constant_of(machine, source)
+    if known is None or ("/" in known if name == "dirname" else known.endswith("/")):
+        _cut_somewhere(call, source, call.subject(0))
+    return pointers.join(source.pointer if name == "dirname" else inside, own)
 
 
 def _cut_somewhere(call: Invocation, source: Text, subject: str) -> None:

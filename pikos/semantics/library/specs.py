@@ -8,7 +8,7 @@ Arguments, with `?` after a pointer that may be null:
     S      a wide string                o:N  a struct that it may write: N bytes on x86-64 Linux
     f      a stream or other handle     t:N  a string that it writes, in at most N bytes
     k      a pointer that it keeps
-    K      a buffer that it keeps, and may write at any time
+    K      a buffer that it keeps, and may write at any time; K:N if it has N bytes
 
 A size is a product of numbers, `l` (the size of a long), `#n` (argument n) and `@n` (the 32-bit
 length that argument n points to). A result is `any`, `low..high` (numbers, `max` or `#n`), `=n`
@@ -19,6 +19,7 @@ from __future__ import annotations
 
 from typing import Final, final
 
+from pikos.checks import uva
 from pikos.semantics.coercion import to_integer
 from pikos.semantics.library import storage, table, text
 from pikos.semantics.library.buffers import export_bytes, forget_bytes, wide
@@ -84,6 +85,9 @@ def _check(
         return True
     if role == "k" or role == "K":
         if role == "K":
+            kept = pointers.without_null(call.pointer(position))
+            if kept is not None and parameter.detail:
+                call.check(position, kept, 0, _size(call, parameter)[1], True)
             initialise_reachable(machine, [call.pointer(position)])
         escape(machine, call.pointer(position), SHARED if role == "K" else machine.wild_exposure())
         return True
@@ -106,6 +110,8 @@ def _check(
     usable = call.check(position, pointer, least, most, role in _WRITING)
     if usable is None:
         return least == 0 or parameter.nullable
+    if role in "rx":
+        uva.check_buffer(machine, usable, least)
     if role == "x":
         export_bytes(machine, usable, most)
     elif role in _WRITING:

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import Final
 
+from pikos.checks import uva
 from pikos.semantics.library import heap, table, text
 from pikos.semantics.library.buffers import NO_BYTES, Data, advanced, wide, write_data
 from pikos.semantics.library.invocation import Invocation
@@ -215,6 +216,8 @@ def memcmp(call: Invocation, width: int) -> Value | None:
     second = call.buffer(1, least * width, most * width, False)
     if first is None or second is None:
         return None
+    for buffer in (first, second):
+        uva.check_buffer(call.machine, buffer, least * width)
     if width == 1 and 0 < least == most <= _LONGEST_COMPARED:
         left = _known_bytes(call, first, most)
         right = None if left is None else _known_bytes(call, second, most)

@@ -118,6 +118,11 @@ def find_model(function: Function, libc: bool) -> Model | None:
     return model if libc or not model.standard or name.startswith("llvm.") else None
 
 
+def is_heap_operator(name: str) -> bool:
+    """Whether it is a global `new` or `delete`, other than the placement forms."""
+    return name.startswith(("_Znw", "_Zna", "_Zdl", "_Zda")) and name in _models
+
+
 def define_block(
     label: str, make: Callable[[Module], Block], constant: bool = False, name: int = -1
 ) -> int:

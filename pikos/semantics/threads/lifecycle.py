@@ -37,6 +37,7 @@ from pikos_domains.names import (
     THREAD,
     age_of,
     common_name,
+    context_of,
     is_allocated,
     kind_of,
     make_name,
@@ -66,7 +67,7 @@ def thread_named(machine: Machine, handle: Pointer | None) -> int:
 
 
 def _generation(thread: int) -> int:
-    context = thread >> 32
+    context = context_of(thread)
     return 0 if context < _FIRST_CONTEXT else context % _GENERATIONS
 
 
