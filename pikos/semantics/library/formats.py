@@ -164,6 +164,11 @@ def converted(call: Invocation, first: int, types: list[Type], listed: bool) -> 
     return Invocation(machine, call.function, values, signature)
 
 
+def use_up_list(call: Invocation, position: int) -> None:
+    if _passes_lists_by_address(call):
+        varargs.use_up(call.machine, call.pointer(position))
+
+
 def _passes_lists_by_address(call: Invocation) -> bool:
     triple = call.machine.program.module.triple
     if triple.startswith("x86_64"):

@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import Final
 
 from pikos.checks import uva
+from pikos.checks.kinds import UVA
 from pikos.semantics.coercion import NO_VALUE, to_integer
 from pikos.semantics.library import signals, table
 from pikos.semantics.library.invocation import Invocation
@@ -41,6 +42,9 @@ def _long_jump(call: Invocation) -> Value | None:
         return None
     saved = access.load(machine, buffer, _SITE_SIZE)
     site = to_integer(machine, uva.check_initialised(machine, saved, call.subject(0)), 64)
+    if intervals.contains(site, 0):  # as in a static buffer
+        text = "{subject} may not have been filled by 'setjmp'"
+        machine.alarm(UVA, False, text, call.subject(0))
     one = intervals.constant(32, 1)
     value = call.integer(1, 32) if len(call.arguments) > 1 else one
     if intervals.contains(value, 0):

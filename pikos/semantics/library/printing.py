@@ -189,6 +189,8 @@ def render(call: Invocation, position: int, listed: bool, width: int = 1) -> Out
             total.may_hold_zero |= output.may_hold_zero
             total.may_fail |= output.may_fail
     machine.tentative = tentative
+    if listed:
+        formats.use_up_list(call, position + 1)
     if not known:
         formats.report_unknown_format(machine)
     if not known or storage.name_of("translation") in source.pointer.targets:

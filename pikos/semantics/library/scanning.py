@@ -108,6 +108,8 @@ def _scan(call: Invocation, position: int, listed: bool, width: int, source: str
     machine.tentative = tentative or len(candidates) > 1
     counts = [_scan_format(call, format, position + 1, listed, available) for format in candidates]
     machine.tentative = tentative
+    if listed and candidates and min(counts) >= 0:
+        formats.use_up_list(call, position + 1)
     if counts and min(counts) >= 0:
         return intervals.between(32, -1, max(counts))
     _scan_anything(call, position + 1, listed)

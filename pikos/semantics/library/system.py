@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import Final
 
 from pikos.checks.access import check_access
+from pikos.checks.kinds import BOA
 from pikos.semantics.library import cells, heap, storage, table, text
 from pikos.semantics.library.buffers import NO_BYTES, advanced, export_bytes, forget_bytes, wide
 from pikos.semantics.library.invocation import Invocation
@@ -16,6 +17,7 @@ from pikos_domains.values import Pointer, Value
 from pikos_frontend.ir import POINTER
 
 _LONGEST_CHARACTER: Final = 16  # MB_LEN_MAX
+_FD_SETSIZE: Final = 1024
 _AF_INET: Final = 2
 _MOST_VECTORS: Final = 1024  # IOV_MAX
 _MOST_LISTED_VECTORS: Final = 8
@@ -302,6 +304,16 @@ def iconv(call: Invocation) -> Value | None:
     return call.any_result()
 
 
+def _word_of_descriptor(call: Invocation) -> Value:
+    """The fortified `FD_SET` aborts where the plain one overflows."""
+    descriptor = call.integer(0)
+    low, high = intervals.signed_min(descriptor), intervals.signed_max(descriptor)
+    if low < 0 or high >= _FD_SETSIZE:
+        message = "the descriptor {is} outside an 'fd_set': it is {range}"
+        call.machine.alarm(BOA, high < 0 or low >= _FD_SETSIZE, message, "", -1, (low, high))
+    return call.result_between(0, _FD_SETSIZE // (8 * call.pointer_size) - 1)
+
+
 def _define(names: str, behaviour: table.Behaviour, arity: int) -> None:
     table.define(names, behaviour, arity, table.ACCESS)
 
@@ -338,3 +350,4 @@ _define("mbsnrtowcs __mbsnrtowcs_chk", lambda call: _convert_string(call, True, 
 _define("wcsnrtombs __wcsnrtombs_chk", lambda call: _convert_string(call, False, 3, True), 5)
 _define("inet_pton", inet_pton, 3)
 _define("iconv", iconv, 5)
+table.define("__fdelt_chk __fdelt_warn", _word_of_descriptor, 1, BOA, writes_memory=False)

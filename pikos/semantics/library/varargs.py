@@ -141,6 +141,13 @@ def next_argument(machine: Machine, list_pointer: Pointer, type: Type) -> Value 
     return reinterpret(machine, value, type, pointer_size)
 
 
+def use_up(machine: Machine, list_pointer: Pointer) -> None:
+    """A function that was given the list leaves it indeterminate."""
+    if not list_pointer.wild:
+        spent = lattice.with_undefined(pointers.any_pointer(list_pointer.size), -1)
+        cells.write(machine, list_pointer, _convention(machine.program.module).cursor, spent)
+
+
 def _start(call: Invocation) -> Value | None:
     machine = call.machine
     convention = _convention(machine.program.module)
