@@ -26,7 +26,7 @@ from pikos_domains.names import (
     recent_name,
 )
 from pikos_domains.relations.overwrites import WHOLE
-from pikos_domains.values import Value
+from pikos_domains.values import Aggregate, Pointer, Value
 from pikos_domains.workspace import Workspace
 
 LIST_SIZE: Final = 8
@@ -130,10 +130,12 @@ def initialise_reachable(
 ) -> None:
     """For code that is given these values. `clobber_escaped` misses blocks that hold any value.
 
-    The search stops at a flow-insensitive variable, which may get its pointers only later.
+    A flow-insensitive variable may get its pointers only later. So the search then stops at
+    variables, and at pointers that may have come from one and have other values too.
     """
     unknowns = space.constants.unknowns
-    seen = {name for value in values for name in targets_of(value)}
+    follow = targets_of if unknowns is None else _sole_targets
+    seen = {name for value in values for name in follow(value)}
     pending = sorted(seen)
     while pending:
         name = pending.pop()
@@ -142,10 +144,18 @@ def initialise_reachable(
         block = space.block(name)
         if block is None:
             continue
-        pending += [target for target in targets_of(block.contents) if target not in seen]
-        seen.update(targets_of(block.contents))
+        found = [target for target in follow(block.contents) if target not in seen]
+        pending += found
+        seen.update(found)
         if may_be_undefined(block.contents) and (may_write is None or may_write(name)):
             space.adjust(name, block.with_contents(defined_anything(block.contents)))
+
+
+def _sole_targets(value: Value) -> tuple[int, ...]:
+    if isinstance(value, Aggregate):
+        return tuple(sorted({name for part in value.parts for name in _sole_targets(part)}))
+    is_sole = isinstance(value, Pointer) and value.number is None and len(value.targets) == 1
+    return targets_of(value) if is_sole else ()
 
 
 def clobber_escaped(space: Workspace, initialises: bool = True) -> None:

@@ -38,6 +38,11 @@ class Data:
         self.zero_high = -1
 
 
+def may_initialise(space: Workspace, pointer: Pointer) -> bool:
+    """A flow-insensitive variable also has the targets of other times, which stay as they are."""
+    return space.constants.unknowns is None or (len(pointer.targets) == 1 and not pointer.wild)
+
+
 def write_data(space: Workspace, pointer: Pointer, data: Data, certain: bool = True) -> None:
     if data.most == 0:
         return
@@ -51,14 +56,15 @@ def write_data(space: Workspace, pointer: Pointer, data: Data, certain: bool = T
         at = at or access.valid_offsets(pointer.offset, block, 1)
         assert at is not None
         only = certain and len(names) == 1 and not elsewhere and not block.many
-        changed = block.with_contents(_written(block, at, data, only))
+        initialises = data.initialises and may_initialise(space, pointer)
+        changed = block.with_contents(_written(block, at, data, only, initialises))
         changed.zero_low, changed.zero_high = _zero_after(block, at, data, only)
         access.commit(space, name, changed, stored, at.low, at.high + data.most)
     if elsewhere:
         access.store_elsewhere(space, pointers.scrambled(_WORD, stored))
 
 
-def _written(block: Block, at: Interval, data: Data, only: bool) -> Aggregate:
+def _written(block: Block, at: Interval, data: Data, only: bool, initialises: bool) -> Aggregate:
     held = block.contents
     end = min(at.high + data.most, block.most)
     head = data.head
@@ -66,7 +72,7 @@ def _written(block: Block, at: Interval, data: Data, only: bool) -> Aggregate:
         head = contents.copy(head, 0, end - at.low)
     strong = only and at.stride == 0
     start = at.low + head.size
-    if data.initialises:
+    if initialises:
         held = _initialised(held, start if strong else at.low, end)
     if head.size and strong:
         held = contents.write(held, at.low, head)
