@@ -13,6 +13,7 @@ from pikos.semantics.library import heap as heap
 from pikos.semantics.library import hidden_state as hidden_state
 from pikos.semantics.library import intrinsics as intrinsics
 from pikos.semantics.library import jumps as jumps
+from pikos.semantics.library import linux as linux
 from pikos.semantics.library import numeric as numeric
 from pikos.semantics.library import numeric_intrinsics as numeric_intrinsics
 from pikos.semantics.library import posix as posix

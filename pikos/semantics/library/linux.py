@@ -1,0 +1,98 @@
+"""Less common functions of POSIX, Linux and glibc, in the notation of `specs`.
+
+Those that may start a thread or keep a callback, such as `timer_create`, stay unknown code.
+"""
+
+from __future__ import annotations
+
+from pikos.semantics.library.specs import declare
+
+# Descriptors and files
+declare("memfd_create", "s i", "-1..max")
+declare("posix_openpt tcgetsid", "i", "-1..max")
+declare("getpt", "", "-1..max")
+declare("openpty", "w:4 w:4 t:20? r:16? r:8?", "-1..0")
+declare("tcflow tcsendbreak setns", "i i", "-1..0")
+declare("cfgetispeed cfgetospeed", "r:16", "any")
+declare("sockatmark", "i", "-1..1")
+declare("closefrom", "i", "any")
+declare("close_range readahead", "i i i", "-1..0")
+declare("fallocate fallocate64 sync_file_range", "i i i i", "-1..0")
+declare("splice copy_file_range", "i w:8? i w:8? i i", "-1..#4")
+declare("tee", "i i i i", "-1..#2")
+declare("ppoll __ppoll_chk", "w:8*#1 i r:2*l? _", "-1..#1")
+declare("eventfd_read", "i w:8", "-1..0")
+declare("statx", "i s? i i o:256", "-1..0")
+declare("getdents64", "i w:#2 i", "-1..#2")
+declare("getxattr lgetxattr", "s s w:#3? i", "-1..max")
+declare("fgetxattr", "i s w:#3? i", "-1..max")
+declare("listxattr llistxattr", "s w:#2? i", "-1..max")
+declare("flistxattr", "i w:#2? i", "-1..max")
+declare("setxattr lsetxattr", "s s x:#3? i i", "-1..0")
+declare("fsetxattr", "i s x:#3? i i", "-1..0")
+declare("removexattr lremovexattr", "s s", "-1..0")
+declare("fremovexattr", "i s", "-1..0")
+
+# The process and its machine
+declare("gettid", "", "1..max")
+declare("getresuid getresgid", "w:4 w:4 w:4", "-1..0")
+declare("prlimit prlimit64", "i i r:2*l? o:16?", "-1..0")
+declare("unshare mlockall", "i", "-1..0")
+declare("munlockall", "", "-1..0")
+declare("sethostname setdomainname", "r:#1 i", "-1..0")
+declare("get_phys_pages get_avphys_pages sched_getcpu", "", "-1..max")
+declare("sched_getscheduler", "i", "-1..max")
+declare("sched_getparam", "i o:4", "-1..0")
+declare("sched_setparam", "i r:4", "-1..0")
+declare("sched_setscheduler", "i i r:4", "-1..max")
+declare("mallopt", "i i", "0..1")
+declare("malloc_trim", "i", "0..1")
+declare("gnu_get_libc_version gnu_get_libc_release", "", "&message")
+declare("strerrorname_np strerrordesc_np sigabbrev_np sigdescr_np", "i", "&message?")
+declare("psignal", "i s?", "any")
+declare("backtrace", "o:l*#1 i", "0..#1")
+declare("backtrace_symbols_fd", "r:l*#1 i i", "any")
+declare("getusershell", "", "&text?")
+declare("setusershell endusershell setnetent endnetent", "", "any")
+declare("gethostent", "", "&host?")
+declare("getservent", "", "&service?")
+declare("getprotoent", "", "&protocol?")
+declare("getnetent", "", "&network?")
+declare("getnetbyaddr", "i i", "&network?")
+
+# Timers and signal sets
+declare("ftime", "o:16", "-1..0")
+declare("timer_settime", "_ i r:4*l w:4*l?", "-1..0")
+declare("timer_gettime", "_ w:4*l", "-1..0")
+declare("timer_getoverrun", "_", "-1..max")
+declare("timer_delete", "_", "-1..0")
+declare("clock_getcpuclockid pthread_getcpuclockid", "i w:4", "0..max")
+declare("thrd_sleep", "r:2*l w:2*l?", "any")
+declare("sigisemptyset", "r:4", "-1..1")
+declare("sigandset sigorset", "o:128 r:4 r:4", "-1..0")
+
+# What threads are called, and how they are scheduled
+declare("pthread_setname_np", "i s", "0..max")
+declare("pthread_getname_np", "i t:#2 i", "0..max")
+declare("pthread_setschedparam", "i i r:4", "0..max")
+declare("pthread_getschedparam", "i w:4 o:4", "0..max")
+declare("pthread_setschedprio", "i i", "0..max")
+declare("pthread_getattr_np", "i o:56", "0..max")
+declare("pthread_attr_setaffinity_np", "o:56 i r:#1?", "0..max")
+declare("pthread_attr_getschedparam pthread_attr_getinheritsched", "r:36 o:4", "0..max")
+declare("pthread_mutexattr_gettype pthread_mutexattr_getpshared", "r:4 w:4", "0..max")
+
+# Between processes. Shared segments stay unknown, since two addresses may name the same one.
+declare("ftok", "s i", "any")
+declare("semget shmget", "i i i", "-1..max")
+declare("msgget", "i i", "-1..max")
+declare("semop", "i r:6*#2 i", "-1..0")
+declare("semtimedop", "i r:6*#2 i r:2*l?", "-1..0")
+declare("sem_unlink mq_unlink", "s", "-1..0")
+declare("mq_open", "s i", "-1..max")
+declare("mq_close", "i", "-1..0")
+declare("mq_send", "i x:#2 i i", "-1..0")
+declare("mq_timedsend", "i x:#2 i i r:2*l", "-1..0")
+declare("mq_receive", "i w:#2 i w:4?", "-1..#2")
+declare("mq_timedreceive", "i w:#2 i w:4? r:2*l", "-1..#2")
+declare("mq_getattr", "i o:64", "-1..0")
