@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import Final, final
 
 from pikos.flow.components import strong_components as strong_components
+from pikos.semantics.command_line import receivers
 from pikos.semantics.program import Program
 from pikos.semantics.wrappers import KEEPS, RETURNS, fate_of_new_blocks
 from pikos_frontend import ir
@@ -45,6 +46,7 @@ class CallGraph:
         self.ranks = [0] * len(self.functions)  # callees before callers
         self._weights = [0] * len(self.functions)
         self._assumes: dict[int, bool] = {}
+        self._command_lines: dict[int, list[int]] | None = None
         self._summarise()
         taken = [self._weights[number] for number in self.address_taken]
         self._indirect_weight = _MODEL_WEIGHT + sum(taken) // max(1, len(taken))
@@ -115,6 +117,29 @@ class CallGraph:
 
     def is_called(self, function: ir.Function) -> bool:
         return function.index in self._called
+
+    def command_line(self, function: ir.Function) -> list[int]:
+        """The positions of the parameters that always hold `main`'s `argc` and `argv`, if any."""
+        kinds = [type.kind for type in function.parameters]
+        if ir.INTEGER not in kinds or ir.POINTER not in kinds:
+            return []
+        if self._command_lines is None:
+            self._command_lines = {}
+            main = self.program.module.by_name.get("main")
+            if isinstance(main, ir.Function) and main.index in self.numbers:
+                kinds = [type.kind for type in main.parameters[:2]]
+                if kinds == [ir.INTEGER, ir.POINTER] and not self.is_called(main):
+                    self._command_lines = receivers(self.program, main, self._only_callers())
+        return self._command_lines.get(function.index, [])
+
+    def _only_callers(self) -> dict[int, int]:
+        callers: dict[int, int] = {}
+        for number, callees in enumerate(self.callees):
+            for callee in callees:
+                if callee not in self.address_taken:
+                    index = self.functions[callee].index
+                    callers[index] = -1 if index in callers else self.functions[number].index
+        return callers
 
     def weight(self, function: ir.Function) -> int:
         """A guess at the number of operations in a call."""

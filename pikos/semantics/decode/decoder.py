@@ -24,9 +24,11 @@ from pikos.semantics.decode.loops import find_loops
 from pikos.semantics.decode.origins import Origins
 from pikos.semantics.decode.probing import Probing
 from pikos.semantics.decode.relating import Relating
+from pikos.semantics.decode.scans import Scans
 from pikos.semantics.decode.terminators import TerminatorDecoder
 from pikos.semantics.decode.thresholds import function_landmarks, set_thresholds
 from pikos.semantics.decode.unrolling import unroll
+from pikos.semantics.decode.words import Words
 from pikos_frontend import ir
 from pikos_frontend.graphs import retreating_targets
 
@@ -60,6 +62,10 @@ class _Decoder:
         argc = body.parameters[0] if is_main and not graph.is_called(function) else None
         self.conditions = Conditions(self.frames, Origins(self.forwarding), argc)
         self.instructions = InstructionDecoder(self.conditions)
+        positions = graph.command_line(function)
+        if positions and not self.flow.calls_setjmp:
+            count, vector = [body.parameters[position] for position in positions]
+            self.instructions.words = Words(self.frames, count, vector)
         self.calls = CallDecoder(graph, function, self.conditions)
         self.terminators = TerminatorDecoder(
             self.conditions, self.instructions.unchecked_reads, function.name == "main"
@@ -72,8 +78,10 @@ class _Decoder:
         loops = find_loops(self.forwarding, schedule)
         fills = Fills(self.frames, loops)
         cohorts = Cohorts(self.frames, loops)
+        scans = Scans(self.frames, loops)
         layouts = self.frames.layouts
         for index in self.order:
+            scans.at_head(layouts[index])
             self._decode_node(layouts[index], fills, cohorts)
         fills.add_exits()
         self.frames.connect()

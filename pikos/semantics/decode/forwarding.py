@@ -102,13 +102,13 @@ class Forwarding:
                 facts = self._store(instruction, facts)
             elif isinstance(instruction, (ir.Offset, ir.Convert, ir.Binary, ir.ReadLocal)):
                 self._number_expression(instruction, facts, piece)
-            elif self._may_write(instruction):
+            elif self.may_write(instruction):
                 facts = [fact for fact in facts if fact.cell is None]
             if len(facts) > _MOST_AVAILABLE:
                 del facts[0]
         self.at_end[piece.index] = facts
 
-    def _may_write(self, instruction: ir.Instruction) -> bool:
+    def may_write(self, instruction: ir.Instruction) -> bool:
         if isinstance(instruction, ir.Opaque):
             return instruction.writes_memory or instruction.opcode == "fence"
         if not isinstance(instruction, ir.Call):

@@ -7,6 +7,7 @@ from typing import Final, final
 from pikos.checks.kinds import POA
 from pikos.semantics.decode.conditions import CASTS, Conditions
 from pikos.semantics.decode.frames import Layout
+from pikos.semantics.decode.words import Words
 from pikos.semantics.machine import Operation
 from pikos.semantics.operations import floats, integers, memory, values
 from pikos_domains import arithmetic, comparisons, intervals, pointers
@@ -35,6 +36,7 @@ class InstructionDecoder:
         self.forwarding = conditions.forwarding
         self.origins = conditions.origins
         self.program = self.frames.program
+        self.words: Words | None = None
         self.locals: dict[int, bool] = {}  # name -> whether it may be allocated again
         self.unchecked_reads = unchecked_reads(self.flow.body, self.flow.definitions)
         frozen: list[ir.Operand] = []
@@ -111,6 +113,8 @@ class InstructionDecoder:
     def _load(self, layout: Layout, load: ir.Load) -> Operation:
         assert load.result is not None
         address = self.frames.use(layout, load.operands[0])
+        if self.words is not None:
+            address = self.words.address(layout, load, address)
         operation = memory.Load(load.site, address, load.result.type, load.alignment)
         self._access(layout, operation, load.operands[0])
         operation.volatile = load.volatile

@@ -7,7 +7,7 @@ from typing import Final, final
 from pikos.semantics.decode.forwarding import Forwarding
 from pikos.semantics.decode.frames import Layout
 from pikos.semantics.machine import Operation
-from pikos.semantics.operations import calls, control, integers, memory, values
+from pikos.semantics.operations import calls, control, integers, memory, values, words
 from pikos.semantics.relational import arithmetic as related
 from pikos.semantics.relational import library
 from pikos.semantics.relational.choices import Chosen
@@ -53,6 +53,12 @@ class Wrapper:
             each.site: each
             for each in layout.piece.block.instructions
             if isinstance(each, ir.Store)
+        }
+        # The relations keep speaking of the address that the program gave.
+        self.given = {
+            each.result: each.address
+            for each in layout.node.operations
+            if isinstance(each, words.PickWord)
         }
 
     def at(self, slot: int) -> int:
@@ -102,7 +108,7 @@ class Wrapper:
         return whole
 
     def _access(self, access: memory.Access) -> Operation:
-        address, size = self.at(access.address), access.type.size
+        address, size = self.at(self.given.get(access.address, access.address)), access.type.size
         if isinstance(access, memory.Load):
             if access.is_known or access.volatile or not _is_number(access.type):
                 return Accessed(access, address, size, False)

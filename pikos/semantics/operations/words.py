@@ -1,0 +1,35 @@
+"""Reads of `argv` below `argc`. See `decode.words`."""
+
+from __future__ import annotations
+
+from typing import final
+
+from pikos.semantics.machine import Machine, Operation
+from pikos_domains import intervals, pointers
+from pikos_domains.blocks import CONTESTED, PRIVATE
+from pikos_domains.names import ARGUMENTS, ARGUMENTS_WRITTEN
+from pikos_domains.values import Pointer
+
+
+@final
+class PickWord(Operation):
+    """Until `argv` is changed, all its words are alike, so the first can stand for this one."""
+
+    def __init__(self, site: int, address: int, result: int) -> None:
+        super().__init__(site)
+        self.address = address
+        self.result = result
+
+    def run(self, machine: Machine) -> bool:
+        address = machine.registers[self.address]
+        machine.registers[self.result] = address
+        if not isinstance(address, Pointer) or address.targets != (ARGUMENTS,):
+            return True
+        if address.number is not None or address.undefined:
+            return True
+        block = machine.block(ARGUMENTS)
+        if block is None or block.exposure != PRIVATE or block.sharing & CONTESTED:
+            return True
+        if intervals.is_non_negative(address.offset) and machine.block(ARGUMENTS_WRITTEN) is None:
+            machine.registers[self.result] = pointers.to_block(address.size, ARGUMENTS)
+        return True
