@@ -38,6 +38,20 @@ class Chains:
             links.append(following)
         return links[1:]
 
+    def switch_after(self, number: int) -> int:
+        """The block that only switches on the result which this one gets and tests, else -1."""
+        block = self.body.blocks[number]
+        test = self._test(number)
+        if test is None or self.definitions[test.result.index] not in block.instructions:
+            return -1
+        for target in block.terminator.targets:
+            following = self.body.blocks[target]
+            switch = following.terminator
+            is_bare = not following.phis and not following.instructions
+            if is_bare and isinstance(switch, ir.Switch) and switch.operands[0] is test.result:
+                return target
+        return -1
+
     def _following(self, links: list[Link]) -> Link | None:
         last = links[-1]
         targets = self.body.blocks[last.number].terminator.targets

@@ -3,7 +3,7 @@
 A block that only tests or returns a phi gets one copy for each way in. That keeps apart the paths
 of `&&`, `||` and `?:`, and the results of a function. A `setjmp` gets a copy for its second return.
 An else-if chain on a call's result gets a lane of copies for each test, which the outcomes that
-leave the chain at that test take.
+leave the chain at that test take. A switch on it gets a copy for each target.
 """
 
 from __future__ import annotations
@@ -35,6 +35,8 @@ class Piece:
         self.targets: dict[int, int] = {}  # block -> piece
         self.lane: list[Link] = []  # the rest of the lane that it is in
         self.detours: list[tuple[Link, int]] = []  # the last test and the first piece of each lane
+        self.switch = -1  # the block after it that switches on the result of its call
+        self.cases: dict[int, int] = {}  # target of that switch -> the copy that goes there
         self.successors: list[int] = []
         self.predecessors: list[int] = []
 
@@ -95,6 +97,7 @@ class Flow:
                 self._add_landings(piece)
             if self._splits_returns and not self.calls_setjmp and len(numbers) > 1:
                 self._add_lanes(piece, chains.after(piece.number))
+                self._add_cases(piece, chains.switch_after(piece.number))
         for landing in self.landings:
             self._link_landing(landing)
 
@@ -109,6 +112,17 @@ class Flow:
             first = self._start_lane(links[:count])
             piece.detours.append((links[count - 1], first.index))
             self._link(piece, first)
+
+    def _add_cases(self, piece: Piece, number: int) -> None:
+        if number < 0 or self.heads[number] or piece.detours:
+            return
+        piece.switch = number
+        for target in self.successors[number]:
+            copy = self._add(number)
+            copy.chain = 1
+            copy.decided = target
+            piece.cases[target] = copy.index
+            self._link(piece, copy)
 
     def _start_lane(self, links: list[Link]) -> Piece:
         copy = self._add(links[0].number)

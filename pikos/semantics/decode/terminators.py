@@ -10,6 +10,7 @@ from pikos.semantics.decode.conditions import Conditions
 from pikos.semantics.decode.frames import Layout
 from pikos.semantics.machine import Operation
 from pikos.semantics.operations import control, memory
+from pikos.semantics.operations.dispatch import Dispatch
 from pikos_domains import comparisons, intervals
 from pikos_frontend import ir
 
@@ -42,7 +43,19 @@ class TerminatorDecoder:
         name = self.origins.name(tested)
         if isinstance(terminator, ir.Switch):
             return control.Switch(site, term, terminator.cases, edges, name)
-        return control.Branch(site, term, edges[0], edges[1], name)
+        branch = control.Branch(site, term, edges[0], edges[1], name)
+        if piece.switch < 0:
+            return branch
+        return Dispatch(branch, targets[0] == piece.switch, self._switch_ahead(layout))
+
+    def _switch_ahead(self, layout: Layout) -> control.Switch:
+        piece = layout.piece
+        switch = self.flow.body.blocks[piece.switch].terminator
+        assert isinstance(switch, ir.Switch)
+        tested = switch.operands[0]
+        term = self.conditions.build(layout, tested, True)
+        edges = [layout.edge_to(piece.cases[target]) for target in switch.targets]
+        return control.Switch(switch.site, term, switch.cases, edges, self.origins.name(tested))
 
     def _exit(self, layout: Layout, terminator: ir.Terminator) -> Operation:
         operand = terminator.operands[0] if terminator.operands else None
