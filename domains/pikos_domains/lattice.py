@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Final
 
-from pikos_domains import arithmetic, intervals, pointers, scalars
+from pikos_domains import arithmetic, intervals, name_sets, pointers, scalars
 from pikos_domains.merging import includes as includes
 from pikos_domains.merging import join as join
 from pikos_domains.merging import narrow as narrow
@@ -24,11 +24,10 @@ def targets_of(value: Value) -> tuple[int, ...]:
         return ()
     targets = value.known_targets
     if targets is None:
-        found: set[int] = set()
+        targets = ()
         for part in value.parts:
             if not isinstance(part, Interval):
-                found.update(targets_of(part))
-        targets = tuple(sorted(found)) if found else ()
+                targets = name_sets.union(targets, targets_of(part))
         value.known_targets = targets
     return targets
 
@@ -38,8 +37,7 @@ def retarget(value: Value, old: int, new: tuple[int, ...]) -> Value:
     if old not in targets_of(value):
         return value
     if isinstance(value, Pointer):
-        others = tuple([target for target in value.targets if target != old])
-        return pointers.with_targets(value, pointers.union(others, new))
+        return pointers.with_targets(value, name_sets.replaced(value.targets, old, new))
     assert isinstance(value, Aggregate)
     return with_parts(value, [retarget(part, old, new) for part in value.parts])
 
@@ -51,6 +49,8 @@ def with_parts(contents: Aggregate, parts: list[Value]) -> Aggregate:
     runs = Runs()
     for index in range(len(parts)):
         runs.add(contents.ends[index] - runs.size, parts[index])
+    if runs.ends == contents.ends:
+        runs.ends = contents.ends  # one list for all versions of a block
     return runs.finish()
 
 

@@ -5,6 +5,8 @@ from __future__ import annotations
 from typing import Final
 
 from pikos_domains import arithmetic, intervals
+from pikos_domains.name_sets import is_subset as is_subset
+from pikos_domains.name_sets import union as union
 from pikos_domains.values import Interval, Pointer
 
 _NO_OFFSET: Final = intervals.constant(64, 0)
@@ -104,31 +106,6 @@ def with_undefined(p: Pointer, mask: int) -> Pointer:
     if p.undefined == mask:
         return p
     return Pointer(p.size, p.targets, p.offset, p.number, p.wild, mask)
-
-
-def is_subset(smaller: tuple[int, ...], larger: tuple[int, ...]) -> bool:
-    if smaller is larger:
-        return True
-    spare = len(larger) - len(smaller)
-    if spare < 0:
-        return False
-    index = 0
-    for target in smaller:
-        while larger[index] != target:
-            spare -= 1
-            if spare < 0:
-                return False
-            index += 1
-        index += 1
-    return True
-
-
-def union(a: tuple[int, ...], b: tuple[int, ...]) -> tuple[int, ...]:
-    if is_subset(b, a):
-        return a
-    if is_subset(a, b):
-        return b
-    return tuple(sorted(set(a + b)))
 
 
 def equal(a: Pointer, b: Pointer) -> bool:
