@@ -45,6 +45,8 @@ H = TypeVar("H")
 
 _SECONDS_BEFORE_WORKERS: Final = 0.2
 _LEAST_FIRST_TASK: Final = 0.03  # seconds of work that justify starting the workers
+_START_PER_SECOND: Final = 0.05  # a fork makes the root copy its heap, which grows with time
+_LEAST_IDLENESS: Final = 0.25  # seconds before idle workers are ended
 _LONG_TASK: Final = 0.05
 _WORK_PER_OVERHEAD: Final = 4.0
 _PAUSE_PER_SEARCH: Final = 50.0  # keeps fruitless searches for work to 2% of the time
@@ -99,7 +101,10 @@ class ParallelEngine(Engine):
         self._workers: Workers | None = None  # only in the root
         self._mailbox: Mailbox | None = None
         self._may_start = True
-        self._next_search = perf_counter() + (0.0 if eager else _SECONDS_BEFORE_WORKERS)
+        self._born = perf_counter()
+        self._workers_since = 0.0
+        self._workers_used = 0.0  # when their latest result came
+        self._next_search = self._born + (0.0 if eager else _SECONDS_BEFORE_WORKERS)
         self._stack: list[_Frame] = []
         self._sent: dict[int, tuple[_Frame, SentTask]] = {}
         self._tickets = 0
@@ -124,11 +129,7 @@ class ParallelEngine(Engine):
     def give_up_core(self) -> bool:
         if self.jobs == 1 or self._sent:  # an idle peer may be waiting in the middle of a task
             return False
-        try:
-            if self._mailbox is not None and self._mailbox.claim() == NOBODY:
-                return False
-        except PeersLostError:
-            return False
+        self._dismiss_workers()
         self.jobs -= 1
         self._may_start &= self.jobs > 1
         return True
@@ -210,12 +211,22 @@ class ParallelEngine(Engine):
             had_mail = mailbox.has_mail()
             if had_mail:
                 self._collect(mailbox)
+            if self._has_stale_workers(frame.running_since):
+                self._dismiss_workers()
+                return True
             if mailbox.idle_peers() == 0 or not (due or had_mail or _is_long(frame)):
                 return had_mail
             self._offer(mailbox)
         except PeersLostError:
             self._lose_workers()
         return True
+
+    def _has_stale_workers(self, now: float) -> bool:
+        """Idle for longer than they were of use. They hold memory, and new ones inherit more."""
+        if self._sent or self._workers is None or self.eager:
+            return False
+        used = self._workers_used
+        return now - used > max(_LEAST_IDLENESS, used - self._workers_since)
 
     def _wait(self) -> None:
         """Do something useful while all of the innermost solve's work is elsewhere."""
@@ -288,7 +299,7 @@ class ParallelEngine(Engine):
             task.complete(body)
         except Exception as failure:
             frame.failure = failure
-        now = perf_counter()
+        now = self._workers_used = perf_counter()
         # A peer whose caches are cold can keep us waiting for longer than the work would take here.
         waited = self._idle_seconds - task.idle_before
         saved = min(task.estimate, now - task.sent_at - waited)
@@ -363,8 +374,10 @@ class ParallelEngine(Engine):
         self._sent[self._tickets] = (frame, task)
 
     def _consider_workers(self) -> None:
-        if not self.eager and self._search(1, _LEAST_FIRST_TASK) is None:
+        least = max(_LEAST_FIRST_TASK, _START_PER_SECOND * (perf_counter() - self._born))
+        if not self.eager and self._search(1, least) is None:
             return
+        self._least_task = max(self._least_task, least)
         from pikos.fixpoint import workers
 
         policy = self.policy
@@ -377,6 +390,7 @@ class ParallelEngine(Engine):
             self._may_start = False
             return
         self._workers = started
+        self._workers_since = self._workers_used = perf_counter()
         mailbox = self._mailbox = started.mailbox
         while self.eager and mailbox.idle_peers() < self.jobs - 1 and not mailbox.has_mail():
             checkpoint()
