@@ -82,13 +82,13 @@ class Analysis(Host):
             options = options._replace(domain=numeric)  # its wrapper knows how to pickle it
         sharing = self.program.sharing
         lessons = None if sharing is None or sharing.is_coarse else sharing.lessons
-        return _rebuild, (self.program.module.source_text(), options, lessons)
+        return _rebuild, (self.program.module.text, options, lessons, self.inliner.meter.budget)
 
     def forget_peers(self) -> None:
         self.packer.forget_peers()
 
 
-def _rebuild(text: str, options: Options, lessons: list[Any] | None) -> Host:
+def _rebuild(text: str, options: Options, lessons: list[Any] | None, budget: int) -> Host:
     analysis = Analysis(Module(text), options)
     sharing = analysis.program.sharing
     if sharing is not None:
@@ -96,6 +96,7 @@ def _rebuild(text: str, options: Options, lessons: list[Any] | None) -> Host:
         for lesson in lessons or []:
             sharing.learn(lesson)
             analysis.inliner.meter.renew()
+    analysis.inliner.meter.budget = budget
     return analysis
 
 

@@ -87,10 +87,6 @@ class Module:
         self.destructors = _in_run_order(table, "llvm.global_dtors", ".fini_array")[::-1]
         self._first_sites = [function.first_site for function in self.functions]
 
-    def source_text(self) -> str:
-        """The text from which another process can build an identical module."""
-        return self.text
-
     def body(self, function: Function) -> Body:
         """Lifts a defined function afresh."""
         if not function.defined:

@@ -51,7 +51,8 @@ class Activation:
         if digest:
             digest += b"".join([callee.digest for _, callee in calls])
             digest = blake2b(digest, digest_size=DIGEST_SIZE).digest()
-        return Findings(tuple(self.reached), self.own, sites, callees, digest)
+        reached = self.scope.linker.commons.reached(self.reached)
+        return Findings(reached, self.own, sites, callees, digest)
 
 
 def _order_by_site(calls: list[tuple[int, Findings]]) -> list[int]:
@@ -130,7 +131,7 @@ def analyse_body(
         activation.exits[key] = space.state()
     alarms.extend(space.alarms)
     if alarms:
-        activation.own = _settle(alarms, traces, code, activation.reached)
+        activation.own = _settle(activation, alarms, traces, activation.reached)
     if body.wants_digest:
         digests = [body.digests[node] for node in sorted(body.digests)]
         activation.digest = code.function.name.encode("utf-8", "replace") + b"".join(digests)
@@ -150,7 +151,8 @@ def _settled(scope: Scope, code: Code, settling: Settling) -> Findings:
             if site in open_sites:
                 callee = without_errors(callee)
             activation.calls.append((site, callee))
-    activation.own = _settle(alarms, settling.traces, code, [*activation.reached, *open_sites])
+    reached = [*activation.reached, *open_sites]
+    activation.own = _settle(activation, alarms, settling.traces, reached)
     return activation.findings([])
 
 
@@ -163,7 +165,7 @@ def _visible(aged: dict[int, int], at_entry: Tree | None) -> dict[int, int]:
 
 
 def _settle(
-    alarms: list[Alarm], traces: list[Trace], code: Code, reached: list[int]
+    activation: Activation, alarms: list[Alarm], traces: list[Trace], reached: list[int]
 ) -> list[Finding]:
     """A fault is certain only if it is on every path and unrolled iteration that gets there."""
     certain: dict[int, int] = {}
@@ -179,10 +181,10 @@ def _settle(
         seen.add(key)
         if alarm.certain and (
             certain[key] < _paths_through(traces, alarm.site)
-            or _any_reached(code.alternatives.get(alarm.site, []), reached)
+            or _any_reached(activation.code.alternatives.get(alarm.site, []), reached)
         ):
             alarm = alarm.as_warning()
-        findings.append(Finding(alarm, ()))
+        findings.append(activation.scope.linker.commons.finding(alarm))
     return findings
 
 

@@ -16,7 +16,6 @@ from pikos.semantics.program import Program
 _LEAST_STEPS: Final = 14_000_000
 _STEPS_PER_LINE: Final = 60
 _MOST_REUSE: Final = 200  # how many times the budget the memo may save
-_DOUBTFUL_REUSE: Final = 32  # inlining that explodes shows first in what the memo saves
 _USUAL_PASSES: Final = 8  # over a threaded program, at most
 _NEVER: Final = 1 << 61
 _FINGERPRINT_BITS: Final = 30
@@ -76,7 +75,8 @@ class Meter:
         self.supervisor = supervisor
         self.is_stopped = False
         self.ran_over = False  # that is why it is stopped
-        self.budget = self._allowance = stage.budget
+        self.budget = self._allowance = self._granted = stage.budget
+        self._doubtful = stage.budget // 2
         self.limit = stage.budget if stage.merges else min(_MOST_REUSE * stage.budget, _NEVER)
         self.steps = 0
         self.distinct_steps = 0
@@ -120,18 +120,22 @@ class Meter:
         self._due = -_NEVER
 
     def renew(self) -> None:
-        """What was counted stays, as the memo does."""
-        self.budget = min(self.budget + self._allowance // 2, _NEVER)
-        self.limit = min(_MOST_REUSE * self.budget, _NEVER)
+        """For another pass, which may cost no more than the first could. The counts stay."""
+        if self.is_bounded():
+            self._granted += self._allowance // 2
+            self.limit = _MOST_REUSE * self._granted
+            self.budget = min(self._granted, self.distinct_steps + self._allowance)
+            self._doubtful = (self.distinct_steps + self.budget) // 2
 
     def is_bounded(self) -> bool:
         return self.budget < _NEVER
 
     def is_doubtful(self) -> bool:
-        """Whether running over is likely. It steers the schedule only."""
-        return self.steps > _DOUBTFUL_REUSE * max(self.distinct_steps, self.budget // 16) or (
-            self.distinct_steps > self.budget - self.budget // 8
-        )
+        """Whether running over is likely. It steers the schedule only.
+
+        Inlining that explodes shows first in what the memo saves, so that count warns earlier.
+        """
+        return self.steps > self.limit // 4 or self.distinct_steps > self._doubtful
 
     def note_call(self, fingerprint: int, own_steps: int) -> None:
         """Calls that look alike count once, which loses no determinism."""

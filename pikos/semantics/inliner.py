@@ -6,6 +6,7 @@ from collections.abc import Callable
 from mmap import mmap
 from typing import Final, final
 
+from pikos.checks.commons import Commons
 from pikos.checks.findings import NO_SITE, Findings, nothing_found
 from pikos.fixpoint.engine import Engine
 from pikos.fixpoint.schedule import Schedule
@@ -49,6 +50,7 @@ class Inliner(Linker):
         self.engine = self.sequential = sequential
         self.courier = courier
         self.memo = Memo()
+        self.commons = Commons()
         self.depth_limit = program.options.inline_depth
         self.meter = Meter(stages(program)[0])
         self.merger: Merger | None = None  # after the exact stage
@@ -100,6 +102,7 @@ class Inliner(Linker):
     def release(self) -> None:
         """Free the caches, so that the report can use their memory."""
         self.memo = Memo()
+        self.commons = Commons()
         self._codes = {}
         self._reserve.close()
         self.merger = self.on_doubt = None
@@ -171,8 +174,9 @@ class Inliner(Linker):
                         history.note_analysis(summary.steps, self.meter.steps)
                     elif self.meter.is_bounded():
                         self._count_call(key + summary.fingerprint(), inner.own_steps)
-                    if not summary.called & scope.blocked:
-                        self.memo.add(key, summary)
+                    if summary.called & scope.blocked:
+                        summary.blocked = scope.blocked
+                    self.memo.add(key, summary)
             except STOPS:
                 machine.cut_in_call(_settled(summary, inner.settled))
                 raise

@@ -15,7 +15,7 @@ Setting = tuple[tuple[int, ...], tuple[Fact, ...]]  # the naming sites, and the 
 
 _CAPACITY: Final = 400_000  # blocks mentioned by one generation
 _ENTRY_SIZE: Final = 12
-_MOST_VARIANTS: Final = 8  # of one call, on different memories
+_MOST_VARIANTS: Final = 24  # of one call, on different memories
 
 
 def key_of(context: int, arguments: list[Value], facts: tuple[Fact, ...]) -> int:
@@ -43,7 +43,6 @@ class Memo:
         memory: Tree | None,
         blocked: int,
     ) -> Summary | None:
-        """Not a call that would now run into one of the `blocked` functions."""
         found = _search(self.young.get(key), arguments, setting, memory, blocked)
         if found is None and self.old:
             found = _search(self.old.get(key), arguments, setting, memory, blocked)
@@ -86,7 +85,7 @@ def _search(
             and _equal_arguments(summary.arguments, arguments)
             and summary.sites == setting[0]
             and summary.facts == setting[1]
-            and not summary.called & blocked
+            and summary.holds_among(blocked)
         ):
             if index:
                 variants.insert(0, variants.pop(index))

@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import final
 
 from pikos.checks import sound
+from pikos.checks.commons import Commons
 from pikos.checks.findings import Findings
 from pikos.semantics.budget import Meter, OverBudgetError
 from pikos.semantics.code import Code
@@ -52,6 +53,7 @@ class Linker:
     """Calls the functions that have a body."""
 
     meter: Meter
+    commons: Commons
 
     def detached(self) -> Detached | None:
         raise NotImplementedError

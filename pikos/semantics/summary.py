@@ -108,6 +108,7 @@ class Summary:
         self.written: list[int] = []
         self.called = 0
         self.cycle = 0
+        self.blocked = 0  # the functions that were active, if it ran into one
         self.steps = 0  # that it takes without the memo
         self.token = object()  # stands for it without keeping it alive
         self._suspect = 0
@@ -119,6 +120,10 @@ class Summary:
             if block is not None:
                 total += (fingerprint(block.contents) & 0xFFFFFFF) + len(block.holders)
         return total
+
+    def holds_among(self, blocked: int) -> bool:
+        """Whether the call would run into these active functions as it did, or into none."""
+        return blocked == self.blocked if self.blocked else not self.called & blocked
 
     def holds_for(self, memory: Tree | None) -> bool:
         """Whether the call would find all that it touches as it did."""

@@ -8,7 +8,7 @@ from pikos.checks import kinds
 from pikos.checks.findings import NO_SITE, Finding, Findings, flatten
 from pikos.checks.messages import render
 from pikos.fixpoint.deep_stack import checkpoint
-from pikos.result import CallSite, Row
+from pikos.result import CallSite, Row, position_of
 from pikos.semantics.decode.saved_registers import register_halves
 from pikos.semantics.program import Program
 from pikos.semantics.survey import BlockNamer, Outlines
@@ -55,7 +55,7 @@ class Verdicts:
             for function in self.module.functions:
                 if function.index in alarmed:
                     self._add_alarms_of(function)
-        self.rows.sort(key=_position)
+        self.rows.sort(key=position_of)
 
     def _add_alarms_of(self, function: ir.Function) -> None:
         self._function = self.module.source_name(function)
@@ -166,7 +166,3 @@ class Verdicts:
                     at.directory,
                 )
             )
-
-
-def _position(row: Row) -> tuple[str, int, int, str, str]:
-    return row.file or "", row.line or 0, row.column or 0, row.function, row.check

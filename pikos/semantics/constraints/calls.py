@@ -32,6 +32,7 @@ class Caller(Linker):
     def __init__(self, inliner: Inliner, contexts: Contexts, access: Access[int, States]) -> None:
         self.inliner = inliner
         self.meter = inliner.meter
+        self.commons = inliner.commons
         self.contexts = contexts
         self.access = access
 
