@@ -19,6 +19,7 @@ _FAST_MATH: Final = 4
 _IN_BOUNDS: Final = 8
 _VOLATILE: Final = 16
 _ATOMIC: Final = 32
+_RELAXED: Final = 64
 
 _FLAGS: Final = {
     "nsw": _NO_SIGNED_WRAP,
@@ -95,9 +96,18 @@ def _read_alignment(reader: OperandReader) -> int:
     return int(reader.cursor.take()) if reader.cursor.seek("align") else 1
 
 
+def _read_ordering(reader: OperandReader) -> int:
+    """The flags of an atomic write."""
+    if reader.cursor.peek() == "syncscope":
+        reader.cursor.skip_attribute()
+    releases = reader.cursor.take() in ("release", "acq_rel", "seq_cst")
+    return _ATOMIC if releases else _ATOMIC | _RELAXED
+
+
 def _with_flags(access: ir.Access, flags: int) -> ir.Access:
     access.volatile = flags & _VOLATILE != 0
     access.atomic = flags & _ATOMIC != 0
+    access.relaxed = flags & _RELAXED != 0
     return access
 
 
@@ -116,6 +126,8 @@ def _store(reader: OperandReader, flags: int) -> ir.Instruction:
     operands = [reader.typed_value(), value]
     if shape.scalable:
         return ir.Opaque(None, operands, "store", True)
+    if flags & _ATOMIC:
+        flags |= _read_ordering(reader)
     return _with_flags(ir.Store(None, operands, _read_alignment(reader)), flags)
 
 
@@ -127,8 +139,9 @@ def _modify(reader: OperandReader, flags: int) -> ir.Instruction:
     result = reader.result(shape.type)
     if shape.form == VECTOR:
         return ir.Opaque(result, operands, "atomicrmw", True)
+    flags |= _read_ordering(reader)
     modify = ir.Modify(result, operands, _read_alignment(reader), operator)
-    return _with_flags(modify, flags | _ATOMIC)
+    return _with_flags(modify, flags)
 
 
 def _compare_exchange(reader: OperandReader, flags: int) -> ir.Instruction:
@@ -136,8 +149,9 @@ def _compare_exchange(reader: OperandReader, flags: int) -> ir.Instruction:
     shape = reader.shape()
     operands = [address, reader.value(shape), reader.typed_value()]
     pair = reader.shapes.struct([shape, reader.shapes.boolean], False)
+    flags |= _read_ordering(reader)
     exchange = ir.CompareExchange(reader.result(pair.type), operands, _read_alignment(reader))
-    return _with_flags(exchange, flags | _ATOMIC)
+    return _with_flags(exchange, flags)
 
 
 def _allocate(reader: OperandReader) -> ir.Instruction:

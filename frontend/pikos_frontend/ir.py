@@ -203,6 +203,7 @@ class Access(Instruction):
         self.alignment = alignment
         self.volatile = False
         self.atomic = False
+        self.relaxed = False  # an atomic write that is no release
 
 
 class Load(Access):

@@ -40,10 +40,10 @@ CASES = {
     "store <vscale x 2 x i64> %s, ptr %p": "Opaque %0, %4 opcode=store writes_memory",
     "store <4 x i32> %v, ptr %p, !nontemporal !{i32 1}": "Store %0, %3",
     "atomicrmw volatile umax ptr %p, i32 1 monotonic": (
-        "i32 = Modify %0, 1 operator=umax volatile atomic"
+        "i32 = Modify %0, 1 operator=umax volatile atomic relaxed"
     ),
     "cmpxchg weak ptr %p, ptr null, ptr @g acquire monotonic": (
-        "[16] = CompareExchange %0, 0, @g atomic"
+        "[16] = CompareExchange %0, 0, @g atomic relaxed"
     ),
     "fence seq_cst": "Opaque opcode=fence",
     "va_arg ptr %p, double": "f64 = NextArgument %0",

@@ -135,6 +135,7 @@ class InstructionDecoder:
         )
         self._access(layout, operation, address)
         operation.is_atomic = store.atomic
+        operation.is_relaxed = store.relaxed
         operation.value_name = self.origins.name(value)
         operation.checks_value = isinstance(value, ir.Register)
         source = self.flow.definition(value)
@@ -283,6 +284,7 @@ class InstructionDecoder:
             access = _atomic_or_variadic(instruction, slots)
             access.name = self.origins.name(instruction.operands[0])
             access.is_atomic = isinstance(instruction, ir.Access)
+            access.is_relaxed = isinstance(instruction, ir.Access) and instruction.relaxed
             access.result = slot
             return access
         if isinstance(instruction, ir.Opaque) or result is None:

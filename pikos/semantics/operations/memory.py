@@ -110,6 +110,7 @@ class Access(Operation):
         self.result = 0
         self.name = ""  # of the pointer
         self.is_atomic = False
+        self.is_relaxed = False  # an atomic write that is no release
         self.base = NO_BASE  # the slot of the pointer that the address was computed from
 
     def checked(self, machine: Machine, writing: bool) -> Pointer | None:
@@ -127,6 +128,11 @@ class Access(Operation):
             if self.base != NO_BASE and isinstance(base, Pointer) and not base.undefined:
                 registers[self.base] = pointers.without_null(base) or base
         return usable
+
+    def publish(self, machine: Machine, pointer: Pointer, value: Value) -> None:
+        sharing = machine.program.sharing
+        if self.is_relaxed and sharing is not None and machine.enabled & RACE:
+            sharing.note_relaxed_store(machine, pointer, value)
 
 
 @final
@@ -247,6 +253,7 @@ class Store(Access):
             if usable is None:
                 return False
             pointer = usable
+            self.publish(machine, pointer, value)
         if self.type.size:
             access.store(machine, pointer, value)
         if self.hints:
@@ -300,6 +307,7 @@ class Modify(Access):
         new = uva.check_initialised(machine, machine.registers[self.value], "")
         if self.operator != "xchg":
             new = self._combined(machine, uva.check_initialised(machine, old, ""), new)
+        self.publish(machine, pointer, new)
         access.store(machine, pointer, new)
         machine.registers[self.result] = old
         return True
@@ -330,6 +338,7 @@ class CompareExchange(Access):
             return False
         size = self.type.size
         old = access.load(machine, pointer, size)
+        self.publish(machine, pointer, machine.registers[self.value])
         access.store(machine, pointer, machine.registers[self.value], False)
         fields: list[Value] = [old, intervals.between(8, 0, 1)]
         machine.registers[self.result] = contents.from_fields(

@@ -318,6 +318,26 @@ class Sharing:
             numbers = (*place, flags | race.ESCAPED | race.WILD)
             record(space, events.ACCESS, NO_BLOCK, roles, numbers, locks.held(space))
 
+    def note_relaxed_store(self, space: Inspector, pointer: Pointer, value: Value) -> None:
+        """It does not order the writes that filled the blocks it publishes, so it redoes them."""
+        holders = [(name, space.block(name)) for name in pointer.targets]
+        if not may_be_elsewhere(pointer) and not any(
+            block is not None and (block.exposure != PRIVATE or self.is_shared(space, name, block))
+            for name, block in holders
+        ):
+            return
+        pending = list(lattice.targets_of(value))
+        seen: set[int] = set()
+        while pending:
+            name = pending.pop()
+            block = space.block(name) if is_allocated(name) and name not in seen else None
+            seen.add(name)
+            if block is not None and block.sharing & UNPUBLISHED:
+                pending += lattice.targets_of(block.contents)
+                flags = race.WRITES | race.NAMED | race.ESCAPED
+                numbers, held = (0, 0, 0, block.most, flags), locks.held(space)
+                record(space, events.ACCESS, common_name(name), roles_of(space), numbers, held)
+
     def _may_share(self, name: int) -> bool:
         """Whether an escaped block of this name may be the same in two threads."""
         return self.is_coarse or kind_of(name) == GLOBAL
