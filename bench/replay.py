@@ -9,8 +9,7 @@ task starts after all of it.
 import heapq
 from collections import deque
 
-_WORK_PER_TRANSFER = 4.0
-_LEAST_TRANSFER = 2e-4  # two messages, and two processes woken
+from pikos.fixpoint.costs import LEAST_SEND_COST, WORK_PER_SEND_COST
 
 
 class TaskGraph:
@@ -49,7 +48,7 @@ class TaskGraph:
         for task in range(len(work) - 1, 0, -1):
             work[dominator[task]] += work[task]
             transfer[dominator[task]] = max(transfer[dominator[task]], transfer[task])
-        return work, [_LEAST_TRANSFER + seconds for seconds in transfer]
+        return work, [LEAST_SEND_COST + seconds for seconds in transfer]
 
 
 def makespans(graph: TaskGraph, process_counts: list[int]) -> dict[int, float]:
@@ -91,7 +90,7 @@ def _makespan(
         stack += released
         together = sum(work[task] for task in released)
         for task in released:
-            if min(work[task], 2 * (together - work[task])) >= _WORK_PER_TRANSFER * costs[task]:
+            if min(work[task], 2 * (together - work[task])) >= WORK_PER_SEND_COST * costs[task]:
                 offers.append((task, process))
         while stack and started[stack[-1]]:
             stack.pop()

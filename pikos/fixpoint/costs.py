@@ -7,11 +7,12 @@ from typing import Any, Final
 from pikos.fixpoint.equations import Equations
 
 UNMEASURED: Final = -1.0
+LEAST_SEND_COST: Final = 2e-4  # two messages, and two processes woken
+WORK_PER_SEND_COST: Final = 4.0  # in a task that is worth sending
 
 _SECONDS_PER_WEIGHT: Final = 1e-6
 _BRIEF_SECONDS: Final = 1e-4
 _BRIEF_WEIGHT: Final = 100
-_LEAST_SEND_COST: Final = 2e-4  # two messages, and two processes woken
 _HALF_LIFE_IN_SENDS: Final = 30.0
 
 
@@ -55,7 +56,7 @@ class SendCost:
 
     def __init__(self) -> None:
         self.known = False
-        self._seconds = _LEAST_SEND_COST
+        self._seconds = LEAST_SEND_COST
         self._measured_at = 0.0
 
     def record(self, seconds: float, now: float) -> None:
@@ -66,7 +67,7 @@ class SendCost:
         self._measured_at = now
 
     def estimate(self, now: float) -> float:
-        return _LEAST_SEND_COST + (self._faded(now) if self.known else 0.0)
+        return LEAST_SEND_COST + (self._faded(now) if self.known else 0.0)
 
     def _faded(self, now: float) -> float:
         half_life = _HALF_LIFE_IN_SENDS * self._seconds

@@ -16,7 +16,7 @@ import marshal
 from time import perf_counter, sleep
 from typing import TYPE_CHECKING, Any, Final, TypeVar
 
-from pikos.fixpoint.costs import SendCost
+from pikos.fixpoint.costs import WORK_PER_SEND_COST, SendCost
 from pikos.fixpoint.counters import CounterSolve
 from pikos.fixpoint.deep_stack import checkpoint
 from pikos.fixpoint.engine import Engine
@@ -48,7 +48,6 @@ _LEAST_FIRST_TASK: Final = 0.03  # seconds of work that justify starting the wor
 _START_PER_SECOND: Final = 0.05  # a fork makes the root copy its heap, which grows with time
 _LEAST_IDLENESS: Final = 0.25  # seconds before idle workers are ended
 _LONG_TASK: Final = 0.05
-_WORK_PER_OVERHEAD: Final = 4.0
 _PAUSE_PER_SEARCH: Final = 50.0  # keeps fruitless searches for work to 2% of the time
 _LONG_NODE: Final = 0.001  # seconds; worth a search first, as the next chance is far off
 _MOST_HURRIED: Final = 16
@@ -337,7 +336,7 @@ class ParallelEngine(Engine):
         if not self.eager:
             sending = solve.plan.costs.sending
             overhead = (sending if sending.known else self._sending).estimate(now)
-            worthwhile = max(least, self._least_task, _WORK_PER_OVERHEAD * overhead)
+            worthwhile = max(least, self._least_task, WORK_PER_SEND_COST * overhead)
         if frame.ready_cost != _UNKNOWN and frame.ready_cost < worthwhile:
             return []
         candidates = Candidates(solve, self.path_based)

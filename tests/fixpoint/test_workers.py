@@ -5,6 +5,7 @@ import random
 import subprocess
 import sys
 import threading
+import time
 from pathlib import Path
 
 import psutil
@@ -132,6 +133,23 @@ def test_a_graph_without_parallel_work_starts_no_process():
     with parallel(ToyHost(), eager=False) as host:
         assert host.run(chain, 1, calls=1) == expected(chain, 1, calls=1)
         assert children() == before
+
+
+def test_idle_workers_end():
+    with parallel(ToyHost()) as host:
+        before = children()
+        assert host.run(EVENT_LOOP, 1) == expected(EVENT_LOOP, 1)
+        assert children() > before
+        host.engine.eager = False
+        for _ in range(600):
+            time.sleep(0.1)
+            host.run([[1], []], 1)
+            if children() == before:
+                break
+        assert (children(), host.engine.worker_losses) == (before, 0)
+        host.engine.eager = True
+        assert host.run(EVENT_LOOP, 2) == expected(EVENT_LOOP, 2)
+        assert children() > before
 
 
 def test_workers_exit_when_the_root_is_killed():

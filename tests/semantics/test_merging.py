@@ -74,6 +74,16 @@ def test_no_number_of_calls_overruns_an_absent_budget(tmp_path):
     assert (alarm_lines(result), result.notes) == (set(), ())
 
 
+def test_equal_calls_that_lead_back_to_their_caller_are_memoised(tmp_path):
+    """Each is void until the recursion is known, and there are 2 ** 40 of them."""
+    text = tower(40, EITHER.replace("2 * x + 1", "x").replace("2 * x", "x"))
+    text = text.replace("small[4];", "small[4]; void (*again)(int);")
+    text = text.replace("cells[x] = 1;", "cells[x] = 1; if (__ikos_nondet_int()) again(1000);")
+    text = text.replace("main(void) {", "main(void) { again = level_40;")
+    result = pikos.analyze(write(tmp_path, text), analyses="boa", merge_contexts="never", jobs=1)
+    assert (alarm_lines(result), result.notes) == ({4}, ())
+
+
 def test_a_deep_nest_of_loops_on_memory_keeps_its_bounds(tmp_path):
     depth = 16
     loops = "".join(f"for (at[{n}] = 0; at[{n}] < 4; at[{n}]++)\n" for n in range(depth))
