@@ -35,6 +35,7 @@ _STANDARD: Final = {
     # The result stands for the old block too, which spares a copy that would mix up its fields.
     "realloc reallocarray": "blind; free 0; return new|0|null",
     "free cfree free_sized free_aligned_sized munmap _Zdl* _Zda*": "blind; free 0",
+    "madvise": "write 0 * num",
     "mmap mmap64": "share 0; return wild",
     "strcpy strcat strncat wcscpy wcscat wcsncat wcsncpy": f"{_COPY_TEXT}; return 0",
     "strncpy": "write 0 #2 num; return 0",

@@ -7,6 +7,7 @@ from typing import Final, final
 from pikos.checks import fca
 from pikos.semantics.binding import varargs_name
 from pikos.semantics.call_graph import CallGraph
+from pikos.semantics.decode.closing import mark_closed
 from pikos.semantics.decode.conditions import Conditions
 from pikos.semantics.decode.forwarding import direct_callee
 from pikos.semantics.decode.frames import Layout
@@ -75,6 +76,8 @@ class CallDecoder:
             layout.node.operations.append(self._call_operation(layout, call, callee, splits))
         if callee is not None and arguments and (is_assumption or self.graph.assumes(callee)):
             self._assume(layout, call.site, arguments[0])
+        if callee is not None:
+            mark_closed(self.frames, layout, call, callee)
 
     def _give_varargs_away(self, layout: Layout, call: ir.Call) -> None:
         self.reads_varargs = True

@@ -19,6 +19,8 @@ from pikos_domains.names import CONTEXT_LIMIT, HEAP, kind_of, make_name
 from pikos_domains.values import Aggregate, Interval, Pointer, Value
 
 _PAGE: Final = 4096
+_LARGEST_PAGE: Final = 65536
+_HARMLESS_ADVICE: Final = (0, 1, 2, 3, 12, 13, 14, 15, 16, 17)  # on access, merging and dumps
 _MAP_SHARED: Final = 0x01
 _MAP_FIXED: Final = 0x10
 
@@ -237,6 +239,16 @@ def mmap(call: Invocation) -> Value:
     return mapping
 
 
+def madvise(call: Invocation) -> Value:
+    """Advice such as `MADV_DONTNEED` discards the contents of whole pages."""
+    advice = call.integer(2)
+    start = pointers.without_null(call.pointer(0))
+    if start is not None and (advice.stride or advice.low not in _HARMLESS_ADVICE):
+        most = call.size(1)[1]
+        forget_bytes(call.machine, start, min(most + -most % _LARGEST_PAGE, LARGEST_SIZE))
+    return call.result_between(-1, 0)
+
+
 def munmap(call: Invocation) -> Value:
     """Unmapping a part leaves the whole block possibly freed."""
     pointer = call.pointer(0)
@@ -252,6 +264,7 @@ def munmap(call: Invocation) -> Value:
 
 
 define("malloc __libc_malloc", malloc, 1, allocates=True)
+define("madvise", madvise, 3)
 define("calloc __libc_calloc", calloc, 2, allocates=True)
 define("aligned_alloc memalign", aligned_alloc, 2, allocates=True)
 define("valloc pvalloc", valloc, 1, allocates=True)

@@ -9,8 +9,8 @@ from pikos.semantics.library.invocation import Invocation
 from pikos.semantics.library.storage import or_null
 from pikos.semantics.library.strings import define_both
 from pikos.semantics.library.text import Text, read_string
-from pikos_domains import access, intervals, pointers
-from pikos_domains.values import Pointer, Value
+from pikos_domains import access, intervals, lattice, pointers
+from pikos_domains.values import Pointer, Undefined, Value
 from pikos_frontend.ir import INTEGER
 
 
@@ -146,7 +146,10 @@ def _next_token(call: Invocation, width: int, saved: Pointer) -> Value | None:
     given = call.pointer(0)
     start = pointers.without_null(given)
     if pointers.may_be_null(given):
-        resumed = machine.pointer(access.load(machine, saved, size), "")
+        position = access.load(machine, saved, size)
+        if start is not None and isinstance(position, Undefined):  # only some runs read it
+            position = lattice.join(start, position)
+        resumed = machine.pointer(position, "")
         start = resumed if start is None else pointers.join(start, resumed)
     assert start is not None
     source = text.measure(machine, start, call.subject(0), width)

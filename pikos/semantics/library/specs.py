@@ -13,6 +13,7 @@ Arguments, with `?` after a pointer that may be null:
 A size is a product of numbers, `l` (the size of a long), `#n` (argument n) and `@n` (the 32-bit
 length that argument n points to). A result is `any`, `low..high` (numbers, `max` or `#n`), `=n`
 (argument n) or `&B` (a block of `storage`), with `?` if it may be null instead.
+After `low..#n`, `!m` lifts the bound if argument m may have the flag `MSG_TRUNC`.
 """
 
 from __future__ import annotations
@@ -31,6 +32,7 @@ from pikos_domains.values import Pointer, Value
 from pikos_frontend.ir import INTEGER
 
 _WRITING: Final = "wot"
+_MSG_TRUNC: Final = 0x20
 
 
 @final
@@ -172,6 +174,11 @@ def _result(call: Invocation, result: str) -> Value:
     if type.kind != INTEGER:
         return call.any_result()
     low, _, high = result.partition("..")
+    high, _, position = high.partition("!")
+    if position:
+        flags = call.integer(int(position))
+        if flags.stride or flags.low & _MSG_TRUNC:
+            high = "max"
     largest = intervals.largest_signed(type.bits)
     if high[0] == "#":
         largest = min(largest, call.size(int(high[1:]))[1])

@@ -10,7 +10,7 @@ from typing import Final
 
 from pikos.semantics.library import table
 from pikos_domains import contents, intervals, pointers
-from pikos_domains.blocks import SHARED, Block
+from pikos_domains.blocks import FREED, SHARED, Block
 from pikos_domains.pieces import ANY_BYTE
 from pikos_domains.values import UNBOUNDED, Aggregate, Pointer, Value
 from pikos_frontend.module import Module
@@ -28,7 +28,9 @@ _ANY_INT: Final = f"{-INT_MAX - 1}..{INT_MAX}"
 BROKEN_DOWN_TIME: Final = f"0..60 0..59 0..23 1..31 0..11 {_ANY_INT} 0..6 0..365 -1..1 l &message"
 
 _names: Final[dict[str, int]] = {}
-_INTERNAL: Final = ("stream", "handle", "errno")
+_INTERNAL: Final = (
+    "stream", "handle", "errno", "closed stream", "closed directory", "freed addrinfo",
+)  # fmt: skip
 
 
 def is_internal(name: int) -> bool:
@@ -69,6 +71,12 @@ def _volatile(size: int) -> Block:
     """The library changes it all the time."""
     block = _summary(contents.ANYTHING, size, size)
     block.exposure = SHARED
+    return block
+
+
+def _ended(module: Module) -> Block:
+    block = _summary(contents.ANYTHING, _FILE_SIZE, _FILE_SIZE)
+    block.freed = FREED
     return block
 
 
@@ -149,6 +157,9 @@ def _define(key: str, label: str, make: Callable[[Module], Block], constant: boo
 
 _define("stream", "a stream", lambda module: _volatile(_FILE_SIZE))
 _define("handle", "an object of the library", lambda module: _volatile(8))
+_define("closed stream", "a closed stream", _ended)
+_define("closed directory", "a closed directory", _ended)
+_define("freed addrinfo", "a freed result of 'getaddrinfo'", _ended)
 _define("errno", "'errno'", lambda module: _volatile(4))
 _define("text", "a string of the library", lambda module: _text(1, INT_MAX))
 _define("option", "the argument of an option", lambda module: _text(1, INT_MAX))
