@@ -12,6 +12,7 @@ from pikos.semantics.library.table import ACCESS, define
 from pikos_domains import access, contents, intervals, lattice, pointers, scalars
 from pikos_domains.blocks import LARGEST_SIZE, Block
 from pikos_domains.escape import escape
+from pikos_domains.names import common_name
 from pikos_domains.pieces import ANY_BYTE, ZERO_BYTE
 from pikos_domains.progressions import gcd
 from pikos_domains.runs import is_boundary
@@ -39,8 +40,15 @@ class Data:
 
 
 def may_initialise(space: Workspace, pointer: Pointer) -> bool:
-    """A flow-insensitive variable also has the targets of other times, which stay as they are."""
-    return space.constants.unknowns is None or (len(pointer.targets) == 1 and not pointer.wild)
+    """A write misses all targets but one. Only the blocks of one site are not told apart."""
+    targets = pointer.targets
+    if space.constants.unknowns is not None:  # the variable also has the targets of other times
+        return len(targets) == 1 and not pointer.wild
+    if len(targets) > 1:
+        sites = {common_name(name) for name in access.writable_targets(space, pointer, 1)}
+        if len(sites) > 1:
+            return False
+    return not access.may_be_elsewhere(pointer)
 
 
 def write_data(space: Workspace, pointer: Pointer, data: Data, certain: bool = True) -> None:
