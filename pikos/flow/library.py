@@ -74,6 +74,7 @@ _STANDARD: Final = {
     "time": "write 0 l num",
     "gettimeofday": "write 0 2*l num; write 1 8 num",
     "clock_gettime clock_getres": "write 1 2*l num",
+    "strptime": "write 2 56 wild; return 0+|null",
     "mktime timegm": "write 0 56 wild",
     "inet_pton": "write 2 16 num",
     "getaddrinfo": "write 3 l wild",

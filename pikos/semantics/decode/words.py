@@ -54,7 +54,7 @@ class Words:
             return slot
         if load.result is None or load.result.type.kind != ir.POINTER:
             return slot
-        if self._displaced(offset.operands[0]) != (self.argv, 0):
+        if self._displaced(offset.operands[0])[0] is not self.argv:
             return slot
         index = offset.operands[1]
         extension = self.forwarding.source(index)

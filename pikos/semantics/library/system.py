@@ -8,6 +8,7 @@ from pikos.checks.access import check_access
 from pikos.checks.kinds import BOA
 from pikos.semantics.library import cells, heap, storage, table, text
 from pikos.semantics.library.buffers import NO_BYTES, advanced, export_bytes, forget_bytes, wide
+from pikos.semantics.library.callbacks import run_unknown_code
 from pikos.semantics.library.invocation import Invocation
 from pikos.semantics.library.storage import PATH_MAX, or_null
 from pikos.semantics.library.strings import new_string
@@ -19,6 +20,10 @@ from pikos_frontend.ir import POINTER
 _LONGEST_CHARACTER: Final = 16  # MB_LEN_MAX
 _FD_SETSIZE: Final = 1024
 _AF_INET: Final = 2
+_SET_NAME: Final = 15
+_LONGEST_NAME: Final = 15
+# The options of `prctl` that write nothing: on signals, dumps, privileges, timers and children.
+_SETTINGS: Final = (1, 3, 4, 7, 8, _SET_NAME, 23, 24, 29, 30, 36, 38, 39, 0x59616D61)
 _MOST_VECTORS: Final = 1024  # IOV_MAX
 _MOST_LISTED_VECTORS: Final = 8
 
@@ -187,6 +192,25 @@ def _control(call: Invocation) -> Value:
     return call.any_result()
 
 
+def prctl(call: Invocation) -> Value | None:
+    option = call.integer(0, 32)
+    if option.stride or option.low not in _SETTINGS:  # its numbers may be addresses
+        run_unknown_code(call.machine, call.arguments[1:], False)
+    elif option.low == _SET_NAME and len(call.arguments) > 1:
+        text.read_string(call, 1, 1, _LONGEST_NAME)
+    return call.any_result()
+
+
+def strptime(call: Invocation) -> Value | None:
+    size = storage.record(storage.BROKEN_DOWN_TIME, call.pointer_size).size
+    source = text.read_string(call, 0)
+    fields = call.buffer(2, size, size, True)
+    if source is None or fields is None or text.read_string(call, 1) is None:
+        return None
+    forget_bytes(call.machine, fields, size)
+    return or_null(advanced(source.pointer, 0, source.longest))
+
+
 def _look_up(call: Invocation, record: int, size: int, result: int) -> Value | None:
     """`getpwnam_r` and its kin fill a record with pointers into the buffer that follows it."""
     machine = call.machine
@@ -339,6 +363,9 @@ table.define("ioctl fcntl fcntl64", _control, 2)
 _define("getpwnam_r getpwuid_r", lambda call: _look_up(call, 1, 6, 4), 5)
 _define("getgrnam_r getgrgid_r gethostbyname_r", lambda call: _look_up(call, 1, 4, 4), 5)
 _define("gethostbyaddr_r", lambda call: _look_up(call, 3, 4, 6), 7)
+_define("getservbyname_r getservbyport_r", lambda call: _look_up(call, 2, 4, 5), 6)
+_define("prctl", prctl, 1)
+_define("strptime", strptime, 3)
 _define("readdir_r readdir64_r", readdir_r, 3)
 _define("getaddrinfo", getaddrinfo, 4)
 _define("mbrtowc mbtowc", mbrtowc, 3)

@@ -3,8 +3,10 @@
 #include <pthread.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <sys/prctl.h>
 #include <sys/sem.h>
 #include <sys/xattr.h>
+#include <time.h>
 #include <unistd.h>
 
 int main(void) {
@@ -18,6 +20,15 @@ int main(void) {
   char name[16];
   pthread_getname_np(pthread_self(), name, sizeof name); // SAFE boa,sound
   puts(name); // SAFE boa,uva
+  prctl(PR_SET_NAME, name); // SAFE boa,sound
+  puts(name); // SAFE boa
+  int on_death = 1;
+  prctl(PR_GET_PDEATHSIG, &on_death);
+  quotient = 10 / on_death; // ALARM dbz
+  struct tm day = {.tm_mon = 1};
+  const char *rest = strptime("1 x", "%m", &day); // SAFE boa,sound
+  quotient = 10 / day.tm_mon; // ALARM dbz
+  puts(rest); // ALARM nullity
   struct pollfd waits[2] = {{0}};
   switch (rand()) {
   case 0: return semop(set, &up, 2); // ERROR boa
