@@ -32,7 +32,7 @@ class Activation:
         self.code = code
         self.exits: dict[int, State] = {}  # by `exit_key`; the register is the result
         self.requests: list[Request] = []
-        self.cycle = 0
+        self.cycle = scope.cycle
         self.reached: list[int] = []
         self.own: list[Finding] = []
         self.calls: list[tuple[int, Findings]] = []
@@ -153,7 +153,7 @@ def _settled(scope: Scope, code: Code, settling: Settling) -> Findings:
             activation.calls.append((site, callee))
     reached = [*activation.reached, *open_sites]
     activation.own = _settle(activation, alarms, settling.traces, reached)
-    return activation.findings([])
+    return without_errors(activation.findings([])) if scope.cycle else activation.findings([])
 
 
 def _visible(aged: dict[int, int], at_entry: Tree | None) -> dict[int, int]:

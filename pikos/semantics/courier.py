@@ -94,7 +94,7 @@ class Packer(Courier):
             list(scope.footprint.touched),
             list(scope.footprint.written),
             scope.footprint.overwrites.pack(),
-            scope.called,
+            (scope.called, scope.cycle),
             scope.cut,
             (scope.steps, scope.own_steps, scope.linker.meter.report_calls()),
         )
@@ -104,7 +104,7 @@ class Packer(Courier):
     ) -> tuple[list[State], list[Trace]]:
         chain = _Chain(inputs[0].memory if inputs else None, problem.scope.program.numeric)
         fields: Any = data
-        outputs, held, touched, written, overwrites, called, cut, counts = fields
+        outputs, held, touched, written, overwrites, (called, cycle), cut, counts = fields
         steps, own_steps, calls = counts
         scope = problem.scope
         scope.cut += cut
@@ -112,6 +112,7 @@ class Packer(Courier):
         scope.footprint.written.update(written)
         scope.footprint.overwrites.absorb(unpack_overwrites(overwrites))
         scope.called |= called
+        scope.cycle |= cycle
         scope.take_over(steps, own_steps)
         scope.linker.meter.add_elsewhere(steps)
         scope.linker.meter.note_calls(calls)

@@ -153,8 +153,7 @@ class GroupSolver:
             self.cycle = cycle | group.members
         else:
             group.members |= cycle
-            for other in self.members:
-                self._push(other)
+            self._push(number)  # the others met no recursion in what they inlined
 
     def _serve(self, caller: int, request: Request) -> None:
         number = self.graph.numbers[request.function.index]

@@ -124,6 +124,8 @@ class Inliner(Linker):
         arguments: list[Value],
         signature: Signature,
     ) -> Value | None:
+        if machine.trace.cycle and self._abandons(scope, machine.trace.cycle):
+            return None
         number = self.graph.numbers[function.index]
         merger = self.merger
         bit = 1 << number
@@ -188,6 +190,36 @@ class Inliner(Linker):
             machine.cut_in_call(_settled(summary, None))
             raise
         return summary.apply(machine, signature)
+
+    def _outside(self, scope: Scope) -> int:
+        """The active functions that no group begun here or around this member can take in."""
+        if scope.group is not None:
+            return scope.blocked & ~scope.group.members
+        if scope.code is None:
+            return scope.blocked
+        return scope.blocked & ~(1 << self.graph.numbers[scope.code.function.index])
+
+    def _abandons(self, scope: Scope, cycle: int) -> bool:
+        """A caller will start again with a group, so further calls would be wasted.
+
+        Among n callbacks that lead to each other, they would try every order. What is skipped
+        voids the whole analysis of the body, even if this run of the block is not its last.
+        """
+        if not cycle & self._outside(scope):
+            return False
+        scope.cycle |= cycle
+        return True
+
+    def _reentered(self, scope: Scope, callees: list[Function]) -> int:
+        """Those that are active outside, and would be followed."""
+        outside = self._outside(scope)
+        found = 0
+        for callee in callees if outside else []:
+            number = self.graph.numbers.get(callee.index, -1)
+            is_outside = number >= 0 and outside >> number & 1 != 0
+            if is_outside and (self.merger is None or not self.merger.gives_up_on(number, True)):
+                found |= 1 << number
+        return found
 
     def _count_call(self, fingerprint: int, own_steps: int) -> None:
         self.meter.note_call(fingerprint, own_steps)
@@ -305,6 +337,11 @@ class Inliner(Linker):
         arguments: list[Value],
         signature: Signature,
     ) -> Value | None:
+        reentered = self._reentered(scope, callees)
+        scope.called |= reentered
+        machine.trace.cycle |= reentered
+        if machine.trace.cycle and self._abandons(scope, machine.trace.cycle):
+            return None
         inner = Scope(self, self.program, scope.code, scope.sites, scope.depth, scope.blocked)
         inner.group = scope.group
         inner.footprint = machine.footprint
@@ -322,6 +359,7 @@ class Inliner(Linker):
                     machine.trace.callees.extend(trace.callees)
             raise StoppedError
         scope.called |= inner.called
+        scope.cycle |= inner.cycle
         scope.take_over(inner.steps, inner.own_steps)
         before = machine.state()
         for trace in fan.final_traces():

@@ -104,6 +104,7 @@ class Scope(Frame):
         self.blocked = blocked  # functions that are active, or belong to a group being solved
         self.group: Group | None = None  # if its function is a member
         self.called = 0  # the functions that it has called or tried to, at any depth
+        self.cycle = 0  # a recursion for which it has skipped calls, so that its result is void
         self.steps = 0  # with those of its callees
         self.own_steps = 0
         self.facts: tuple[Fact, ...] = ()  # the relations that the caller passes

@@ -84,6 +84,20 @@ def test_equal_calls_that_lead_back_to_their_caller_are_memoised(tmp_path):
     assert (alarm_lines(result), result.notes) == ({4}, ())
 
 
+@pytest.mark.parametrize("call", ["library(table);", "table[any() & 15]();"])
+def test_callbacks_that_lead_to_each_other_are_not_tried_in_every_order(tmp_path, call):
+    lines = [
+        "#define any __ikos_nondet_int",
+        "int any(void), small[4], library(const void *); static void (*const table[16])(void);",
+        *[f"static void f{n}(void) {{ if (any()) {call} small[{n % 5}] = 1; }}" for n in range(16)],
+        f"static void (*const table[16])(void) = {{ {', '.join(f'f{n}' for n in range(16))} }};",
+        f"int main(void) {{ {call} }}",
+    ]
+    source = write(tmp_path, "\n".join(lines))
+    result = pikos.analyze(source, analyses="boa", merge_contexts="never", jobs=1)
+    assert alarm_lines(result) == {7, 12, 17}
+
+
 def test_a_deep_nest_of_loops_on_memory_keeps_its_bounds(tmp_path):
     depth = 16
     loops = "".join(f"for (at[{n}] = 0; at[{n}] < 4; at[{n}]++)\n" for n in range(depth))
