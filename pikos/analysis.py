@@ -41,6 +41,7 @@ from pikos.semantics.budget import OverBudgetError, Stage, stages
 from pikos.semantics.courier import Packer
 from pikos.semantics.inliner import Inliner
 from pikos.semantics.library import models  # noqa: F401 (fills the table)
+from pikos.semantics.memo import Memo
 from pikos.semantics.program import Program
 from pikos.semantics.startup import analyse_entry_points
 from pikos.semantics.survey import Outlines
@@ -245,6 +246,7 @@ def solve_analysis(analysis: Analysis, engine: Engine) -> tuple[Findings, tuple[
         supervisor = analysis.inliner.supervisor
         if supervisor is not None:
             supervisor.phase, supervisor.awaits_head_start = MERGING, True
+        analysis.inliner.memo = Memo()  # of no more use, while another process may be growing
         packed, notes, complete = head_start.result()
     if not complete:
         analysis.inliner.settled.append(unpack_findings(packed))

@@ -24,6 +24,7 @@ from pikos.semantics.memo import Memo, key_of
 from pikos.semantics.merger import Merger
 from pikos.semantics.precedents import History, Precedent
 from pikos.semantics.problems import Courier, Fan
+from pikos.semantics.reentry import reentered, skips_call
 from pikos.semantics.relational.handover import Fact, facts_for
 from pikos.semantics.resumption import Resumption
 from pikos.semantics.scope import Group, Linker, Scope, call_detached, hash_sites
@@ -124,11 +125,11 @@ class Inliner(Linker):
         arguments: list[Value],
         signature: Signature,
     ) -> Value | None:
-        if machine.trace.cycle and self._abandons(scope, machine.trace.cycle):
-            return None
         number = self.graph.numbers[function.index]
         merger = self.merger
         bit = 1 << number
+        if machine.trace.cycle and skips_call(self.graph, scope, machine.trace.cycle, bit):
+            return None
         is_active = scope.blocked & bit != 0
         if merger is not None and scope.code is not None and merger.gives_up_on(number, is_active):
             return call_detached(machine, function, arguments, signature)
@@ -190,36 +191,6 @@ class Inliner(Linker):
             machine.cut_in_call(_settled(summary, None))
             raise
         return summary.apply(machine, signature)
-
-    def _outside(self, scope: Scope) -> int:
-        """The active functions that no group begun here or around this member can take in."""
-        if scope.group is not None:
-            return scope.blocked & ~scope.group.members
-        if scope.code is None:
-            return scope.blocked
-        return scope.blocked & ~(1 << self.graph.numbers[scope.code.function.index])
-
-    def _abandons(self, scope: Scope, cycle: int) -> bool:
-        """A caller will start again with a group, so further calls would be wasted.
-
-        Among n callbacks that lead to each other, they would try every order. What is skipped
-        voids the whole analysis of the body, even if this run of the block is not its last.
-        """
-        if not cycle & self._outside(scope):
-            return False
-        scope.cycle |= cycle
-        return True
-
-    def _reentered(self, scope: Scope, callees: list[Function]) -> int:
-        """Those that are active outside, and would be followed."""
-        outside = self._outside(scope)
-        found = 0
-        for callee in callees if outside else []:
-            number = self.graph.numbers.get(callee.index, -1)
-            is_outside = number >= 0 and outside >> number & 1 != 0
-            if is_outside and (self.merger is None or not self.merger.gives_up_on(number, True)):
-                found |= 1 << number
-        return found
 
     def _count_call(self, fingerprint: int, own_steps: int) -> None:
         self.meter.note_call(fingerprint, own_steps)
@@ -337,10 +308,10 @@ class Inliner(Linker):
         arguments: list[Value],
         signature: Signature,
     ) -> Value | None:
-        reentered = self._reentered(scope, callees)
-        scope.called |= reentered
-        machine.trace.cycle |= reentered
-        if machine.trace.cycle and self._abandons(scope, machine.trace.cycle):
+        active = reentered(self.graph, scope, callees, self.merger)
+        scope.called |= active
+        machine.trace.cycle |= active
+        if machine.trace.cycle and skips_call(self.graph, scope, machine.trace.cycle, 0):
             return None
         inner = Scope(self, self.program, scope.code, scope.sites, scope.depth, scope.blocked)
         inner.group = scope.group
