@@ -24,11 +24,12 @@ def targets_of(value: Value) -> tuple[int, ...]:
         return ()
     targets = value.known_targets
     if targets is None:
-        targets = ()
+        sets: list[tuple[int, ...]] = []
         for part in value.parts:
-            if not isinstance(part, Interval):
-                targets = name_sets.union(targets, targets_of(part))
-        value.known_targets = targets
+            names = () if isinstance(part, Interval) else targets_of(part)
+            if names and not (sets and sets[-1] is names):
+                sets.append(names)
+        targets = value.known_targets = name_sets.union_of(sets)
     return targets
 
 

@@ -9,7 +9,9 @@ from __future__ import annotations
 from typing import Final, final
 
 _LARGE: Final = 12  # names; less work than that is quicker done than looked up
-_CAPACITY: Final = 4096  # of each table, which then starts afresh
+_CAPACITY: Final = 1_000_000  # names in all tables, which then start afresh
+_ENTRY_SIZE: Final = 24
+_MOST_UNITED_IN_TURN: Final = 4
 
 
 @final
@@ -24,18 +26,29 @@ class _Outcome:
         self.result = result
 
 
-_SETS: Final[dict[tuple[int, ...], tuple[int, ...]]] = {}
-_UNIONS: Final[dict[int, _Outcome]] = {}
-_REPLACEMENTS: Final[dict[tuple[int, int], _Outcome]] = {}
+@final
+class _Tables:
+    def __init__(self) -> None:
+        self.sets: dict[tuple[int, ...], tuple[int, ...]] = {}
+        self.unions: dict[int, _Outcome] = {}
+        self.replacements: dict[tuple[int, int], _Outcome] = {}
+        self.size = 0
+
+    def make_room(self, names: int) -> None:
+        self.size += _ENTRY_SIZE + names
+        if self.size > _CAPACITY:
+            self.sets, self.unions, self.replacements, self.size = {}, {}, {}, 0
 
 
-def ascending(names: list[int]) -> tuple[int, ...]:
+_KNOWN: Final = _Tables()
+
+
+def _ascending(names: list[int]) -> tuple[int, ...]:
     """Of distinct names. It sorts the list in place."""
-    if len(_SETS) >= _CAPACITY:
-        _SETS.clear()
     names.sort()
     fresh = tuple(names)
-    return _SETS.setdefault(fresh, fresh)
+    _KNOWN.make_room(len(fresh))
+    return _KNOWN.sets.setdefault(fresh, fresh)
 
 
 def is_subset(smaller: tuple[int, ...], larger: tuple[int, ...]) -> bool:
@@ -68,12 +81,23 @@ def union(a: tuple[int, ...], b: tuple[int, ...]) -> tuple[int, ...]:
     if len(a) + len(b) < _LARGE:
         return _united(a, b)
     key = id(a) ^ (id(b) << 8)
-    known = _UNIONS.get(key)
+    known = _KNOWN.unions.get(key)
     if known is None or known.left is not a or known.right is not b:
-        if len(_UNIONS) >= _CAPACITY:
-            _UNIONS.clear()
-        known = _UNIONS[key] = _Outcome(a, b, _united(a, b))
+        _KNOWN.make_room(max(len(a), len(b)))
+        known = _KNOWN.unions[key] = _Outcome(a, b, _united(a, b))
     return known.result
+
+
+def union_of(sets: list[tuple[int, ...]]) -> tuple[int, ...]:
+    if len(sets) > _MOST_UNITED_IN_TURN:
+        found: set[int] = set()
+        for names in sets:
+            found.update(names)
+        return _ascending(list(found))
+    united: tuple[int, ...] = ()
+    for names in sets:
+        united = union(united, names)
+    return united
 
 
 def _united(a: tuple[int, ...], b: tuple[int, ...]) -> tuple[int, ...]:
@@ -81,7 +105,7 @@ def _united(a: tuple[int, ...], b: tuple[int, ...]) -> tuple[int, ...]:
         return a
     if _is_within(a, b):
         return b
-    return ascending(list(dict.fromkeys(a + b)))  # two ascending runs, which sort in one merge
+    return _ascending(list(dict.fromkeys(a + b)))  # two ascending runs, which sort in one merge
 
 
 def replaced(names: tuple[int, ...], old: int, new: tuple[int, ...]) -> tuple[int, ...]:
@@ -89,12 +113,10 @@ def replaced(names: tuple[int, ...], old: int, new: tuple[int, ...]) -> tuple[in
     if len(names) == 1:
         return new
     key = (id(names), old)
-    known = _REPLACEMENTS.get(key)
+    known = _KNOWN.replacements.get(key)
     if known is None or known.right != new:
-        if len(_REPLACEMENTS) >= _CAPACITY:
-            _REPLACEMENTS.clear()
         others = list(names)
         others.remove(old)
         others.extend([name for name in new if name not in others])
-        known = _REPLACEMENTS[key] = _Outcome(names, new, ascending(others))
+        known = _KNOWN.replacements[key] = _Outcome(names, new, _ascending(others))
     return known.result
