@@ -39,9 +39,7 @@ def mark_closed(frames: Frames, layout: Layout, call: ir.Call, callee: ir.Functi
     cells: list[int] = []
     instructions = layout.piece.block.instructions
     is_fresh = source is instructions[instructions.index(call) - 1]
-    # Other threads and flow-insensitive variables would see the mark at all times.
-    is_ordered = not program.has_threads and program.unknowns is None
-    if isinstance(source, ir.Load) and is_fresh and is_ordered:
+    if isinstance(source, ir.Load) and is_fresh:
         cells.append(frames.use(layout, source.operands[0]))
     closed = storage.pointer_to(key, program.pointer_size)
     layout.node.operations.append(MarkClosed(call.site, closed, holders, cells))
