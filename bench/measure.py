@@ -18,6 +18,8 @@ import psutil
 
 from pikos.peak_memory import pause_after, tree_bytes
 
+_DENSE_SECONDS = 1.0  # a short run could otherwise end between two samples
+
 
 class Run(NamedTuple):
     outcome: str  # done, failed, timeout or spaceout
@@ -98,7 +100,8 @@ def median(runs: Sequence[Run]) -> Run:
 
 def _sample(root: psutil.Process, samples: Samples, ended: threading.Event) -> None:
     cost = 0.0
-    while not ended.wait(10 * cost if samples.is_dense else pause_after(cost)):
+    dense_until = math.inf if samples.is_dense else time.monotonic() + _DENSE_SECONDS
+    while not ended.wait(10 * cost if time.monotonic() < dense_until else pause_after(cost)):
         started = time.thread_time()
         size = tree_bytes(root)
         samples.taken.append((time.time(), size))

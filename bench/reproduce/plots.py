@@ -33,7 +33,7 @@ def log_scatter(
         axes.set(xscale="log", yscale="log", xlim=(low, high), ylim=(low, high))
         axes.set(xlabel=x_label, ylabel=y_label)
         for axis in (axes.xaxis, axes.yaxis):
-            axis.set_major_locator(_log_ticks(is_narrow=high < 1000 * low))
+            axis.set_major_locator(_log_ticks(high / low))
         _label_plainly(axes)
         axes.legend()
 
@@ -79,7 +79,7 @@ def lines(
             axes.set_xticks(sorted({x for points in series.values() for x, _ in points}))
             _label_plainly(axes)
             low, high = axes.get_ylim()
-            axes.yaxis.set_major_locator(_log_ticks(is_narrow=high < 100 * low))
+            axes.yaxis.set_major_locator(_log_ticks(high / low))
         else:
             axes.set_ylim(bottom=0)
         axes.legend(drawn, list(series))  # as arguments, even a name that starts with _ is shown
@@ -114,10 +114,12 @@ def bars(
     return draw
 
 
-def _log_ticks(is_narrow: bool) -> "Locator":
-    from matplotlib.ticker import LogLocator
+def _log_ticks(span: float) -> "Locator":
+    from matplotlib.ticker import LogLocator, MaxNLocator
 
-    return LogLocator(subs=(1, 2, 5) if is_narrow else (1,))
+    if span < 6:
+        return MaxNLocator(6, steps=[1, 2, 5, 10])
+    return LogLocator(subs=(1, 2, 5) if span < 1000 else (1,))
 
 
 def _label_plainly(axes: "Axes") -> None:

@@ -45,7 +45,8 @@ H = TypeVar("H")
 
 _SECONDS_BEFORE_WORKERS: Final = 0.2
 _LEAST_FIRST_TASK: Final = 0.03  # seconds of work that justify starting the workers
-_START_PER_SECOND: Final = 0.05  # a fork makes the root copy its heap, which grows with time
+_FIRST_TASK_SHARE: Final = 0.15  # of the time so far: a fork copies the heap, which grows with it
+_AMPLE_FIRST_TASK: Final = 0.5
 _LEAST_IDLENESS: Final = 0.25  # seconds before idle workers are ended
 _LONG_TASK: Final = 0.05
 _PAUSE_PER_SEARCH: Final = 50.0  # keeps fruitless searches for work to 2% of the time
@@ -373,7 +374,8 @@ class ParallelEngine(Engine):
         self._sent[self._tickets] = (frame, task)
 
     def _consider_workers(self) -> None:
-        least = max(_LEAST_FIRST_TASK, _START_PER_SECOND * (perf_counter() - self._born))
+        share = _FIRST_TASK_SHARE * (perf_counter() - self._born)
+        least = min(max(_LEAST_FIRST_TASK, share), _AMPLE_FIRST_TASK)
         if not self.eager and self._search(1, least) is None:
             return
         self._least_task = max(self._least_task, least)

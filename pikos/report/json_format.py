@@ -5,6 +5,7 @@ from __future__ import annotations
 import json
 import os
 from collections.abc import Iterator
+from functools import cache
 from json.encoder import encode_basestring_ascii
 from typing import Final
 
@@ -14,6 +15,7 @@ from pikos.sources import within
 from pikos_frontend.project.locales import as_letters
 
 FORMAT: Final = 1
+_ROWS_PER_PIECE: Final = 256
 
 
 def as_json(result: Result) -> Iterator[str]:
@@ -48,49 +50,46 @@ class _Rows:
 
     def __init__(self, root: str | None) -> None:
         self._root = root
-        self._files: dict[tuple[str | None, str | None], str] = {}
-        self._sites: dict[CallSite, str] = {}
+        self._name = cache(quoted)
+        self._file = cache(self._new_file)
+        self._site = cache(self._new_site)
 
     def listed(self, key: str, rows: tuple[Row, ...]) -> Iterator[str]:
         yield f'  "{key}": ['
         separator = "\n    "
-        for row in rows:
-            yield separator + self._row(row)
+        for start in range(0, len(rows), _ROWS_PER_PIECE):
+            yield separator + ",\n    ".join(map(self._row, rows[start : start + _ROWS_PER_PIECE]))
             separator = ",\n    "
         yield "\n  ],\n" if rows else "],\n"
 
     def _row(self, row: Row) -> str:
-        more = ""
-        if row.status in ALARMS:
-            sites = ", ".join(map(self._site, row.call_chain))
-            more = f', "call_chain": [{sites}]'
-            if row.fingerprint is not None:
-                more += f', "fingerprint": {quoted(row.fingerprint)}'
-            if row.neighbours is not None:
-                more += f', "neighbours": {quoted(row.neighbours)}'
+        check, status, file, line, column, function, message, _, directory, _, _ = row
+        name = self._name
         return (
-            f'{{"check": {quoted(row.check)}, "status": "{row.status}", {self._place(row)}, '
-            f'"message": {quoted(row.message)}{more}}}'
+            f'{{"check": {name(check)}, "status": "{status}", {self._file(file, directory)}, '
+            f'"line": {"null" if line is None else line}, '
+            f'"column": {"null" if column is None else column}, "function": {name(function)}, '
+            f'"message": {self._alarm(row) if status in ALARMS else name(message)}}}'
         )
 
-    def _site(self, site: CallSite) -> str:
-        text = self._sites.get(site)
-        if text is None:
-            text = self._sites[site] = f"{{{self._place(site)}}}"
+    def _alarm(self, row: Row) -> str:
+        """Its message, and the keys that follow."""
+        sites = ", ".join(map(self._site, row.call_chain))
+        text = f'{quoted(row.message)}, "call_chain": [{sites}]'
+        if row.fingerprint is not None:
+            text += f', "fingerprint": {quoted(row.fingerprint)}'
+        if row.neighbours is not None:
+            text += f', "neighbours": {quoted(row.neighbours)}'
         return text
 
-    def _place(self, at: Row | CallSite) -> str:
-        key = (at.file, at.directory)
-        if key not in self._files:
-            self._files[key] = self._file(*key)
+    def _new_site(self, site: CallSite) -> str:
         return (
-            f"{self._files[key]}, "
-            f'"line": {"null" if at.line is None else at.line}, '
-            f'"column": {"null" if at.column is None else at.column}, '
-            f'"function": {quoted(at.function)}'
+            f"{{{self._file(site.file, site.directory)}, "
+            f'"line": {json.dumps(site.line)}, "column": {json.dumps(site.column)}, '
+            f'"function": {quoted(site.function)}}}'
         )
 
-    def _file(self, file: str | None, directory: str | None) -> str:
+    def _new_file(self, file: str | None, directory: str | None) -> str:
         """A folder is saved from the root, so that rows are the same in every checkout."""
         if file is None:
             return '"file": null'

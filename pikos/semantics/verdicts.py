@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Final, final
+from typing import Any, Final, final
 
 from pikos.checks import kinds
 from pikos.checks.findings import NO_SITE, Finding, Findings, flatten
@@ -15,6 +15,7 @@ from pikos.semantics.survey import BlockNamer, Outlines
 from pikos_frontend import ir
 
 _FIELDS: Final = 3  # of an instruction in an outline
+_NEW_TUPLE: Final[Any] = tuple.__new__  # spares the interpreted constructor of a `Row`
 _UNREACHABLE: Final = "no run gets here"
 
 
@@ -45,6 +46,8 @@ class Verdicts:
         self._calls: dict[int, CallSite] = {}
         self._function = ""
         self._fallback: ir.Location | None = None
+        self._last_debug = -1
+        self._last_location: ir.Location | None = None
         if is_complete:
             for function in self.module.functions:
                 if function.defined and program.model_of(function) is None:
@@ -117,7 +120,10 @@ class Verdicts:
         self.counts[status] += count
 
     def _location(self, debug: int) -> ir.Location | None:
-        return None if debug < 0 else self.module.location(debug)
+        if debug != self._last_debug:  # neighbours often share one
+            self._last_debug = debug
+            self._last_location = None if debug < 0 else self.module.location(debug)
+        return self._last_location
 
     def _add_alarm(self, debug: int, check: int, findings: list[Finding]) -> None:
         errors = [finding for finding in findings if finding.alarm.certain]
@@ -153,16 +159,6 @@ class Verdicts:
         if at is None:
             self.rows.append(Row(name, status, None, None, None, function, message, chain))
         else:
-            self.rows.append(
-                Row(
-                    name,
-                    status,
-                    at.file,
-                    at.line,
-                    at.column,
-                    function,
-                    message,
-                    chain,
-                    at.directory,
-                )
-            )
+            file, line, column, folder = at.file, at.line, at.column, at.directory
+            row = (name, status, file, line, column, function, message, chain, folder, None, None)
+            self.rows.append(_NEW_TUPLE(Row, row))
