@@ -127,9 +127,8 @@ class ParallelEngine(Engine):
             solve.store.check_all()
 
     def give_up_core(self) -> bool:
-        if self.jobs == 1 or self._sent:  # an idle peer may be waiting in the middle of a task
+        if self.jobs == 1 or self._workers is not None:  # they end by themselves if of no use
             return False
-        self._dismiss_workers()
         self.jobs -= 1
         self._may_start &= self.jobs > 1
         return True
