@@ -18,31 +18,28 @@ HOT_FOLDERS = [
     "frontend/pikos_frontend",
     "pikos/checks",
     "pikos/fixpoint",
-    "pikos/flow",
+    "pikos/interproc",
     "pikos/order",
+    "pikos/pointsto",
     "pikos/semantics",
 ]
+HOT_FILES = ["pikos/driver/census.py", "pikos/driver/verdicts.py"]
 # These are cold, face untyped libraries or processes, or must load before the shared library.
 INTERPRETED = [
-    "pikos_frontend/__init__.py",
-    "pikos_frontend/compiler.py",
+    "__init__.py",
+    "pikos_frontend/child.py",
     "pikos_frontend/dump.py",
     "pikos_frontend/encodings.py",
     "pikos_frontend/errors.py",
-    "pikos_frontend/formats.py",
-    "pikos_frontend/lifeline.py",
-    "pikos_frontend/linker.py",
-    "pikos_frontend/llvm_budget.py",
+    "pikos_frontend/load/*.py",
     "pikos_frontend/project/*.py",
     "pikos_frontend/reader.py",
     "numeric/factors.py",
     "numeric/polyhedra.py",
     "numeric/ppl_bridge.py",
-    "fixpoint/__init__.py",
     "fixpoint/api.py",
     "fixpoint/deep_stack.py",
-    "fixpoint/workers.py",
-    "order/__init__.py",
+    "parallel/workers.py",
     "order/api.py",
     "order/numbering.py",
     "order/reference.py",
@@ -78,7 +75,7 @@ class ParallelBuild(build_ext):
 
 def hot_modules() -> list[str]:
     files = sorted(file for folder in HOT_FOLDERS for file in Path(folder).rglob("*.py"))
-    return [str(file) for file in files if not any(map(file.match, INTERPRETED))]
+    return [str(file) for file in files if not any(map(file.match, INTERPRETED))] + HOT_FILES
 
 
 def c_compiler_works(scratch: Path) -> bool:

@@ -16,7 +16,7 @@ from typing import NamedTuple
 
 import psutil
 
-from pikos.peak_memory import pause_after, tree_bytes
+from pikos.runtime.peak_memory import pause_after, tree_bytes
 
 _DENSE_SECONDS = 1.0  # a short run could otherwise end between two samples
 

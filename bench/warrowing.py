@@ -15,8 +15,8 @@ from bench.tools import (
     run_child,
     samples_within,
 )
-from pikos_domains import lattice
-from pikos_domains.packing import unpack
+from pikos_domains.memory import lattice
+from pikos_domains.memory.packing import unpack
 
 VERDICTS = ("better", "worse", "equal", "incomparable")
 

@@ -8,7 +8,8 @@ from collections.abc import Callable, Iterable
 from contextlib import closing
 from typing import TYPE_CHECKING
 
-from pikos.limits import Progress, Supervisor
+from pikos.driver.reading import read_supervised
+from pikos.driver.validation import validated
 from pikos.options import (
     ALARMS,
     CHECKS,
@@ -18,12 +19,11 @@ from pikos.options import (
     Options,
     select,
     split_names,
-    validated,
     with_preset,
 )
-from pikos.peak_memory import PeakMemory
-from pikos.reading import read_supervised
 from pikos.result import Result, Stats
+from pikos.runtime.limits import Progress, Supervisor
+from pikos.runtime.peak_memory import PeakMemory
 
 if TYPE_CHECKING:
     from pikos_domains.numeric.domain import NumericDomain
@@ -111,7 +111,7 @@ def analyze(
     )
     inputs, flags = inputs_and_flags(paths, compiler_flags, main, exclude, options.entry_points)
     wanted = select("statuses", statuses, STATUSES, frozenset(STATUSES))
-    from pikos.review import for_caller
+    from pikos.report.review import for_caller
 
     return for_caller(analyse_files(inputs, flags, validated(options), wanted | ALARMS), wanted)
 
@@ -158,7 +158,7 @@ def analyse_files(
         module, left_out = read_supervised(
             paths, compiler_flags, options, supervisor, show_warnings, memory
         )
-        from pikos.analysis import analyse_module, stopped_early
+        from pikos.driver.analysis import analyse_module, stopped_early
 
         frontend_seconds = time.perf_counter() - started
         if module is None:
@@ -187,6 +187,6 @@ def analyse_files(
 
 def is_compiled() -> bool:
     """A build compiles every hot module or none, so one of them tells."""
-    from pikos_domains import values
+    from pikos_domains.scalar import values
 
     return not values.__file__.endswith((".py", ".pyc"))

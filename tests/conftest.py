@@ -9,6 +9,9 @@ from pathlib import Path
 import pytest
 from hypothesis import HealthCheck, settings
 
+from pikos.driver.validation import numeric_domain
+from pikos.options import CHOICES, OptionError
+
 CHECKOUT = Path(__file__).resolve().parent.parent
 
 # For `bench`. It goes last, so that an installed pikos wins over the checkout's source.
@@ -54,3 +57,21 @@ def run_pikos(tmp_path):
         )
 
     return run
+
+
+@pytest.fixture(params=[name for name in CHOICES["domain"] if name != "interval"])
+def domain(request):
+    """Each numeric domain but the default."""
+    try:
+        numeric_domain(request.param)
+    except OptionError as error:
+        pytest.skip(str(error))
+    return request.param
+
+
+@pytest.fixture(scope="session")
+def uncompiled():
+    """Makes the command for a script that imports the checkout's source, and so can patch it."""
+    folders = [str(CHECKOUT / name) for name in ("", "domains", "frontend")]
+    prelude = f"import sys; sys.path[:0] = {folders!r}\n"
+    return lambda script: [sys.executable, "-P", "-c", prelude + script]

@@ -9,10 +9,10 @@ from typing import Any
 import psutil
 
 from bench.children.harness import serve
-from pikos.analysis import analyse_module
+from pikos.driver.analysis import analyse_module
 from pikos.fixpoint.timeline import SLICE_SECONDS, Timeline
 from pikos.options import ALARMS, STATUSES, Options
-from pikos.peak_memory import PeakMemory, tree_bytes
+from pikos.runtime.peak_memory import PeakMemory, tree_bytes
 from pikos_frontend.module import Module
 
 SINGLE_NODES = "single-nodes"  # the variant without path-based tasks

@@ -8,10 +8,10 @@ from typing import Any
 from bench.children.harness import serve
 from pikos.fixpoint.entailment import ALGORITHMS
 from pikos.fixpoint.entailment.catalogue import make_solver
-from pikos.flow.analysis import solve
-from pikos.flow.nodes import Graph
-from pikos.flow.world import World
 from pikos.options import Options
+from pikos.pointsto.analysis import solve
+from pikos.pointsto.nodes import Graph
+from pikos.pointsto.world import World
 from pikos.resolving import roots_of
 from pikos.semantics.library.effects import library_of
 from pikos_frontend.module import Module

@@ -5,11 +5,11 @@ from typing import Any
 
 from bench.children.harness import serve
 from bench.replay import TaskGraph, makespans
-from pikos.analysis import Analysis, make_engine, solve_analysis
+from pikos.driver.analysis import Analysis, make_engine, solve_analysis
 from pikos.fixpoint.counters import CounterSolve
 from pikos.fixpoint.engine import Engine
 from pikos.fixpoint.equations import Equations
-from pikos.fixpoint.parallel import ParallelEngine
+from pikos.fixpoint.parallel.engine import ParallelEngine
 from pikos.fixpoint.schedule import Schedule
 from pikos.options import Options
 from pikos_frontend.module import Module

@@ -3,15 +3,15 @@
 from typing import Any
 
 from bench.children.harness import serve
-from pikos.analysis import Analysis, solve_analysis
+from pikos.driver.analysis import Analysis, solve_analysis
+from pikos.driver.census import Census
+from pikos.driver.verdicts import Verdicts
 from pikos.fixpoint.engine import Engine
 from pikos.fixpoint.equations import Equations
 from pikos.fixpoint.schedule import Schedule
+from pikos.interproc.problems import Body
 from pikos.options import Options
-from pikos.semantics.census import Census
-from pikos.semantics.problems import Body
-from pikos.semantics.verdicts import Verdicts
-from pikos_domains.packing import pack
+from pikos_domains.memory.packing import pack
 from pikos_frontend.module import Module
 
 
@@ -24,11 +24,11 @@ class _Restarting(Engine):
         self.always = always
 
     def solve(self, schedule: Schedule, equations: Equations[Any, Any], start: Any) -> None:
-        if isinstance(equations, Body) and equations.resumption is not None:
+        if isinstance(equations, Body) and equations.warm_start is not None:
             if self.always:
-                equations.resumption = None
+                equations.warm_start = None
             else:
-                equations.resumption.most_restarts = 0
+                equations.warm_start.most_restarts = 0
         self.engine.solve(schedule, equations, start)
 
 
@@ -42,13 +42,13 @@ def measure(module: Module, options: Options, set_up: str) -> dict[str, Any]:
         options = options._replace(narrowing_iterations=0)
     analysis = Analysis(module, options)
     inliner = analysis.inliner
-    engine = inliner.sequential
+    engine = inliner.bodies.sequential
     if variant in ("restart", "resume"):
-        inliner.sequential = _Restarting(engine, variant == "restart")
+        inliner.bodies.sequential = _Restarting(engine, variant == "restart")
     census = Census(inliner)
-    findings, notes = solve_analysis(analysis, inliner.sequential)
+    findings, notes = solve_analysis(analysis, inliner.bodies.sequential)
     points = census.take_from(findings)
-    counts = Verdicts(analysis.program, analysis.outlines, findings, frozenset()).counts
+    counts = Verdicts(analysis.program, analysis.check_sites, findings, frozenset()).counts
     return {
         "evaluations": engine.evaluations,
         "blocks_run": census.blocks_run(),

@@ -12,7 +12,7 @@ from bench.shapes import SHAPES
 from bench.tools import BenchError
 from bench.workloads import compile_bitcode
 from pikos import InputError
-from pikos_frontend.formats import database_at
+from pikos_frontend.load.formats import database_at
 from pikos_frontend.project.client import CLIENT
 from pikos_frontend.reader import project_flags
 

@@ -7,9 +7,6 @@ from __future__ import annotations
 
 from typing import Final
 
-from pikos_domains import intervals, lattice
-from pikos_domains.blocks import FREED, PRIVATE, SHARED, Block, add_hints, forgotten
-from pikos_domains.contents import copy_range, read, read_range, write, write_range
 from pikos_domains.escape import (
     add_to_list,
     clobber_escaped,
@@ -17,8 +14,12 @@ from pikos_domains.escape import (
     list_block,
     note_holder,
 )
-from pikos_domains.names import ARGUMENTS, ARGUMENTS_WRITTEN, CONSTANT, REWRITTEN, kind_of
-from pikos_domains.values import Aggregate, Interval, Pointer, Value
+from pikos_domains.memory import lattice
+from pikos_domains.memory.blocks import FREED, PRIVATE, SHARED, Block, add_hints, forgotten
+from pikos_domains.memory.contents import copy_range, read, read_range, write, write_range
+from pikos_domains.memory.names import ARGUMENTS, ARGUMENTS_WRITTEN, CONSTANT, REWRITTEN, kind_of
+from pikos_domains.scalar import intervals
+from pikos_domains.scalar.values import Aggregate, Interval, Pointer, Value
 from pikos_domains.workspace import Workspace
 
 FIRST_ADDRESS: Final = 4096  # nothing is mapped below

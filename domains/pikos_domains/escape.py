@@ -9,11 +9,10 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import Final
 
-from pikos_domains import pointers
-from pikos_domains.blocks import EXPOSED, LIVE, MAYBE_FREED, SHARED, Block, forgotten
-from pikos_domains.contents import ANYTHING, UNINITIALISED, defined_anything, write
-from pikos_domains.lattice import equal, may_be_undefined, targets_of
-from pikos_domains.names import (
+from pikos_domains.memory.blocks import EXPOSED, LIVE, MAYBE_FREED, SHARED, Block, forgotten
+from pikos_domains.memory.contents import ANYTHING, UNINITIALISED, defined_anything, write
+from pikos_domains.memory.lattice import equal, may_be_undefined, targets_of
+from pikos_domains.memory.names import (
     CONSTANT,
     ESCAPED,
     FREEABLE,
@@ -26,7 +25,8 @@ from pikos_domains.names import (
     recent_name,
 )
 from pikos_domains.relations.overwrites import WHOLE
-from pikos_domains.values import Aggregate, Pointer, Value
+from pikos_domains.scalar import pointers
+from pikos_domains.scalar.values import Aggregate, Pointer, Value
 from pikos_domains.workspace import Workspace
 
 LIST_SIZE: Final = 8

@@ -1,13 +1,17 @@
-"""The birth, ageing and death of stack and heap blocks."""
+"""Allocating and ending stack and heap blocks, by recency abstraction (Balakrishnan and Reps 2006).
+
+A site has a recent block, which takes strong updates, and a summary of its old ones. Allocating
+there again *demotes* the recent block to that summary.
+"""
 
 from __future__ import annotations
 
-from pikos_domains import lattice, pointers
 from pikos_domains.access import may_be_elsewhere
-from pikos_domains.blocks import FREED, LIVE, MAYBE_FREED, PUBLISHED, Block, join_blocks
-from pikos_domains.contents import UNINITIALISED
 from pikos_domains.escape import maybe_free_escaped, note_holder
-from pikos_domains.names import (
+from pikos_domains.memory import lattice
+from pikos_domains.memory.blocks import FREED, LIVE, MAYBE_FREED, PUBLISHED, Block, join_blocks
+from pikos_domains.memory.contents import UNINITIALISED
+from pikos_domains.memory.names import (
     HEAP,
     dead_name,
     kind_of,
@@ -16,8 +20,9 @@ from pikos_domains.names import (
     old_name,
     recent_name,
 )
+from pikos_domains.scalar import pointers
+from pikos_domains.scalar.values import Aggregate, Interval, Pointer, Real
 from pikos_domains.state import NOW_DEAD, NOW_OLD, STILL_RECENT
-from pikos_domains.values import Aggregate, Interval, Pointer, Real
 from pikos_domains.workspace import Workspace
 
 
@@ -63,17 +68,17 @@ def names_after(name: int, fates: int) -> tuple[int, ...]:
     return tuple(sorted(names))
 
 
-def record_ageing(space: Workspace, name: int, fates: int) -> None:
+def record_demotion(space: Workspace, name: int, fates: int) -> None:
     """Rename the registers, and leave word for the callers to rename theirs."""
     rename_in_registers(space, name, names_after(name, fates))
     space.forget_lengths(name)
-    before = space.aged.get(name, STILL_RECENT)
+    before = space.demoted.get(name, STILL_RECENT)
     if before & STILL_RECENT:
         after = (before & ~STILL_RECENT) | fates
         if after != before:
-            aged = space.aged.copy()
-            aged[name] = after
-            space.aged = aged
+            demoted = space.demoted.copy()
+            demoted[name] = after
+            space.demoted = demoted
 
 
 def make_room(space: Workspace, name: int) -> None:
@@ -85,7 +90,7 @@ def make_room(space: Workspace, name: int) -> None:
     if block.freed == MAYBE_FREED:
         fates |= NOW_OLD
     rename_in_memory(space, block.holders, name, names_after(name, fates))
-    record_ageing(space, name, fates)
+    record_demotion(space, name, fates)
     if fates & NOW_OLD:
         move_to_old(space, name)
     else:
@@ -150,7 +155,7 @@ def end_local(space: Workspace, name: int, alone: bool = True) -> None:
     rename_in_registers(space, name, names)
     if alone:
         space.drop(name)
-        if space.block(name ^ 1) is None:  # holders do not tell the two ages apart
+        if space.block(name ^ 1) is None:  # holders do not tell recent and old apart
             _forget_holder(space, recent_name(name), lattice.targets_of(block.contents))
 
 

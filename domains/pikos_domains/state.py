@@ -1,4 +1,4 @@
-"""The abstract state at a program point: registers, memory, how blocks aged, and relations."""
+"""The abstract state at a program point: registers, memory, demoted blocks, and relations."""
 
 from __future__ import annotations
 
@@ -6,12 +6,12 @@ from typing import Final, final
 
 from mypy_extensions import mypyc_attr
 
-from pikos_domains import lattice
+from pikos_domains.memory import lattice
+from pikos_domains.memory.tree import JOIN, WIDEN, Tree, merge, narrow_trees, tree_includes
 from pikos_domains.relations import merging
 from pikos_domains.relations.ground import Ground
 from pikos_domains.relations.relations import Relations
-from pikos_domains.tree import JOIN, WIDEN, Tree, merge, narrow_trees, tree_includes
-from pikos_domains.values import Value
+from pikos_domains.scalar.values import Value
 
 # What may have become of the block that was a site's recent one when the function was entered.
 # The callers' registers are out of sight, so each caller renames its own by this record.
@@ -19,7 +19,7 @@ STILL_RECENT: Final = 1
 NOW_OLD: Final = 2
 NOW_DEAD: Final = 4
 
-NOTHING_AGED: Final[dict[int, int]] = {}
+NOTHING_DEMOTED: Final[dict[int, int]] = {}
 
 
 @final
@@ -31,16 +31,16 @@ class State:
         self,
         registers: list[Value],
         memory: Tree | None,
-        aged: dict[int, int],
+        demoted: dict[int, int],
         relations: Relations | None = None,
     ) -> None:
         self.registers = registers
         self.memory = memory
-        self.aged = aged  # a missing name is STILL_RECENT
+        self.demoted = demoted  # a missing name is STILL_RECENT
         self.relations = relations  # None if there are none, as with the default domain
 
     def with_registers(self, registers: list[Value]) -> State:
-        return State(registers, self.memory, self.aged, self.relations)
+        return State(registers, self.memory, self.demoted, self.relations)
 
     def ground(self) -> Ground:
         slots = () if self.relations is None else self.relations.slots
@@ -53,7 +53,7 @@ def join_relations(left: State, right: State) -> Relations | None:
     return merging.join(left.relations, left.ground(), right.relations, right.ground())
 
 
-def join_aged(left: dict[int, int], right: dict[int, int]) -> dict[int, int]:
+def join_demoted(left: dict[int, int], right: dict[int, int]) -> dict[int, int]:
     if left is right or left == right:
         return left
     joined = {name: fates | right.get(name, STILL_RECENT) for name, fates in left.items()}
@@ -76,7 +76,9 @@ def join_states(left: State, right: State) -> State:
                     registers = registers.copy()
                 registers[index] = joined
     memory = merge(left.memory, right.memory, JOIN)
-    return State(registers, memory, join_aged(left.aged, right.aged), join_relations(left, right))
+    return State(
+        registers, memory, join_demoted(left.demoted, right.demoted), join_relations(left, right)
+    )
 
 
 def state_includes(larger: State, smaller: State) -> bool:
@@ -89,7 +91,7 @@ def state_includes(larger: State, smaller: State) -> bool:
             return False
     return (
         tree_includes(larger.memory, smaller.memory)
-        and join_aged(larger.aged, smaller.aged) is larger.aged
+        and join_demoted(larger.demoted, smaller.demoted) is larger.demoted
         and _relations_include(larger, smaller)
     )
 
@@ -119,17 +121,20 @@ def widen_states(old: State, new: State, thresholds: list[list[int] | None], how
         else:
             relations = merging.widen(relations, new.relations, new.ground())
     memory = merge(old.memory, new.memory, how)
-    return State(registers, memory, join_aged(old.aged, new.aged), relations)
+    return State(registers, memory, join_demoted(old.demoted, new.demoted), relations)
 
 
-def narrow_states(old: State, new: State) -> State:
+def narrow_states(old: State, new: State, thresholds: list[list[int]] | None = None) -> State:
+    """The meet. With `thresholds` for each register, the standard narrowing instead."""
     registers = old.registers.copy()
     for index in range(len(registers)):
         value = registers[index]
         other = new.registers[index]
         if value is not other:
-            registers[index] = lattice.narrow(value, other)
+            stops = None if thresholds is None else thresholds[index]
+            registers[index] = lattice.narrow(value, other, stops)
     relations = old.relations
     if relations is not None and new.relations is not None:
         relations = merging.narrow(relations, new.relations, new.ground())
-    return State(registers, narrow_trees(old.memory, new.memory), old.aged, relations)
+    memory = narrow_trees(old.memory, new.memory, thresholds is None)
+    return State(registers, memory, old.demoted, relations)

@@ -4,13 +4,13 @@ from __future__ import annotations
 
 from typing import Any
 
-from pikos_domains.blocks import Block
+from pikos_domains.memory.blocks import Block
+from pikos_domains.memory.packing import pack, unpack
+from pikos_domains.memory.tree import Tree, differing_keys, find, update
 from pikos_domains.numeric.domain import NumericDomain
-from pikos_domains.packing import pack, unpack
 from pikos_domains.relations.relations import unpack_relations
-from pikos_domains.state import NOTHING_AGED, State
-from pikos_domains.tree import Tree, differing_keys, find, update
-from pikos_domains.values import Aggregate
+from pikos_domains.scalar.values import Aggregate
+from pikos_domains.state import NOTHING_DEMOTED, State
 
 
 def pack_block(block: Block | None) -> object:
@@ -58,16 +58,16 @@ def pack_state(state: State, base: Tree | None) -> object:
         [pack(value) for value in state.registers],
         names,
         [pack_block(find(state.memory, name)) for name in names],
-        sorted(state.aged.items()),
+        sorted(state.demoted.items()),
     )
     return data if state.relations is None else (*data, state.relations.pack())
 
 
 def unpack_state(data: Any, base: Tree | None, top: NumericDomain | None = None) -> State:
-    registers, names, blocks, aged = data[:4]
+    registers, names, blocks, demoted = data[:4]
     relations = None if top is None or len(data) == 4 else unpack_relations(top, data[4])
     memory = base
     for index in range(len(names)):
         memory = update(memory, names[index], unpack_block(blocks[index]))
     values = [unpack(value) for value in registers]
-    return State(values, memory, dict(aged) or NOTHING_AGED, relations)
+    return State(values, memory, dict(demoted) or NOTHING_DEMOTED, relations)

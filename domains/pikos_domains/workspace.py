@@ -8,15 +8,15 @@ from __future__ import annotations
 
 from typing import Final
 
-from pikos_domains.blocks import EXPOSED, PRIVATE, SHARED, Block
-from pikos_domains.lattice import targets_of
-from pikos_domains.names import CONSTANT, DEAD, FOREIGN, FUNCTION, age_of, kind_of
+from pikos_domains.memory.blocks import EXPOSED, PRIVATE, SHARED, Block
+from pikos_domains.memory.lattice import targets_of
+from pikos_domains.memory.names import CONSTANT, DEAD, FOREIGN, FUNCTION, age_of, kind_of
+from pikos_domains.memory.tree import Tree, find, insert, remove
 from pikos_domains.relations import variables
 from pikos_domains.relations.overwrites import WHOLE, Overwrites
 from pikos_domains.relations.relations import Relations
+from pikos_domains.scalar.values import Value
 from pikos_domains.state import State
-from pikos_domains.tree import Tree, find, insert, remove
-from pikos_domains.values import Value
 
 _WORK_PER_PUT: Final = 8
 
@@ -109,13 +109,13 @@ class Workspace:
         self,
         registers: list[Value],
         memory: Tree | None,
-        aged: dict[int, int],
+        demoted: dict[int, int],
         footprint: Footprint,
         constants: Constants,
     ) -> None:
         self.registers = registers
         self.memory = memory
-        self.aged = aged
+        self.demoted = demoted
         self.footprint = footprint
         self.constants = constants
         self.relations: Relations | None = None
@@ -218,10 +218,10 @@ class Workspace:
 
     def state(self) -> State:
         """Shares the list of registers, which must not change any more."""
-        return State(self.registers, self.memory, self.aged, self.relations)
+        return State(self.registers, self.memory, self.demoted, self.relations)
 
     def snapshot(self) -> State:
-        return State(self.registers.copy(), self.memory, self.aged, self.relations)
+        return State(self.registers.copy(), self.memory, self.demoted, self.relations)
 
     def restore(self, state: State) -> None:
         self.resume(state)
@@ -231,7 +231,7 @@ class Workspace:
         """As `restore`, for a state that nothing else uses."""
         self.registers = state.registers
         self.memory = state.memory
-        self.aged = state.aged
+        self.demoted = state.demoted
         self.relations = state.relations
 
     def wild_exposure(self) -> int:

@@ -6,8 +6,12 @@ import re
 from bisect import bisect_right
 from typing import Final
 
-from pikos_frontend.constants import symbols_in
-from pikos_frontend.data_layout import DataLayout
+from pikos_frontend.debug.metadata import Metadata
+from pikos_frontend.debug.probe_places import instructions_of
+from pikos_frontend.debug.prober import Request
+from pikos_frontend.debug.probes import Probed
+from pikos_frontend.debug.source_body import SourceBody, SourceVariable, describe_global
+from pikos_frontend.debug.source_types import SourceType, SourceTypes
 from pikos_frontend.ir import (
     Address,
     Body,
@@ -19,15 +23,11 @@ from pikos_frontend.ir import (
     Operand,
     Symbol,
 )
-from pikos_frontend.lifter import lift, lift_as_written, lift_plainly, lift_probed
-from pikos_frontend.metadata import Metadata
-from pikos_frontend.probe_places import instructions_of
-from pikos_frontend.prober import Request
-from pikos_frontend.probes import Probed
-from pikos_frontend.source_body import SourceBody, SourceVariable, describe_global
-from pikos_frontend.source_types import SourceType, SourceTypes
-from pikos_frontend.symbol_table import SymbolTable
-from pikos_frontend.tokens import parse_integer, protect_strings
+from pikos_frontend.lift.lifter import lift, lift_as_written, lift_plainly, lift_probed
+from pikos_frontend.parse.constants import symbols_in
+from pikos_frontend.parse.data_layout import DataLayout
+from pikos_frontend.parse.symbol_table import SymbolTable
+from pikos_frontend.parse.tokens import parse_integer, protect_strings
 
 _DEFAULT_PRIORITY: Final = 65535
 _PREAMBLE: Final = re.compile(r"(?:(?:;|source_filename|target ).*\n|\n)*")
@@ -85,6 +85,7 @@ class Module:
         )
         self.constructors = _in_run_order(table, "llvm.global_ctors", ".init_array")
         self.destructors = _in_run_order(table, "llvm.global_dtors", ".fini_array")[::-1]
+        self._references: dict[int, tuple[list[int], list[int]]] = {}
         self._first_sites = [function.first_site for function in self.functions]
 
     def body(self, function: Function) -> Body:
@@ -150,6 +151,11 @@ class Module:
 
     def references(self, symbol: Symbol) -> tuple[list[int], list[int]]:
         """The functions that it calls directly, and the symbols that it mentions otherwise."""
+        if symbol.index not in self._references:
+            self._references[symbol.index] = self._scan(symbol)
+        return self._references[symbol.index]
+
+    def _scan(self, symbol: Symbol) -> tuple[list[int], list[int]]:
         entry = self._table.entries[symbol.index]
         text = protect_strings(_DEBUG_RECORD.sub("", self.text[entry.start : entry.end]))
         called: set[int] = set()

@@ -11,30 +11,23 @@ import sys
 from collections.abc import Callable, Iterable, Sequence
 
 from pikos_frontend.errors import InputError
+from pikos_frontend.load.protocol import (
+    ABOUT_TO,
+    DONE,
+    EXCLUDE_FLAG,
+    LINK_PROGRAM,
+    MAIN_FLAG,
+    MARK,
+    NO_MAIN_IF_SEVERAL,
+    NOTES,
+    PROGRAM,
+    REFUSAL,
+    WARNINGS,
+)
 
 TYPE_CHECKING = False  # importing `typing` would delay the child's start
 if TYPE_CHECKING:
     import subprocess
-
-# The child's reports and LLVM's own complaints share one pipe, so neither can block the other.
-# Each report is this mark, a letter and a text. Printed IR never holds a zero byte.
-MARK = b"\0pikos\0"
-ABOUT_TO = b"A"  # the message to give if the child dies in the step that it now starts
-WARNINGS = b"W"
-NOTES = b"N"
-REFUSAL = b"R"
-PROGRAM = b"P"
-DONE = b"D"
-
-# What the child does with its paths.
-LINK_PROGRAM = "program"
-LINK_PRODUCTS = "products"
-
-# Among the compiler's flags, these speak to the reader, of the files of a project.
-MAIN_FLAG = "--pikos-main="
-EXCLUDE_FLAG = "--pikos-exclude="
-NO_MAIN = "none"
-NO_MAIN_IF_SEVERAL = ""
 
 _SIGTERM = 15
 _CHUNK_SIZE = 1 << 16
@@ -42,7 +35,7 @@ _MILLISECONDS_BETWEEN_ATTENDING = 50
 _COMPLAINT_LINES = 4
 _CHILD_PROGRAM = (
     "import marshal, sys; sys.path[:], *request = marshal.load(sys.stdin.buffer); "
-    "from pikos_frontend.linker import serve; serve(*request)"
+    "from pikos_frontend.child import serve; serve(*request)"
 )
 
 
@@ -147,7 +140,7 @@ class Reading:
             os.close(output)
             os.dup2(child_output, 1)
             os.dup2(child_output, 2)
-            from pikos_frontend.linker import serve
+            from pikos_frontend.child import serve
 
             serve(*self._request)
         finally:
@@ -198,7 +191,7 @@ class Reading:
     def _death(self, last_words: str) -> InputError:
         import signal
 
-        from pikos_frontend.llvm_budget import OVER_BUDGET
+        from pikos_frontend.load.llvm_budget import OVER_BUDGET
 
         if self._signal == getattr(signal, "SIGXCPU", None):
             return InputError(f"cannot read the input: it is corrupt, or {OVER_BUDGET}")

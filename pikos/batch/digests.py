@@ -13,8 +13,8 @@ import pikos
 import pikos_domains
 import pikos_frontend
 from pikos.options import Options
+from pikos.report.sources import Sources
 from pikos.result import Result
-from pikos.sources import Sources
 
 # No complete result depends on these.
 _RESOURCES: Final = ("jobs", "memory", "reuse_calls", "timeout", "memory_limit")

@@ -12,12 +12,12 @@ from typing import Final, NamedTuple, TypeVar
 
 from pikos.batch.errors import Failure
 from pikos.batch.isolation import run_isolated
+from pikos.driver.reading import read_text
 from pikos.options import OptionError, Options
 from pikos.phrases import internal_error
-from pikos.reading import read_text
 from pikos.result import Result
 from pikos_frontend.errors import InputError
-from pikos_frontend.formats import read_file, source_language
+from pikos_frontend.load.formats import read_file, source_language
 
 T = TypeVar("T")
 

@@ -9,7 +9,7 @@ from typing import Final, NamedTuple
 
 from pikos.batch.errors import BatchError
 from pikos_frontend.encodings import as_compiled, decode_text, wide_encoding
-from pikos_frontend.formats import source_language
+from pikos_frontend.load.formats import source_language
 from pikos_frontend.project.locales import for_system
 
 _LIST_SUFFIXES: Final = (".txt", ".lst", ".list")

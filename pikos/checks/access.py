@@ -5,7 +5,7 @@ from __future__ import annotations
 from pikos.checks import boa, nullity, sound, upa, watch
 from pikos.checks.alarms import Inspector
 from pikos.checks.kinds import RACE, UPA, WATCH
-from pikos_domains.values import Pointer
+from pikos_domains.scalar.values import Pointer
 
 
 def check_access(

@@ -6,9 +6,10 @@ from typing import Final, final
 
 from mypy_extensions import mypyc_attr
 
-from pikos.checks.kinds import CHECK_BITS, DBG, EVENT
+from pikos.checks.events import Event
+from pikos.checks.kinds import CHECK_BITS, DBG
+from pikos_domains.scalar.values import Pointer
 from pikos_domains.state import State
-from pikos_domains.values import Pointer
 from pikos_domains.workspace import Constants, Footprint, Workspace
 
 NO_BLOCK: Final = -1
@@ -48,9 +49,6 @@ class Alarm:
         """Every context's text is shown, not only the first."""
         return self.check == DBG
 
-    def is_event(self) -> bool:
-        return self.check == EVENT
-
     def as_warning(self) -> Alarm:
         return Alarm(self.site, self.check, False, self.text, self.subject, self.block, self.facts)
 
@@ -71,11 +69,12 @@ class Settings(Constants):
 
 class Inspector(Workspace):
     def __init__(self, state: State, footprint: Footprint, settings: Settings) -> None:
-        super().__init__(state.registers, state.memory, state.aged, footprint, settings)
+        super().__init__(state.registers, state.memory, state.demoted, footprint, settings)
         self.settings = settings
         self.enabled = settings.enabled
         self.relations = state.relations
         self.alarms: list[Alarm] = []
+        self.events: list[Event] = []
         self.path_start = 0  # the alarms before it belong to other paths through the block
         self.is_atomic = False  # the access that is being checked
         self.tentative = False  # other callees may run instead, so no fault is certain

@@ -7,10 +7,10 @@ from typing import Final
 from pikos.checks import dfa
 from pikos.checks.alarms import Inspector
 from pikos.checks.kinds import BOA, NULLITY
-from pikos_domains import intervals
-from pikos_domains.blocks import FREED, LIVE, MAYBE_FREED, Block
-from pikos_domains.names import CONSTANT, DEAD, FUNCTION, age_of, kind_of
-from pikos_domains.values import Interval, Pointer
+from pikos_domains.memory.blocks import FREED, LIVE, MAYBE_FREED, Block
+from pikos_domains.memory.names import CONSTANT, DEAD, FUNCTION, age_of, kind_of
+from pikos_domains.scalar import intervals
+from pikos_domains.scalar.values import Interval, Pointer
 
 # `messages` words this one by what it knows of the block.
 OUT_OF_BOUNDS: Final = "out of bounds"

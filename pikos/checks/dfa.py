@@ -6,10 +6,10 @@ from typing import Final
 
 from pikos.checks.alarms import Inspector
 from pikos.checks.kinds import DFA
-from pikos_domains import intervals, pointers
-from pikos_domains.blocks import FREED, LIVE
-from pikos_domains.names import DEAD, HEAP, age_of, context_of, kind_of
-from pikos_domains.values import Pointer
+from pikos_domains.memory.blocks import FREED, LIVE
+from pikos_domains.memory.names import DEAD, HEAP, age_of, context_of, kind_of
+from pikos_domains.scalar import intervals, pointers
+from pikos_domains.scalar.values import Pointer
 
 _AFTER_FREE: Final = "use of {block}, which {has} been freed"
 _AFTER_RETURN: Final = "use of {block}, whose lifetime {has} ended"

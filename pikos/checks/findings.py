@@ -8,11 +8,13 @@ from __future__ import annotations
 from typing import Any, Final, final
 
 from pikos.checks.alarms import Alarm
+from pikos.checks.events import Event, PackedEvent, pack_events, unpack_event, unpack_events
 
 NO_SITE: Final = -1  # of a call that no instruction makes, such as that of `main`
 OBSERVATION: Final = "observation"  # the text of a probe's printout, whose facts name its point
 OTHER_CHAINS: Final[tuple[int, ...]] = (1 << 40,)  # stands for those beyond the first few
 MOST_CHAINS: Final = 8
+_NO_EVENTS: Final[list[Event]] = []
 _MOST_CALLS_APART: Final = 256  # flattening fewer would cost more than it frees
 
 # By point, chain of calls and text.
@@ -50,6 +52,7 @@ class Findings:
         self.sites = sites  # ascending; several callees at one site are paths or iterations
         self.callees = callees
         self.digest = digest
+        self.events = _NO_EVENTS
         self.unchecked: Unchecked | None = None  # it has yet to give `own`
         self.size = 1  # with its callees at any depth, as far as `compacted` needs to know
         for callee in callees:
@@ -77,7 +80,7 @@ class _Flattener:
         self.reached: set[int] = set()
         self.first: dict[int, Finding] = {}
         self.printed: dict[tuple[int, str], Finding] = {}
-        self.events: dict[tuple[int, int, tuple[int, ...], str], Finding] = {}
+        self.events: dict[tuple[int, PackedEvent], Event] = {}
         self.seen: set[Findings] = set()
         self.errors: dict[Findings, dict[int, Finding]] = {}
         self.chain: list[int] = []
@@ -88,17 +91,18 @@ class _Flattener:
         self.reached.update(findings.reached)
         for finding in findings.own:
             alarm = finding.alarm
-            if alarm.is_event():
-                key = (alarm.site, alarm.block, alarm.facts, alarm.subject)
-                if key not in self.events:
-                    self.events[key] = self._found(finding)
-            elif alarm.is_printout():
+            if alarm.is_printout():
                 if alarm.text == OBSERVATION:
                     self.has_observations = True
                 elif (alarm.site, alarm.subject) not in self.printed:
                     self.printed[alarm.site, alarm.subject] = self._found(finding)
             elif alarm.key() not in self.first:
                 self.first[alarm.key()] = self._found(finding)
+        for event in findings.events:
+            packed = event.packed()
+            if (event.site, packed) not in self.events:
+                chain = tuple(self.chain) + event.chain
+                self.events[event.site, packed] = unpack_event(packed, event.site, chain)
         for index in range(len(findings.callees)):
             callee = findings.callees[index]
             if callee not in self.seen:
@@ -106,6 +110,11 @@ class _Flattener:
                 self.chain.append(findings.sites[index])
                 self.visit(callee)
                 self.chain.pop()
+
+    def flat(self, own: list[Finding], digest: bytes) -> Findings:
+        findings = Findings(tuple(self.reached), own, [], [], digest)
+        findings.events = list(self.events.values()) or _NO_EVENTS
+        return findings
 
     def _found(self, finding: Finding) -> Finding:
         alarm = finding.alarm
@@ -195,14 +204,14 @@ def flatten(findings: Findings, reach: Reach) -> Findings:
         return findings
     flattener = _Flattener(reach)
     flattener.visit(findings)
-    own = [*flattener.first.values(), *flattener.printed.values(), *flattener.events.values()]
+    own = [*flattener.first.values(), *flattener.printed.values()]
     if flattener.has_observations:
         for chains in observations_in(findings, {}).values():
             for chain, alarms in chains.items():
                 own.extend([Finding(alarm, chain) for alarm in alarms.values()])
     if findings.has_errors:
         own.extend(flattener.errors_of(findings).values())
-    return Findings(tuple(flattener.reached), own, [], [], findings.digest)
+    return flattener.flat(own, findings.digest)
 
 
 def compacted(findings: Findings, reach: Reach) -> Findings:
@@ -232,8 +241,8 @@ def without_errors(findings: Findings) -> Findings:
         return findings
     flattener = _Flattener(Reach())
     flattener.visit(findings)
-    own = [*flattener.first.values(), *flattener.printed.values(), *flattener.events.values()]
-    return Findings(tuple(flattener.reached), own, [], [], b"")
+    own = [*flattener.first.values(), *flattener.printed.values()]
+    return flattener.flat(own, b"")
 
 
 def side_by_side(parts: list[Findings], digest: bytes = b"") -> Findings:
@@ -259,9 +268,12 @@ def unpack_alarm(data: Any) -> Alarm:
 
 def pack_findings(findings: Findings, reach: Reach) -> object:
     flat = flatten(findings, reach)
-    return flat.reached, [(pack_alarm(own.alarm), own.chain) for own in flat.own], flat.digest
+    own = [(pack_alarm(finding.alarm), finding.chain) for finding in flat.own]
+    return flat.reached, own, flat.digest, pack_events(flat.events)
 
 
 def unpack_findings(data: Any) -> Findings:
     own = [Finding(unpack_alarm(alarm), chain) for alarm, chain in data[1]]
-    return Findings(data[0], own, [], [], data[2])
+    findings = Findings(data[0], own, [], [], data[2])
+    findings.events = unpack_events(data[3]) or _NO_EVENTS
+    return findings

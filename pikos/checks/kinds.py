@@ -22,7 +22,6 @@ DFA: Final = 1 << 14
 DBG: Final = 1 << 15
 WATCH: Final = 1 << 16
 RACE: Final = 1 << 17
-EVENT: Final = 1 << 18  # no check, but what a thread tells the others
 CHECK_BITS: Final = 20
 
 # The name of each check, and what a safe row of it says.

@@ -6,7 +6,7 @@ from typing import Final
 
 from pikos.checks.alarms import NO_BLOCK, Alarm
 from pikos.checks.boa import OUT_OF_BOUNDS
-from pikos_domains.blocks import LARGEST_SIZE
+from pikos_domains.memory.blocks import LARGEST_SIZE
 
 _LONGEST_NUMBER: Final = 1024  # bits
 

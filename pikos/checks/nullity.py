@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from pikos.checks.alarms import Inspector
 from pikos.checks.kinds import NULLITY
-from pikos_domains import intervals, pointers
 from pikos_domains.access import FIRST_ADDRESS, may_be_elsewhere
-from pikos_domains.values import Pointer
+from pikos_domains.scalar import intervals, pointers
+from pikos_domains.scalar.values import Pointer
 
 
 def check_not_null(inspector: Inspector, pointer: Pointer, subject: str) -> Pointer | None:

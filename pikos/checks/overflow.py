@@ -6,9 +6,9 @@ from typing import Final
 
 from pikos.checks.alarms import Inspector
 from pikos.checks.kinds import SIO, UIO
-from pikos_domains import arithmetic
-from pikos_domains.intervals import signed_max, signed_min, unsigned_max, unsigned_min
-from pikos_domains.values import Interval
+from pikos_domains.scalar import arithmetic
+from pikos_domains.scalar.intervals import signed_max, signed_min, unsigned_max, unsigned_min
+from pikos_domains.scalar.values import Interval
 
 _OPERATIONS: Final = {
     arithmetic.ADD: "addition",

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from pikos.checks.alarms import Inspector
 from pikos.checks.kinds import PCMP
-from pikos_domains.names import DEAD, age_of, common_name
-from pikos_domains.values import Pointer
+from pikos_domains.memory.names import DEAD, age_of, common_name
+from pikos_domains.scalar.values import Pointer
 
 
 def check_comparable(

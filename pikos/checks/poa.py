@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from pikos.checks.alarms import Inspector
 from pikos.checks.kinds import POA
-from pikos_domains.intervals import signed_max, signed_min, unsigned_max, unsigned_min
-from pikos_domains.values import Pointer
+from pikos_domains.scalar.intervals import signed_max, signed_min, unsigned_max, unsigned_min
+from pikos_domains.scalar.values import Pointer
 
 
 def check_step(inspector: Inspector, base: Pointer, least: int, most: int, subject: str) -> None:

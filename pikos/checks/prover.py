@@ -6,8 +6,8 @@ from typing import Final
 
 from pikos.checks.alarms import Inspector
 from pikos.checks.kinds import PROVER
-from pikos_domains import intervals
-from pikos_domains.values import Interval
+from pikos_domains.scalar import intervals
+from pikos_domains.scalar.values import Interval
 
 _FAILS: Final = "the assertion {fails}"
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Final
 
-from pikos_domains.progressions import gcd
+from pikos_domains.scalar.progressions import gcd
 
 WRITES: Final = 1
 ATOMIC: Final = 2

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from pikos.checks.alarms import Inspector
 from pikos.checks.kinds import SHC
-from pikos_domains import intervals
-from pikos_domains.values import Interval
+from pikos_domains.scalar import intervals
+from pikos_domains.scalar.values import Interval
 
 
 def check_count(inspector: Inspector, count: Interval, subject: str) -> None:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from pikos.checks.alarms import Inspector
 from pikos.checks.kinds import UPA
-from pikos_domains.values import Interval, Pointer
+from pikos_domains.scalar.values import Interval, Pointer
 
 
 def check_alignment(inspector: Inspector, pointer: Pointer, alignment: int, subject: str) -> None:

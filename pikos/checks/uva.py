@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from pikos.checks.alarms import Inspector
 from pikos.checks.kinds import UVA
-from pikos_domains import contents, lattice
-from pikos_domains.blocks import FREED
-from pikos_domains.values import Pointer, Undefined, Value
+from pikos_domains.memory import contents, lattice
+from pikos_domains.memory.blocks import FREED
+from pikos_domains.scalar.values import Pointer, Undefined, Value
 
 
 def check_initialised(inspector: Inspector, value: Value, subject: str) -> Value:

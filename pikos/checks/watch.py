@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from pikos.checks.alarms import Inspector
 from pikos.checks.kinds import WATCH
-from pikos_domains import pointers
-from pikos_domains.contents import read, write
 from pikos_domains.escape import note_holder
-from pikos_domains.intervals import between, join, signed_max, signed_min
-from pikos_domains.names import WATCHED
-from pikos_domains.values import Pointer
+from pikos_domains.memory.contents import read, write
+from pikos_domains.memory.names import WATCHED
+from pikos_domains.scalar import pointers
+from pikos_domains.scalar.intervals import between, join, signed_max, signed_min
+from pikos_domains.scalar.values import Pointer
 
 
 def _watched(inspector: Inspector) -> Pointer | None:

@@ -15,7 +15,7 @@ def address_ranges(lists: list[str], path: str | None) -> tuple[tuple[int, int],
         option = "hardware_addresses_file"
         from pikos_frontend.encodings import decode_text
         from pikos_frontend.errors import InputError
-        from pikos_frontend.formats import read_bounded
+        from pikos_frontend.load.formats import read_bounded
 
         try:
             content = decode_text(read_bounded(path, _MAX_FILE_SIZE))

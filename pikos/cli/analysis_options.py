@@ -7,6 +7,7 @@ from typing import Final
 
 from pikos.cli.address_ranges import address_ranges
 from pikos.cli.arguments import Parser, add_entry_points_option
+from pikos.driver.validation import validated
 from pikos.options import (
     CHECKS,
     CHOICES,
@@ -15,7 +16,6 @@ from pikos.options import (
     Options,
     select,
     split_names,
-    validated,
     with_preset,
 )
 
@@ -127,7 +127,9 @@ def _add_precision_options(group: argparse._ArgumentGroup) -> None:
     _add_setting(group, "--widening-strategy", "how a loop's invariant grows")
     _add_setting(group, "--widening-delay", "iterations before the first widening")
     _add_setting(group, "--widening-period", "iterations from one widening to the next")
-    _add_setting(group, "--narrowing-strategy", "how a loop's invariant shrinks")
+    _add_setting(
+        group, "--narrowing-strategy", "how a loop's invariant shrinks: narrow only undoes widening"
+    )
     _add_setting(group, "--narrowing-iterations", "the most iterations that shrink it")
 
 

@@ -18,8 +18,8 @@ from pikos.cli.arguments import Parser, compiler_flags
 from pikos.cli.delivery import reviewed, status_of_findings
 from pikos.cli.exit_status import CommandError
 from pikos.cli.report_options import FAILING, Reporting, add_outcome_options
-from pikos.files import write_whole
 from pikos.options import ALARMS, STATUSES, OptionError, require_choice, select, usable_cores
+from pikos.runtime.files import write_whole
 
 if TYPE_CHECKING:
     from pikos.batch.runner import Settings

@@ -6,8 +6,8 @@ from typing import Final
 
 from pikos.cli import exit_status, output
 from pikos.cli.arguments import Parser, add_entry_points_option, add_format_option, compiler_flags
+from pikos.driver.reading import read_module
 from pikos.options import require_choice, split_names
-from pikos.reading import read_module
 from pikos.report.callgraph import as_dot, as_json, as_text, chains_as_text
 from pikos.resolving import resolve
 

@@ -14,7 +14,7 @@ from pikos.cli.commands import COMMANDS, DEFAULT
 from pikos.cli.exit_status import CommandError
 from pikos.options import CHOICES
 from pikos_frontend.encodings import decode_text
-from pikos_frontend.formats import read_bounded
+from pikos_frontend.load.formats import read_bounded
 from pikos_frontend.project.locales import for_system
 
 MAX_CONFIG_SIZE: Final = 1 << 20

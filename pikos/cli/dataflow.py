@@ -7,10 +7,10 @@ from typing import Final
 from pikos.cli import exit_status, output
 from pikos.cli.arguments import Parser, add_entry_points_option, add_format_option, compiler_flags
 from pikos.dataflow.facts import ANALYSES, AVAILABLE, CONSTANTS, LIVE, REACHING, Dataflow
-from pikos.entry_points import functions_named
+from pikos.driver.entry_points import functions_named
+from pikos.driver.reading import read_module
+from pikos.invariants.targets import namesakes
 from pikos.options import require_choice, split_names
-from pikos.probing.targets import namesakes
-from pikos.reading import read_module
 from pikos.report.dataflow import Listing, as_json, as_text
 
 _FORMATS: Final = ("text", "json")

@@ -9,11 +9,11 @@ from collections.abc import Iterable
 from pikos import __version__
 from pikos.cli import exit_status, output
 from pikos.cli.report_options import FAILING, Reporting
-from pikos.reading import show_notes
+from pikos.driver.reading import show_notes
+from pikos.report.review import annotated
+from pikos.report.sources import Sources
 from pikos.report.wording import INCOMPLETE
 from pikos.result import Result, Summary
-from pikos.review import annotated
-from pikos.sources import Sources
 
 
 def deliver(result: Result, reporting: Reporting) -> int:

@@ -9,12 +9,12 @@ from pikos.cli import exit_status, output
 from pikos.cli.analysis_options import add_analysis_options, options_from, with_lists_attached
 from pikos.cli.arguments import Parser, add_format_option, compiler_flags
 from pikos.cli.progress import add_progress_option, progress_from
-from pikos.limits import IncompleteError, Supervisor
+from pikos.driver.reading import read_supervised, show_notes
+from pikos.invariants.points import invariants_at
+from pikos.invariants.targets import function_probes, line_probes, parse_line
 from pikos.options import require_choice
-from pikos.probing.invariants import invariants_at
-from pikos.probing.targets import function_probes, line_probes, parse_line
-from pikos.reading import read_supervised, show_notes
 from pikos.report.invariants import as_json, as_text
+from pikos.runtime.limits import IncompleteError, Supervisor
 
 _FORMATS: Final = ("text", "json")
 

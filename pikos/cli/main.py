@@ -61,7 +61,7 @@ def _holds_llvm_code(path: str) -> bool:
     import re
 
     from pikos_frontend.errors import InputError
-    from pikos_frontend.formats import bitcode_or_text, read_file
+    from pikos_frontend.load.formats import bitcode_or_text, read_file
 
     try:
         code = bitcode_or_text(path, read_file(path))
@@ -72,9 +72,9 @@ def _holds_llvm_code(path: str) -> bool:
 
 
 def _explain(error: Exception) -> tuple[str, int]:
-    from pikos.limits import IncompleteError
     from pikos.options import OptionError
     from pikos.phrases import internal_error
+    from pikos.runtime.limits import IncompleteError
     from pikos_frontend.errors import InputError
 
     if isinstance(error, CommandError):

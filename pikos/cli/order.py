@@ -8,9 +8,9 @@ from pikos.cli import exit_status
 from pikos.cli.arguments import Parser, add_format_option, compiler_flags
 from pikos.cli.exit_status import CommandError
 from pikos.cli.output import write_standard_error, write_standard_output
+from pikos.driver.reading import read_module
 from pikos.options import require_choice
 from pikos.order.render import as_dot, as_text
-from pikos.reading import read_module
 from pikos.report.printable import printable
 from pikos_frontend import ir
 from pikos_frontend.module import Module

@@ -9,8 +9,8 @@ from contextlib import suppress
 from itertools import islice
 
 from pikos.cli.exit_status import INCOMPLETE, CommandError
-from pikos.files import is_stream, write_whole
 from pikos.report.printable import printable
+from pikos.runtime.files import is_stream, write_whole
 
 _PIECES_PER_WRITE = 4096
 

@@ -15,9 +15,9 @@ from functools import cache
 from typing import TYPE_CHECKING, Final
 
 from pikos.cli.output import write_standard_error
-from pikos.limits import Activity, Progress
 from pikos.options import require_choice
 from pikos.report.printable import printable
+from pikos.runtime.limits import Activity, Progress
 
 if TYPE_CHECKING:
     from _thread import LockType

@@ -8,11 +8,11 @@ from pikos.cli.analysis_options import with_lists_attached
 from pikos.cli.arguments import Parser
 from pikos.cli.delivery import narrowed, status_of, write_report
 from pikos.cli.report_options import add_report_options, reporting_from
-from pikos.fingerprints import changed_files, with_fingerprints
 from pikos.options import STATUSES
+from pikos.report.fingerprints import changed_files, with_fingerprints
 from pikos.report.saved import read_result
+from pikos.report.sources import Sources, project_root
 from pikos.result import Result
-from pikos.sources import Sources, project_root
 
 
 def main(arguments: list[str]) -> int:

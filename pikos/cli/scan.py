@@ -22,9 +22,10 @@ from pikos.result import Result
 from pikos.scanning.merging import merged, without_client
 from pikos.scanning.running import OBSERVERS, RECORD_NAME, run_build
 from pikos_frontend.errors import InputError
+from pikos_frontend.load.protocol import LINK_PRODUCTS
 from pikos_frontend.project.build import Product
 from pikos_frontend.project.client import CLIENT
-from pikos_frontend.reader import LINK_PRODUCTS, Reading
+from pikos_frontend.reader import Reading
 
 _USAGE: Final = "pikos scan [options] -- COMMAND..."
 _EPILOG: Final = """\

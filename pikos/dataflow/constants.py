@@ -7,8 +7,8 @@ from typing import Final
 
 from pikos.dataflow.variables import Variable
 from pikos_frontend import ir
+from pikos_frontend.debug.variable_parts import ADDRESS, REAL, SIGNED, UNSIGNED, UNTYPED, WHOLE
 from pikos_frontend.module import Module
-from pikos_frontend.variable_parts import ADDRESS, REAL, SIGNED, UNSIGNED, UNTYPED, WHOLE
 
 _FORMS: Final = {ir.INTEGER: (SIGNED, UNSIGNED), ir.FLOAT: (REAL,), ir.POINTER: (ADDRESS,)}
 

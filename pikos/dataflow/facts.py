@@ -11,7 +11,7 @@ from pikos.dataflow.code import Access, Birth, Code, Place, Thread
 from pikos.dataflow.constants import constant_in
 from pikos.dataflow.program import Program
 from pikos.dataflow.variables import Variable
-from pikos.flow.components import strong_components
+from pikos.order.components import strong_components
 from pikos_frontend import ir
 from pikos_frontend.module import Module
 

@@ -11,8 +11,8 @@ from __future__ import annotations
 import re
 from typing import Final, NamedTuple
 
-from pikos.semantics.library import models as _models  # noqa: F401 (it fills the table)
-from pikos.semantics.library import table
+from pikos.semantics import models
+from pikos.semantics.library import catalogue as _models  # noqa: F401 (it fills the table)
 from pikos.semantics.library.specs import Spec
 from pikos_frontend import ir
 
@@ -74,7 +74,7 @@ _define("kmpc_omp_task_alloc kmpc_omp_target_task_alloc", Effect("-", LAUNCH, (5
 _define("GOMP_task", Effect("-k", LAUNCH, (0,)))
 _define("makecontext", Effect("k-k", LAUNCH, (1,)))
 _define("clone", Effect("-k", LAUNCH, (0,)))
-_define(table.STANDARD_THREAD_STARTER, _ANYTHING._replace(role=LAUNCH, routines=(-1,)))
+_define(models.STANDARD_THREAD_STARTER, _ANYTHING._replace(role=LAUNCH, routines=(-1,)))
 _define("signal sigset bsd_signal sysv_signal ssignal", Effect("-k", SIGNAL, (1,)))
 _define("sigaction", Effect("-rw", SIGNAL, (-1,)))
 _define("pthread_once call_once", Effect("m-", CALL_BACK, (1,)))
@@ -138,7 +138,7 @@ def effect_of(function: ir.Function) -> Effect:
         return Effect("-", MAY_THROW)
     if name.startswith(("kmpc_", "omp_")):
         return Effect("-m") if name.startswith("kmpc_") else Effect("m")
-    model = table.find_model(function, True)
+    model = models.find_model(function, True)
     if model is None or name.startswith(("_Z", "cxa_", "Unwind_")):
         return _UNKNOWN
     spec = getattr(model.behaviour, "__self__", None)

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections import Counter
 
 from pikos.dataflow.code import Code, Invoke, Start, branches
-from pikos.flow.components import strong_components
+from pikos.order.components import strong_components
 
 
 def on_cycles(successors: list[list[int]]) -> set[int]:

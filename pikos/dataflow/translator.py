@@ -9,7 +9,7 @@ from pikos.dataflow.terms import Terms
 from pikos.dataflow.variables import Frame, Pointee, Variable
 from pikos.dataflow.writer import Surroundings, Writer
 from pikos_frontend import ir
-from pikos_frontend.source_body import Assignment
+from pikos_frontend.debug.source_body import Assignment
 
 _MARKERS = ("llvm.lifetime.", "llvm.assume")
 

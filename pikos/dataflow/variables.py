@@ -12,10 +12,10 @@ from typing import Final, NamedTuple
 
 from pikos.dataflow.library import Effect, effect_of, plain_name
 from pikos_frontend import ir
-from pikos_frontend.constants import symbols_in
+from pikos_frontend.debug.source_body import SourceBody, SourceVariable
+from pikos_frontend.debug.variable_parts import UNTYPED, WHOLE
 from pikos_frontend.module import Module
-from pikos_frontend.source_body import SourceBody, SourceVariable
-from pikos_frontend.variable_parts import UNTYPED, WHOLE
+from pikos_frontend.parse.constants import symbols_in
 
 # The library writes these by name. The options of `getopt` are followed, and the rest are not.
 _OPTIONS: Final = ("optarg", "optind", "opterr", "optopt")

@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING, Any, Generic, Literal, NamedTuple, TypeVar, ca
 from pikos.fixpoint.deep_stack import run_with_deep_stack
 from pikos.fixpoint.engine import Engine
 from pikos.fixpoint.equations import Equations, Step
-from pikos.fixpoint.host import Host, Task
-from pikos.fixpoint.parallel import ParallelEngine
+from pikos.fixpoint.parallel.engine import ParallelEngine
+from pikos.fixpoint.parallel.host import Host, Task
 from pikos.fixpoint.policy import Policy
 from pikos.fixpoint.schedule import Schedule
 from pikos.fixpoint.sequential import SequentialEngine

@@ -7,6 +7,7 @@ function, so this module must stay interpreted: that is all there is to `checkpo
 
 from __future__ import annotations
 
+import os
 import sys
 import threading
 import time
@@ -24,6 +25,23 @@ _SIGNAL_POLL_SECONDS = 0.05
 _UNWIND_SECONDS = 2.0
 
 _shielded_threads: list[int] = []
+
+
+class _Settings:
+    """The recursion limit and the stack size belong to the process, so all runs share them."""
+
+    def __init__(self) -> None:
+        self.lock = threading.Lock()
+        self.deep_threads = 0
+        self.usual_limit = 0
+
+    def renew_lock(self) -> None:
+        self.lock = threading.Lock()
+
+
+_SETTINGS = _Settings()
+if hasattr(os, "register_at_fork"):  # another thread may hold the lock just then
+    os.register_at_fork(after_in_child=_SETTINGS.renew_lock)
 
 
 def checkpoint() -> None:
@@ -76,8 +94,11 @@ def run_with_deep_stack(
             finally:
                 leaving.release()
 
-    recursion_limit = sys.getrecursionlimit()
-    thread = _start(call)
+    with _SETTINGS.lock:
+        if not _SETTINGS.deep_threads:
+            _SETTINGS.usual_limit = sys.getrecursionlimit()
+        thread = _start(call)
+        _SETTINGS.deep_threads += 1
     try:
         watched.set()
         while not finished.wait(_SIGNAL_POLL_SECONDS):
@@ -90,7 +111,10 @@ def run_with_deep_stack(
     finally:
         if finished.is_set():  # a thread that is still deep would not survive a lower limit
             thread.join()
-            sys.setrecursionlimit(recursion_limit)
+            with _SETTINGS.lock:
+                _SETTINGS.deep_threads -= 1
+                if not _SETTINGS.deep_threads:
+                    sys.setrecursionlimit(_SETTINGS.usual_limit)
     if not results:
         raise failures.pop()
     return results[0]

@@ -1,1 +1,1 @@
-"""Results in every format, and saved results."""
+"""Results in every format, saved results, and what they need of the source files."""

@@ -10,11 +10,11 @@ from collections import deque
 from collections.abc import Callable, Hashable, Iterator
 from typing import Final, NamedTuple
 
-from pikos.fingerprints import stem_of, wording_of
-from pikos.ignoring import without
 from pikos.options import ALARMS
+from pikos.report.fingerprints import stem_of, wording_of
+from pikos.report.ignoring import without
+from pikos.report.sources import Sources, file_name
 from pikos.result import Result, Row, position_of
-from pikos.sources import Sources, file_name
 
 
 class _Alarm(NamedTuple):

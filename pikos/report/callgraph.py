@@ -8,8 +8,8 @@ from collections.abc import Iterator
 from itertools import groupby
 from typing import Final
 
-from pikos.flow.call_graph import CALLBACK, DIRECT, ESCAPED, INDIRECT, CallGraph, Place
-from pikos.flow.chains import Chain, Definition
+from pikos.pointsto.call_graph import CALLBACK, DIRECT, ESCAPED, INDIRECT, CallGraph, Place
+from pikos.pointsto.chains import Chain, Definition
 from pikos.report.printable import printable
 
 _LINE_STYLES: Final = {DIRECT: "solid", INDIRECT: "dashed", CALLBACK: "dotted", ESCAPED: "dotted"}

@@ -5,8 +5,8 @@ from __future__ import annotations
 from typing import Final
 
 from pikos.report.printable import printable, width
+from pikos.report.sources import Sources
 from pikos.result import CallSite, Row
-from pikos.sources import Sources
 
 _TAB_STOP: Final = 8
 _MOST_EACH_SIDE: Final = 160  # characters by the caret; macros and generators make very long lines

@@ -6,8 +6,8 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 from pikos.options import ALARMS
+from pikos.report.sources import Sources
 from pikos.result import Row
-from pikos.sources import Sources
 
 
 class Filters(NamedTuple):

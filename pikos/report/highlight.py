@@ -14,7 +14,7 @@ from pygments.lexer import Lexer
 from pygments.lexers import get_lexer_by_name
 from pygments.token import Keyword, Name, is_token_subtype
 
-from pikos.lexing import TOKEN
+from pikos.report.lexing import TOKEN
 
 _STYLES: Final = {"comment": "c", "literal": "s", "number": "n", "directive": "d"}
 _LONGEST_KEYWORD: Final = 32

@@ -16,9 +16,9 @@ from typing import Any, Final, Generic, TypeVar
 from pikos.options import STATUSES
 from pikos.report.highlight import highlighted
 from pikos.report.printable import printable
+from pikos.report.sources import Sources, file_name
 from pikos.report.wording import check_texts, counts_of, notes_of, total_of
 from pikos.result import CallSite, Result, Row
-from pikos.sources import Sources, file_name
 from pikos_frontend.project.locales import as_letters
 
 _STATUSES: Final = (*STATUSES[:2], "ignored", *STATUSES[2:])  # in the order of the list

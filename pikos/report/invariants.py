@@ -6,7 +6,7 @@ import json
 from collections.abc import Iterator
 from typing import Final
 
-from pikos.probing.invariants import Context, Invariants, Point
+from pikos.invariants.points import Context, Invariants, Point
 from pikos.report.printable import printable
 from pikos.result import CallSite
 

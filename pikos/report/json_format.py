@@ -10,8 +10,8 @@ from json.encoder import encode_basestring_ascii
 from typing import Final
 
 from pikos.options import ALARMS
+from pikos.report.sources import within
 from pikos.result import CallSite, Result, Row
-from pikos.sources import within
 from pikos_frontend.project.locales import as_letters
 
 FORMAT: Final = 1

@@ -11,9 +11,9 @@ from urllib.parse import quote
 
 from pikos.options import CHECKS
 from pikos.report.printable import printable
+from pikos.report.sources import Sources
 from pikos.report.wording import INCOMPLETE, check_texts, notes_of
 from pikos.result import CallSite, Result, Row
-from pikos.sources import Sources
 
 _SCHEMA: Final = (
     "https://docs.oasis-open.org/sarif/sarif/v2.1.0/errata01/os/schemas/sarif-schema-2.1.0.json"

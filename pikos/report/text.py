@@ -7,9 +7,9 @@ from typing import Final
 
 from pikos.report.excerpt import Excerpts
 from pikos.report.printable import printable
+from pikos.report.sources import Sources
 from pikos.report.wording import INCOMPLETE, counts_of, notes_of, total_of
 from pikos.result import CallSite, Result, Row
-from pikos.sources import Sources
 
 _STYLES: Final = {
     "error": "1;31",

@@ -9,7 +9,7 @@ from contextlib import suppress
 
 from pikos.scanning.log import Logged
 from pikos_frontend.errors import InputError
-from pikos_frontend.formats import read_bounded
+from pikos_frontend.load.formats import read_bounded
 from pikos_frontend.project.build import (
     ARCHIVE,
     EXECUTABLE,

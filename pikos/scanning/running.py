@@ -6,7 +6,7 @@ import os
 from contextlib import closing
 from typing import NamedTuple
 
-from pikos.files import write_whole
+from pikos.runtime.files import write_whole
 from pikos.scanning.guardian import Guardian
 from pikos.scanning.log import read_log
 from pikos.scanning.observers import preloading, wrapping

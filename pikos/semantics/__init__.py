@@ -1,1 +1,5 @@
-"""What instructions, calls and library functions do to a state."""
+"""What one instruction does to a state.
+
+`decode/` turns a function into `operations/`, which a `Machine` runs. A call leaves through
+`Frame.call`, either to a model in `library/` or to `pikos.interproc`.
+"""

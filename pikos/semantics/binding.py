@@ -7,14 +7,16 @@ from pikos.checks.findings import NO_SITE
 from pikos.semantics.code import Code
 from pikos.semantics.coercion import NO_VALUE, adapt, any_value
 from pikos.semantics.library.varargs import pack_arguments
-from pikos.semantics.machine import Machine, Signature
-from pikos_domains import access, contents, intervals, lattice, pointers
-from pikos_domains.blocks import Block
+from pikos.semantics.machine import CallSite, Machine
+from pikos_domains import access
 from pikos_domains.escape import note_holder
 from pikos_domains.lifetimes import end_local
-from pikos_domains.names import STACK, make_name, old_name
-from pikos_domains.tree import Tree, find
-from pikos_domains.values import Aggregate, Interval, Value
+from pikos_domains.memory import contents, lattice
+from pikos_domains.memory.blocks import Block
+from pikos_domains.memory.names import STACK, make_name, old_name
+from pikos_domains.memory.tree import Tree, find
+from pikos_domains.scalar import intervals, pointers
+from pikos_domains.scalar.values import Aggregate, Interval, Value
 from pikos_domains.workspace import Workspace
 from pikos_frontend.ir import Function
 
@@ -29,7 +31,7 @@ def copy_name(function: Function, position: int) -> int:
 
 
 def bind(
-    machine: Machine, code: Code, arguments: list[Value], signature: Signature
+    machine: Machine, code: Code, arguments: list[Value], call_site: CallSite
 ) -> list[Value] | None:
     """One value for each parameter; then the variadic arguments' bytes and their number.
 
@@ -48,26 +50,26 @@ def bind(
                 machine, arguments[position], parameters[position], pointer_size
             )
     for position, size in function.by_value.items():
-        copied = _copied(machine, arguments, signature, position, size)
+        copied = _copied(machine, arguments, call_site, position, size)
         if copied is None:
             return None
         bound[position] = copied
-    if code.reads_varargs and (machine.site == NO_SITE or signature.forwards):  # they are unknown
+    if code.reads_varargs and (machine.site == NO_SITE or call_site.forwards):  # they are unknown
         bound.append(contents.ANYTHING)
         bound.append(intervals.top(64))
     elif code.reads_varargs:
-        area = pack_arguments(machine, arguments, signature, min(len(parameters), len(arguments)))
+        area = pack_arguments(machine, arguments, call_site, min(len(parameters), len(arguments)))
         bound.append(_as_contents(machine, area))
         bound.append(intervals.constant(64, area.size))
     return bound
 
 
 def _copied(
-    machine: Machine, arguments: list[Value], signature: Signature, position: int, size: int
+    machine: Machine, arguments: list[Value], call_site: CallSite, position: int, size: int
 ) -> Value | None:
     if position >= len(arguments) or arguments[position].size != machine.program.pointer_size:
         return contents.ANYTHING
-    subject = signature.subjects[position]
+    subject = call_site.subjects[position]
     given = machine.pointer(arguments[position], subject)
     source = check_access(machine, given, size, size, False, subject)
     if source is None:

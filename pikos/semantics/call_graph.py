@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from typing import Final, final
 
-from pikos.flow.components import strong_components as strong_components
+from pikos.order.components import strong_components
+from pikos.pointsto.references import variables_by_function
 from pikos.semantics.command_line import receivers
 from pikos.semantics.program import Program
 from pikos.semantics.wrappers import KEEPS, RETURNS, fate_of_new_blocks
@@ -34,7 +35,6 @@ class CallGraph:
         self.address_taken: set[int] = set()
         self._called: set[int] = set()
         self._allocators: list[set[int]] = []  # the symbols of those that each function calls
-        self._mentions: list[list[int]] = []
         self._variables: list[int] = []
         self._fates = [KEEPS] * len(self.functions)
         for function in self.functions:
@@ -56,7 +56,6 @@ class CallGraph:
         called, mentioned = module.references(function)
         self._called.update(called)
         self._note_addresses(mentioned)
-        self._mentions.append(mentioned)
         self.callees.append(sorted({self.numbers[at] for at in called if at in self.numbers}))
         allocators: set[int] = set()
         for index in called:
@@ -100,19 +99,8 @@ class CallGraph:
     def variables_of(self, number: int) -> int:
         """Bit n: it or a direct callee, at any depth, names the variable whose symbol is n."""
         if not self._variables:
-            symbols = self.program.module.symbols
-            self._variables = [0] * len(self.functions)
-            for component in strong_components(self.callees):
-                found = 0
-                for member in component:
-                    for index in self._mentions[member]:
-                        symbol = symbols[index]
-                        if isinstance(symbol, ir.Global) and not symbol.constant:
-                            found |= 1 << index
-                    for callee in self.callees[member]:
-                        found |= self._variables[callee]
-                for member in component:
-                    self._variables[member] = found
+            module = self.program.module
+            self._variables = variables_by_function(module, self.functions, self.callees)
         return self._variables[number]
 
     def is_called(self, function: ir.Function) -> bool:

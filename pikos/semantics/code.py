@@ -5,11 +5,11 @@ from __future__ import annotations
 from typing import Final, final
 
 from pikos.fixpoint.schedule import Schedule
-from pikos.semantics.machine import Machine, Operation, Trace
-from pikos_domains.relations.forms import Form, SlotNames
+from pikos.semantics.machine import BlockResult, Machine, Operation
+from pikos_domains.forms import Form, SlotNames
 from pikos_domains.relations.variables import NO_NAME
+from pikos_domains.scalar.values import Value
 from pikos_domains.state import State
-from pikos_domains.values import Value
 from pikos_frontend.ir import Function
 
 _WIDE_BRANCH: Final = 4
@@ -48,7 +48,7 @@ class Node:
         self.weight = 1
         self.steps = 0  # for the budget, whatever the domain
         self.slot_names: SlotNames | None = None  # with relations
-        self.plain_trace: Trace | None = None  # shared by the runs that find nothing
+        self.plain_result: BlockResult | None = None  # shared by the runs that find nothing
         # For a loop head, by slot:
         self.thresholds: dict[int, list[int]] = {}
         self.bounds: list[Bound] = []
@@ -78,7 +78,7 @@ class Node:
                 machine.forks = []
             if not goes_on:
                 break
-        spans = machine.trace.spans
+        spans = machine.block_result.spans
         spans.append(first_site)
         spans.append(last_site)
         if waiting is not None:
@@ -117,6 +117,8 @@ class Code:
         self.repeated_locals: list[int] = []  # those that it may allocate more than once
         self.reads_varargs = False
         self.entry_plan: EntryPlan | None = None
-        self.landmarks: list[int] = []  # thresholds for its arguments and results in a recursion
+        self.call_thresholds: list[
+            int
+        ] = []  # thresholds for its arguments and results in a recursion
         # For each call that a failed assertion makes, the site ranges of the code run instead.
         self.alternatives: dict[int, list[tuple[int, int]]] = {}

@@ -8,9 +8,10 @@ from __future__ import annotations
 
 from typing import Final
 
-from pikos_domains import arithmetic, intervals, lattice, pointers, reals
 from pikos_domains.escape import escape
-from pikos_domains.values import Aggregate, Interval, Pointer, Real, Undefined, Value
+from pikos_domains.memory import lattice
+from pikos_domains.scalar import arithmetic, intervals, pointers, reals
+from pikos_domains.scalar.values import Aggregate, Interval, Pointer, Real, Undefined, Value
 from pikos_domains.workspace import Workspace
 from pikos_frontend.ir import FLOAT, INTEGER, POINTER, VOID, Type
 

@@ -4,13 +4,14 @@ from __future__ import annotations
 
 from typing import Final
 
-from pikos_domains import comparisons, intervals, lattice, pointers
 from pikos_domains.access import FIRST_ADDRESS, may_be_elsewhere
-from pikos_domains.blocks import LIVE
-from pikos_domains.comparisons import EQ, NE, SGE, SGT, SLE, SLT, UGE, UGT, ULE, ULT
-from pikos_domains.intervals import FALSE, MAYBE, TRUE
-from pikos_domains.names import CONSTANT, FOREIGN, FUNCTION, RECENT, age_of, kind_of
-from pikos_domains.values import Interval, Pointer, Value
+from pikos_domains.memory import lattice
+from pikos_domains.memory.blocks import LIVE
+from pikos_domains.memory.names import CONSTANT, FOREIGN, FUNCTION, RECENT, age_of, kind_of
+from pikos_domains.scalar import comparisons, intervals, pointers
+from pikos_domains.scalar.comparisons import EQ, NE, SGE, SGT, SLE, SLT, UGE, UGT, ULE, ULT
+from pikos_domains.scalar.intervals import FALSE, MAYBE, TRUE
+from pikos_domains.scalar.values import Interval, Pointer, Value
 from pikos_domains.workspace import Workspace
 
 _ON_OFFSETS: Final = {ULT: SLT, ULE: SLE, UGT: SGT, UGE: SGE}

@@ -8,15 +8,16 @@ from mypy_extensions import mypyc_attr
 
 from pikos.checks import uva
 from pikos.checks.alarms import Alarm, Inspector
+from pikos.checks.events import Event
 from pikos.checks.findings import Findings
 from pikos.semantics.coercion import to_integer
-from pikos.semantics.library.detached import Detached
+from pikos.semantics.detached import Detached
 from pikos.semantics.program import Program
-from pikos_domains import lattice
-from pikos_domains.lifetimes import record_ageing
-from pikos_domains.relations.forms import Forms
+from pikos_domains.forms import Forms
+from pikos_domains.lifetimes import record_demotion
+from pikos_domains.memory import lattice
+from pikos_domains.scalar.values import Interval, Pointer, Real, Value
 from pikos_domains.state import State, join_states
-from pikos_domains.values import Interval, Pointer, Real, Value
 from pikos_domains.workspace import Footprint
 from pikos_frontend.ir import Function, Type
 
@@ -31,7 +32,7 @@ _NO_FORMS: Final = Forms()
 
 
 @final
-class Signature:
+class CallSite:
     """A call site's view of its callee."""
 
     def __init__(self, result: Type, arguments: list[Type]) -> None:
@@ -118,11 +119,12 @@ class Invariants:
 
 @final
 @mypyc_attr(acyclic=True, free_list_len=1)
-class Trace:
+class BlockResult:
     """What one run of a block found. It counts only if the block's input turns out to be final."""
 
-    def __init__(self, alarms: list[Alarm]) -> None:
+    def __init__(self, alarms: list[Alarm], events: list[Event]) -> None:
         self.alarms = alarms
+        self.events = events
         self.spans: list[int] = []  # the first and the last site of each path
         self.sites: list[int] = []
         self.callees: list[Findings] = []
@@ -133,12 +135,13 @@ class Trace:
         self.invariants: Invariants | None = None  # with `--memory keep`, unless it ran elsewhere
         self.open_from = NO_CUT  # if it is cut short, the sites from here on may have more to say
 
-    def is_plain(self, like: Trace) -> bool:
+    def is_plain(self, like: BlockResult) -> bool:
         """Whether it records only one path, which ends where that of `like` does."""
         return (
             len(self.spans) == 2
             and self.spans[1] == like.spans[1]
             and not (self.alarms or self.sites or self.exits or self.requests or self.cycle)
+            and not self.events
             and self.pre is None
             and self.invariants is None
         )
@@ -162,7 +165,7 @@ class Frame:
         machine: Machine,
         callees: list[Function],
         arguments: list[Value],
-        signature: Signature,
+        call_site: CallSite,
     ) -> Value | None:
         """Call any one of these functions.
 
@@ -179,7 +182,7 @@ class Machine(Inspector):
         super().__init__(state, frame.footprint, program)
         self.frame = frame
         self.program = program
-        self.trace = Trace(self.alarms)
+        self.block_result = BlockResult(self.alarms, self.events)
         self.outcomes: list[Outcome] = []  # of the running call
         self.forks: list[State] = []  # run the rest of the block on these too
         self.outputs: list[State | None] = []
@@ -189,19 +192,20 @@ class Machine(Inspector):
         self.is_cut_in_call = False
         self.callee_exits: list[CalleeExit] | None = None  # of the block, with `--memory keep`
 
-    def start_trace(self) -> None:
+    def start_result(self) -> None:
         self.alarms = []
+        self.events = []
         self.path_start = 0
-        self.trace = Trace(self.alarms)
+        self.block_result = BlockResult(self.alarms, self.events)
 
     def leave_open(self, site: int) -> None:
-        self.trace.open_from = min(self.trace.open_from, site)
+        self.block_result.open_from = min(self.block_result.open_from, site)
 
     def cut_in_call(self, settled: Findings) -> None:
         """A stop has reached the running call, whose callee had found this much."""
         self.is_cut_in_call = True
-        self.trace.sites.append(self.site)
-        self.trace.callees.append(settled)
+        self.block_result.sites.append(self.site)
+        self.block_result.callees.append(settled)
 
     def integer(self, value: Value, subject: str) -> Interval:
         """An operand that the instruction computes with."""
@@ -243,10 +247,10 @@ class Machine(Inspector):
             self.restore(state)
         return value
 
-    def follow_ageing(self, aged: dict[int, int]) -> None:
+    def follow_demotion(self, demoted: dict[int, int]) -> None:
         """Catch up with what a callee did to the blocks that the registers point to."""
-        for name, fates in aged.items():
-            record_ageing(self, name, fates)
+        for name, fates in demoted.items():
+            record_demotion(self, name, fates)
 
 
 def _bits(value: Value) -> int:

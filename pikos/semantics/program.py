@@ -2,29 +2,38 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from typing import TYPE_CHECKING
 
 from pikos.checks.alarms import Inspector, Settings
 from pikos.checks.kinds import RACE, UVA, mask_of
-from pikos.options import PAPER, Options, numeric_domain
+from pikos.options import Options
+from pikos.semantics import models
 from pikos.semantics.coercion import NO_VALUE, any_value
-from pikos.semantics.library import table
 from pikos.semantics.threads.sharing import Sharing
-from pikos_domains import contents, intervals, lattice, pointers, reals
-from pikos_domains.blocks import LARGEST_SIZE, Block
-from pikos_domains.names import CONSTANT, FUNCTION, GLOBAL, index_of, make_name
-from pikos_domains.values import Aggregate, Pointer, Undefined, Value
+from pikos_domains.memory import contents, lattice
+from pikos_domains.memory.blocks import LARGEST_SIZE, Block
+from pikos_domains.memory.names import index_of
+from pikos_domains.scalar import intervals, pointers, reals
+from pikos_domains.scalar.values import Aggregate, Pointer, Undefined, Value
 from pikos_domains.workspace import Workspace
 from pikos_frontend import ir
 from pikos_frontend.module import Module
 
 if TYPE_CHECKING:
-    from pikos.semantics.foresight import Foresight
+    from pikos.semantics.pre_analysis import PreAnalysis
+    from pikos_domains.numeric.domain import NumericDomain
 
 
 class Program(Settings):
-    def __init__(self, module: Module, options: Options) -> None:
-        has_threads = any(name in module.by_name for name in table.THREAD_STARTERS)
+    def __init__(
+        self,
+        module: Module,
+        options: Options,
+        numeric: NumericDomain | None,
+        run_pre_analysis: Callable[[], PreAnalysis | None],
+    ) -> None:
+        has_threads = any(name in module.by_name for name in models.THREAD_STARTERS)
         enabled = mask_of(options.analyses) & ~(0 if has_threads else RACE)
         super().__init__(has_threads, enabled, options.hardware_addresses)
         contents.set_big_endian(module.big_endian)
@@ -36,14 +45,14 @@ class Program(Settings):
         self.fresh_contents: Aggregate = (
             contents.UNINITIALISED if self.tracks_initialisation else contents.ANYTHING
         )
-        self.has_long_jumps = any(name in module.by_name for name in table.JUMP_SETTERS)
-        self.frees = any(name.startswith(table.DEALLOCATORS) for name in module.by_name)
-        operators = [at for at in module.functions if table.is_heap_operator(at.name)]
+        self.has_long_jumps = any(name in module.by_name for name in models.JUMP_SETTERS)
+        self.frees = any(name.startswith(models.DEALLOCATORS) for name in module.by_name)
+        operators = [at for at in module.functions if models.is_heap_operator(at.name)]
         # The program's own operators may well be made of `malloc` and `free`.
         self.has_families = bool(operators) and not any(at.defined for at in operators)
-        self.is_interruptible = any(name in module.by_name for name in table.INTERRUPTERS)
+        self.is_interruptible = any(name in module.by_name for name in models.INTERRUPTERS)
         self.keeps_invariants = options.memory == "keep"
-        self.numeric = numeric_domain(options.domain)
+        self.numeric = numeric
         self.has_relations = self.numeric is not None
         self.cancels_threads = "pthread_cancel" in module.by_name
         self.has_coarse_threads = options.proc == "intra"
@@ -52,40 +61,34 @@ class Program(Settings):
             local = {self.name_of(variable) for variable in module.globals if variable.thread_local}
             self.sharing = Sharing(self.frees, local, self.has_coarse_threads)
         self.notes: list[str] = []  # what a constraint system made coarser in order to finish
-        self._foresight: list[Foresight | None] = []
+        self._run_pre_analysis = run_pre_analysis
+        self._pre_analysis: list[PreAnalysis | None] = []
         self._constants: dict[int, Block] = {}
-        self._models: dict[int, table.Model | None] = {}
+        self._models: dict[int, models.Model | None] = {}
 
-    def foresight(self) -> Foresight | None:
-        """Most programs never ask for it, and so do not even import it."""
-        if self.options.preset == PAPER and self.options.proc == "inter":
-            return None  # inlining has no pre-analysis there
-        if not self._foresight:
-            from pikos.semantics.foresight import foresee
-
-            self._foresight.append(foresee(self))
-        return self._foresight[0]
+    def pre_analysis(self) -> PreAnalysis | None:
+        if not self._pre_analysis:
+            self._pre_analysis.append(self._run_pre_analysis())
+        return self._pre_analysis[0]
 
     def name_of(self, symbol: ir.Symbol) -> int:
-        if isinstance(symbol, ir.Global):
-            return make_name(CONSTANT if symbol.constant else GLOBAL, symbol.index)
-        return make_name(FUNCTION, symbol.index)
+        return models.block_of(symbol)
 
     def function_named(self, name: int) -> ir.Function:
         function = self.module.symbols[index_of(name)]
         assert isinstance(function, ir.Function)
         return function
 
-    def model_of(self, function: ir.Function) -> table.Model | None:
+    def model_of(self, function: ir.Function) -> models.Model | None:
         if function.index not in self._models:
-            self._models[function.index] = table.find_model(function, self.options.libc)
+            self._models[function.index] = models.find_model(function, self.options.libc)
         return self._models[function.index]
 
     def block(self, name: int) -> Block:
         block = self._constants.get(name)
         if block is None:
-            if index_of(name) >= table.FIRST_CONSTANT_INDEX:
-                block = table.make_block(name, self.module)
+            if index_of(name) >= models.FIRST_CONSTANT_INDEX:
+                block = models.make_block(name, self.module)
             else:
                 symbol = self.module.symbols[index_of(name)]
                 assert isinstance(symbol, ir.Global)
@@ -127,7 +130,7 @@ class Program(Settings):
     def initial_block(self, symbol: ir.Global) -> Block:
         initialiser = self.module.initialiser(symbol)
         if initialiser is None:
-            known = table.initial_value(symbol, self.module) if self.options.libc else None
+            known = models.initial_value(symbol, self.module) if self.options.libc else None
             held = contents.ANYTHING
             if known is not None:
                 held = contents.write(held, 0, known)

@@ -5,14 +5,15 @@ from __future__ import annotations
 from typing import Final, final
 
 from pikos.semantics.comparing import assume_value
-from pikos.semantics.library.process import refine_argc
+from pikos.semantics.library.libc.arguments import refine_argc
 from pikos.semantics.machine import Machine
 from pikos.semantics.relational.comparisons import assume_relation
-from pikos_domains import arithmetic, bitwise, comparisons, intervals, lattice, pointers, reals
 from pikos_domains.access import refine_cell
-from pikos_domains.intervals import FALSE, MAYBE, TRUE
+from pikos_domains.memory import lattice
+from pikos_domains.scalar import arithmetic, bitwise, comparisons, intervals, pointers, reals
+from pikos_domains.scalar.intervals import FALSE, MAYBE, TRUE
+from pikos_domains.scalar.values import Interval, Pointer, Real, Undefined, Value
 from pikos_domains.state import State, join_states
-from pikos_domains.values import Interval, Pointer, Real, Undefined, Value
 
 NO_SLOT: Final = 1 << 40  # the term's register is not in the frame, so it is computed again
 

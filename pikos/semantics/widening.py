@@ -1,15 +1,15 @@
-"""How the state at a loop head grows: a guess on entry, then joins and widenings."""
+"""How the state at a loop head changes: a guess on entry, joins and widenings, then narrowings."""
 
 from __future__ import annotations
 
 from typing import Final
 
 from pikos.semantics.code import Node
-from pikos_domains import intervals, pointers
-from pikos_domains.progressions import gcd
-from pikos_domains.state import State, widen_states
-from pikos_domains.tree import JOIN, WIDEN, WIDEN_TO_HINTS
-from pikos_domains.values import Interval, Pointer, Value
+from pikos_domains.memory.tree import JOIN, WIDEN, WIDEN_TO_HINTS
+from pikos_domains.scalar import intervals, pointers
+from pikos_domains.scalar.progressions import gcd
+from pikos_domains.scalar.values import Interval, Pointer, Value
+from pikos_domains.state import State, narrow_states, widen_states
 
 # A limit may move with the register that it bounds, so thresholds alone would never run out.
 _WIDENINGS_WITH_THRESHOLDS: Final = 6
@@ -40,7 +40,7 @@ def anticipate(head: Node, entry: State) -> State:
             registers[counter.slot] = (
                 pointers.with_offset(value, swept) if isinstance(value, Pointer) else swept
             )
-    return State(registers, entry.memory, entry.aged)
+    return State(registers, entry.memory, entry.demoted)
 
 
 def _position(value: Value) -> Interval | None:
@@ -90,6 +90,13 @@ def widen(head: Node, old: State, new: State, count: int, joins_first: bool) -> 
         if old.registers[slot] is not new.registers[slot]:
             thresholds[slot] = _thresholds(head, slot, old.registers)
     return widen_states(old, new, thresholds, WIDEN_TO_HINTS)
+
+
+def narrow(head: Node, old: State, new: State, meets: bool) -> State:
+    if meets:
+        return narrow_states(old, new)
+    slots = range(len(old.registers))
+    return narrow_states(old, new, [_thresholds(head, slot, old.registers) for slot in slots])
 
 
 def _thresholds(node: Node, slot: int, registers: list[Value]) -> list[int]:

@@ -60,7 +60,7 @@ def _fuzz(name: str, folder: Path, seconds: float, seed: int) -> None:
         sys.exit("fuzzing needs atheris: pip install atheris")
     # Coverage of the whole analysis would make each input three times as slow.
     watched = ["pikos_frontend"] if name == "lifter" else ["pikos", "pikos_frontend"]
-    unwatched = ["pikos.analysis", "pikos.semantics", "pikos.flow", "pikos.fixpoint"]
+    unwatched = ["pikos.driver.analysis", "pikos.semantics", "pikos.pointsto", "pikos.fixpoint"]
     with atheris.instrument_imports(include=watched, exclude=unwatched):
         target = load(name)
     corpus, scratch = folder / "corpus", folder / "scratch"

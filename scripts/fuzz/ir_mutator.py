@@ -6,11 +6,12 @@ import re
 from random import Random
 
 from pikos.options import CHOICES
-from pikos.semantics.library import models, table  # noqa: F401 (the first fills the second)
+from pikos.semantics import models
+from pikos.semantics.library import catalogue  # noqa: F401 (the first fills the second)
 from scripts.fuzz import snippets
 from scripts.fuzz.snippets import Snippet
 
-_LIBRARY = sorted(name for name in table._models if re.fullmatch(r"\w+", name))
+_LIBRARY = sorted(name for name in models._models if re.fullmatch(r"\w+", name))
 _CHOICE = "@choice"
 _LAYOUTS = ("e", "E-p:32:32", "e-p:16:8-i32:8", "E-p:128:128-p1:8:8", "e-p270:32:32-i64:64-a:64")
 _NAMES = (r"a b", r"\22, \00", r"x) #0 {", r"\0A}", r"\FF@g(", r"!dbg !1", r" = global ", r"\01")

@@ -12,7 +12,7 @@ import sys
 _MOST_REQUESTS = 5000  # LLVM never frees a type or a constant
 _SERVER = """
 import marshal, os, resource, sys
-from pikos_frontend import linker
+from pikos_frontend.load import linker
 from pikos_frontend.errors import InputError
 resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
 replies = open(os.dup(1), "wb")

@@ -10,7 +10,7 @@ from functools import cache
 from pathlib import Path
 from random import Random
 
-from pikos.analysis import analyse_module
+from pikos.driver.analysis import analyse_module
 from pikos.options import CHECKS, CHOICES, STATUSES, Options
 from pikos_frontend.errors import InputError
 from pikos_frontend.module import Module

@@ -14,8 +14,8 @@ from pikos.report.html_format import as_html
 from pikos.report.json_format import as_json
 from pikos.report.sarif import as_sarif
 from pikos.report.saved import parse_result
+from pikos.report.sources import Sources
 from pikos.report.text import as_text
-from pikos.sources import Sources
 from pikos_frontend.errors import InputError
 from scripts.fuzz.documents import mutated_json
 from scripts.fuzz.target import Target

@@ -9,7 +9,7 @@ from bench.children.recording import Recorder
 from bench.orders import irreducible_nest, nested_loops
 from bench.replay import TaskGraph, makespans
 from bench.shapes import SHAPES
-from pikos.analysis import Analysis, analyse_module, solve_analysis
+from pikos.driver.analysis import Analysis, analyse_module, solve_analysis
 from pikos.fixpoint.deep_stack import run_with_deep_stack
 from pikos.options import Options
 from pikos.order.nesting import Nesting

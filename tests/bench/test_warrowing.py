@@ -5,8 +5,8 @@ from bench.commands import main
 from bench.warrowing import EXPERIMENTS, compare
 from bench.workloads import write_bitcode
 from pikos.options import Options
-from pikos_domains.intervals import between
-from pikos_domains.packing import pack
+from pikos_domains.memory.packing import pack
+from pikos_domains.scalar.intervals import between
 from pikos_frontend.module import Module
 from pikos_frontend.reader import start_reading
 from tests.fixpoint.warrowing.test_engine import FIGURE_11

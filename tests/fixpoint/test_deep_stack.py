@@ -8,8 +8,8 @@ import pytest
 
 from pikos.fixpoint.deep_stack import checkpoint, run_with_deep_stack, shielded
 from pikos.fixpoint.equations import Equations, Step
-from pikos.fixpoint.host import Host
-from pikos.fixpoint.parallel import ParallelEngine
+from pikos.fixpoint.parallel.engine import ParallelEngine
+from pikos.fixpoint.parallel.host import Host
 from pikos.fixpoint.policy import Policy
 from pikos.fixpoint.schedule import Schedule
 from pikos.fixpoint.sequential import SequentialEngine

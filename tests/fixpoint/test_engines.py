@@ -10,10 +10,10 @@ from hypothesis import strategies as st
 from bench.orders import nested_loops
 from pikos.fixpoint.counters import CounterSolve
 from pikos.fixpoint.equations import Equations, Step
-from pikos.fixpoint.host import Host
-from pikos.fixpoint.parallel import ParallelEngine
+from pikos.fixpoint.parallel.engine import ParallelEngine
+from pikos.fixpoint.parallel.host import Host
+from pikos.fixpoint.parallel.regions import Region
 from pikos.fixpoint.policy import Iteration, Policy
-from pikos.fixpoint.regions import Region
 from pikos.fixpoint.schedule import Schedule
 from pikos.fixpoint.sequential import SequentialEngine
 from pikos.order.reference import top_down_wto

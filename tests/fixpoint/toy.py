@@ -9,7 +9,7 @@ import os
 import signal
 
 from pikos.fixpoint.equations import Equations, Step
-from pikos.fixpoint.host import Host
+from pikos.fixpoint.parallel.host import Host
 from pikos.fixpoint.schedule import Schedule
 
 LIMIT = 30

@@ -1,8 +1,8 @@
 import pytest
 
 from pikos_frontend import ir
-from pikos_frontend.dominators import Dominators
 from pikos_frontend.dump import dump_body
+from pikos_frontend.ir.graphs import Graph
 from pikos_frontend.module import Module
 from pikos_frontend.reader import read_program
 
@@ -11,7 +11,7 @@ X86_64 = 'target datalayout = "e-m:e-i64:64-i128:128-f80:128-n8:16:32:64-S128"\n
 
 def check_body(module, function, body):
     """Asserts strict SSA form, phis that match their predecessors, and unique sites."""
-    tree = Dominators([block.successors() for block in body.blocks])
+    tree = Graph(body.successors()).dominators()
     defined = {parameter: (0, -1) for parameter in body.parameters}
     uses = []
     sites = [function.first_site]

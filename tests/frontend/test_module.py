@@ -5,7 +5,7 @@ import pytest
 from pikos_frontend.dump import dump_body, dump_operand
 from pikos_frontend.errors import InputError
 from pikos_frontend.module import Module
-from pikos_frontend.shapes import MAX_NESTING
+from pikos_frontend.parse.shapes import MAX_NESTING
 
 CONSTANTS = {
     "i1 true": "-1",

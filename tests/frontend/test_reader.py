@@ -8,8 +8,8 @@ import tempfile
 import pytest
 
 from pikos_frontend import reader
-from pikos_frontend.compiler import compile_sources, find_compiler
 from pikos_frontend.errors import InputError
+from pikos_frontend.load.compiler import compile_sources, find_compiler
 from pikos_frontend.module import Module
 from pikos_frontend.reader import read_program, start_reading
 

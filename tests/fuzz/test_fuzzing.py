@@ -5,7 +5,7 @@ from random import Random
 import pytest
 
 import pikos
-from pikos.semantics.library import table
+from pikos.semantics import models
 from scripts.fuzz import lifter
 from scripts.fuzz.command import TARGETS, load
 from scripts.fuzz.findings import Findings
@@ -45,15 +45,15 @@ def test_a_variadic_thunk_passes_its_arguments_on(jobs):
 
 @pytest.mark.parametrize("argument", ["ptr @bytes", "i64 1"])
 def test_no_model_reads_more_arguments_than_it_asks_for(argument, tmp_path):
-    models = {model: name for name, model in table._models.items() if re.fullmatch(r"\w+", name)}
+    names = {model: name for name, model in models._models.items() if re.fullmatch(r"\w+", name)}
     calls = [
         f"b{at}: call ptr @{name}({', '.join([argument] * model.arity)}) ret i32 0"
-        for at, (model, name) in enumerate(models.items())
+        for at, (model, name) in enumerate(names.items())
     ]
     cases = " ".join(f"i32 {at}, label %b{at}" for at in range(len(calls)))
     lines = ["@bytes = global [400 x i8] zeroinitializer", "define i32 @main(i32 %n) {"]
     lines += [f"switch i32 %n, label %b0 [{cases}]", *calls, "}"]
-    lines += [f"declare void @{name}(...)" for name in models.values()]
+    lines += [f"declare void @{name}(...)" for name in names.values()]
     assert lifter.run("\n".join(lines).encode(), tmp_path)
 
 

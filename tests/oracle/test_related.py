@@ -1,12 +1,11 @@
 """Related programs need relations, and show when those are wrong."""
 
-import sys
 from dataclasses import replace
 
 import pytest
 
-from pikos.options import OptionError, numeric_domain
-from pikos_domains import workspace
+from pikos.driver.validation import numeric_domain
+from pikos.options import OptionError
 from scripts.oracle.related import generator
 from scripts.oracle.trial import RELATED
 
@@ -55,9 +54,7 @@ def test_the_questions_leave_relations_that_prove_accesses(oracle):
 
 
 @pytest.mark.parametrize(("hook", "seed"), [("overwrite", 0), ("forget_cells", 0)])
-def test_a_write_that_keeps_old_relations_is_a_failure(oracle, hook, seed):
-    if not workspace.__file__.endswith(".py"):
-        pytest.skip("a compiled method cannot be replaced")
-    broken = replace(oracle, pikos=[sys.executable, "-P", "-c", BROKEN, hook, "-d", "dbm"])
+def test_a_write_that_keeps_old_relations_is_a_failure(oracle, uncompiled, hook, seed):
+    broken = replace(oracle, pikos=[*uncompiled(BROKEN), hook, "-d", "dbm"])
     failures = broken.try_seed(RELATED, seed, "0").failures
     assert any("yet denying it is" in failure for failure in failures)

@@ -1,11 +1,9 @@
 """pikos reports what ThreadSanitizer finds, and the oracle notices when it does not."""
 
-import sys
 from dataclasses import replace
 
 import pytest
 
-from pikos.semantics.threads import sharing
 from scripts.oracle.threaded import generator
 from scripts.oracle.trial import NO_THREAD_SANITIZER, THREADED
 
@@ -15,7 +13,7 @@ BROKEN = """\
 import sys
 from pkgutil import resolve_name
 from pikos.cli.main import main
-import pikos.analysis
+import pikos.driver.analysis
 owner, _, name = f"pikos.semantics.threads.{sys.argv[1]}".rpartition(".")
 setattr(resolve_name(owner), name, lambda *arguments, **options: eval(result))
 result = sys.argv[2]
@@ -56,9 +54,7 @@ def test_a_tidy_program_has_no_race_and_no_alarm_of_one(oracle):
         ("sharing.Sharing.interfere_everywhere", "None", "yet denying it"),
     ],
 )
-def test_a_broken_analysis_is_a_failure(oracle, function, result, complaint):
-    if not sharing.__file__.endswith(".py"):
-        pytest.skip("a compiled function cannot be replaced")
-    broken = replace(oracle, pikos=[sys.executable, "-P", "-c", BROKEN, function, result])
+def test_a_broken_analysis_is_a_failure(oracle, uncompiled, function, result, complaint):
+    broken = replace(oracle, pikos=[*uncompiled(BROKEN), function, result])
     failures = broken.try_seed(THREADED, RACY_SEED, "0").failures
     assert any(complaint in failure for failure in failures)

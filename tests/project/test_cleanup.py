@@ -9,7 +9,7 @@ from contextlib import suppress
 import psutil
 import pytest
 
-from tests.limits.waiting import has_ended, wait_until
+from tests.runtime.waiting import has_ended, wait_until
 
 pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="needs signals")
 

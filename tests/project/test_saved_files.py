@@ -8,7 +8,7 @@ import pytest
 import pikos
 from pikos.cli.address_ranges import address_ranges
 from pikos_frontend.errors import InputError
-from pikos_frontend.formats import MAX_FILE_SIZE, read_bounded
+from pikos_frontend.load.formats import MAX_FILE_SIZE, read_bounded
 from pikos_frontend.reader import read_program
 
 FILES = {
@@ -67,6 +67,6 @@ def test_devices_and_pipes(write, monkeypatch):
             with pytest.raises(InputError, match=cause):
                 read_bounded("pipe.c", limit)
         writer.join()
-    monkeypatch.setattr("pikos_frontend.formats._MILLISECONDS_FOR_A_WRITER", 1)
+    monkeypatch.setattr("pikos_frontend.load.formats._MILLISECONDS_FOR_A_WRITER", 1)
     with pytest.raises(InputError, match="nothing writes to"):
         read_bounded("pipe.c")

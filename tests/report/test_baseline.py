@@ -6,9 +6,9 @@ import pytest
 from pikos import Result, Row, Stats, Summary
 from pikos.report.baseline import compared
 from pikos.report.json_format import as_json
+from pikos.report.review import annotated
 from pikos.report.saved import parse_result
-from pikos.review import annotated
-from pikos.sources import Sources
+from pikos.report.sources import Sources
 
 OLD = "void f() {\n  one();\n  a = error(x);\n  two();\n  b = warning(y);\n}\n"
 

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from pikos import CallSite, Result, Row, Stats, Summary
 from pikos.report.highlight import highlighted
 from pikos.report.html_format import as_html
-from pikos.sources import Sources
+from pikos.report.sources import Sources
 
 RESULT = Result(True, Summary(0, 0, 0, 0), (), None, (), Stats(False, 1, 0.0, 0.0, 0, 0))
 HOSTILE = "</script><!--<script>alert(1)</script><img src=x onerror=alert(2)>\"'&amp;$title${x}"

@@ -4,8 +4,8 @@ import pytest
 
 import pikos
 from pikos import Result, Row, Stats, Summary
-from pikos.ignoring import with_comments_applied
-from pikos.sources import Sources
+from pikos.report.ignoring import with_comments_applied
+from pikos.report.sources import Sources
 
 PROGRAM = """\
 int main(int argc, char **argv) {

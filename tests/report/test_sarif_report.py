@@ -6,8 +6,8 @@ import pytest
 from pikos import CallSite, Result, Row, Stats, Summary
 from pikos.options import CHECKS
 from pikos.report.sarif import as_sarif
+from pikos.report.sources import Sources
 from pikos.report.wording import CHECK_TEXTS
-from pikos.sources import Sources
 
 ROW = Row("boa", "error", "a.c", 1, 1, "f", "too far")
 RESULT = Result(True, Summary(0, 0, 1, 0), (), None, (), Stats(False, 1, 0.0, 0.0, 0, 0))

@@ -1,8 +1,9 @@
 """Analyses each program under programs/, and compares the rows with its comments.
 
 A line that ends in `// MARK a,b` says what the checks a and b report there:
-ALARM is a warning or an error, ERROR an error, DEAD only unreachable rows, and SAFE a line that
-is reached and has no alarm. A line `// options: ...` gives options for the file.
+ALARM is a warning or an error, ERROR an error, DEAD only unreachable rows, and SAFE a safe row
+and no alarm. NONE is a line that is reached, where those checks need no row and have none.
+A line `// options: ...` gives options for the file.
 """
 
 import json
@@ -15,7 +16,7 @@ from pikos.cli.main import main
 
 PROGRAMS = Path(__file__).parent / "programs"
 SOURCES = sorted(path for path in PROGRAMS.rglob("*") if path.suffix in (".c", ".cpp", ".ll"))
-MARK = re.compile(r"// (ALARM|ERROR|SAFE|DEAD) (\S+)$")
+MARK = re.compile(r"// (ALARM|ERROR|SAFE|DEAD|NONE) (\S+)$")
 WITH_FAULTS = [path for path in SOURCES if re.search("// (ALARM|ERROR)", path.read_text())]
 ALARMS = {"warning", "error"}
 
@@ -28,14 +29,16 @@ def rows_of(source, report, *options):
     return [row for row in rows if Path(row["file"] or "").name == source.name]
 
 
-def holds(mark, statuses):
+def holds(mark, statuses, is_reached):
+    if mark == "NONE":
+        return is_reached and not statuses
     if mark == "ALARM":
         return bool(statuses & ALARMS)
     if mark == "ERROR":
         return "error" in statuses
     if mark == "DEAD":
         return statuses == {"unreachable"}
-    return statuses != {"unreachable"} and not statuses & ALARMS
+    return "safe" in statuses and not statuses & ALARMS
 
 
 def broken_marks(source, rows, only_faults=False):
@@ -50,7 +53,8 @@ def broken_marks(source, rows, only_faults=False):
         if only_faults and mark not in ("ALARM", "ERROR"):
             continue
         here = [row for row in rows if row["line"] == line and row["check"] in checks]
-        if not holds("ALARM" if only_faults else mark, {row["status"] for row in here}):
+        is_reached = any(row["line"] == line and row["status"] != "unreachable" for row in rows)
+        if not holds("ALARM" if only_faults else mark, {row["status"] for row in here}, is_reached):
             said = sorted({f"{row['check']} {row['status']}: {row['message']}" for row in here})
             broken.append(f"line {line} should be {mark} {','.join(checks)}, but has {said}")
     return broken
@@ -70,6 +74,7 @@ def test_the_rows_match_the_comments(source, tmp_path):
     [
         "--inline-depth=1 --unroll=0 --partitioning=no",
         "--widening-delay=0 --narrowing-iterations=0",
+        "--unroll=0 --narrowing-strategy=narrow --narrowing-iterations=3",
         "--proc=intra",
     ],
 )
@@ -100,3 +105,10 @@ def test_no_domain_misses_a_fault(domain, tmp_path):
         for mark in broken_marks(source, rows, only_faults=True)
     ]
     assert broken == []
+
+
+@pytest.mark.parametrize("mark", ["SAFE", "NONE", "DEAD", "ALARM"])
+def test_no_mark_holds_on_a_line_without_rows(mark, tmp_path):
+    (tmp_path / "a.c").write_text(f"int main(void) {{\n  ; // {mark} boa\n  return 0; }}")
+    elsewhere = [{"line": 3, "check": "boa", "status": "safe"}]
+    assert len(broken_marks(tmp_path / "a.c", elsewhere)) == 1

@@ -4,16 +4,16 @@ from __future__ import annotations
 
 from typing import final
 
-from pikos_domains import intervals
-from pikos_domains.blocks import CONTESTED, FREED, LARGEST_SIZE, SHARED, Block
-from pikos_domains.contents import read
-from pikos_domains.names import RECENT, age_of
+from pikos_domains.memory.blocks import CONTESTED, FREED, LARGEST_SIZE, SHARED, Block
+from pikos_domains.memory.contents import read
+from pikos_domains.memory.names import RECENT, age_of
+from pikos_domains.memory.tree import Tree, find
 from pikos_domains.numeric.linear import Range, variable
 from pikos_domains.relations import ranges, variables
 from pikos_domains.relations.relations import Relations
 from pikos_domains.relations.variables import CELL, LENGTH
-from pikos_domains.tree import Tree, find
-from pikos_domains.values import Interval, Value
+from pikos_domains.scalar import intervals
+from pikos_domains.scalar.values import Interval, Value
 
 
 def has_cell(block: Block | None, offset: int, size: int) -> bool:

@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from pikos_domains import intervals, pointers
 from pikos_domains.numeric.linear import Range
 from pikos_domains.relations.variables import OFFSET, SIGNED, UNSIGNED
-from pikos_domains.values import Interval, Pointer, Value
-from pikos_domains.widths import width_of
+from pikos_domains.scalar import intervals, pointers
+from pikos_domains.scalar.values import Interval, Pointer, Value
+from pikos_domains.scalar.widths import width_of
 
 
 def number_in(value: Value, view: int) -> Interval | None:

@@ -8,9 +8,9 @@ import re
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
-from pikos_frontend.compiler import Unit
 from pikos_frontend.errors import InputError
-from pikos_frontend.formats import read_bounded
+from pikos_frontend.load.compiler import Unit
+from pikos_frontend.load.formats import read_bounded
 
 OBJECT = "object"
 ARCHIVE = "static library"

@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 from fnmatch import fnmatchcase
 
-from pikos_frontend import reader
+from pikos_frontend.load import protocol
 from pikos_frontend.project.commands import anchored
 from pikos_frontend.project.paths import is_named, shown
 
@@ -18,10 +18,10 @@ class Choices:
         self.excluded: list[str] = []
         others = []
         for flag in flags:
-            if flag.startswith(reader.MAIN_FLAG):
-                self.main = flag.removeprefix(reader.MAIN_FLAG)
-            elif flag.startswith(reader.EXCLUDE_FLAG):
-                self.excluded.append(flag.removeprefix(reader.EXCLUDE_FLAG))
+            if flag.startswith(protocol.MAIN_FLAG):
+                self.main = flag.removeprefix(protocol.MAIN_FLAG)
+            elif flag.startswith(protocol.EXCLUDE_FLAG):
+                self.excluded.append(flag.removeprefix(protocol.EXCLUDE_FLAG))
             else:
                 others.append(flag)
         self.flags = tuple(anchored(others))

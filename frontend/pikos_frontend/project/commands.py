@@ -10,8 +10,8 @@ import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from pikos_frontend.compiler import Unit
-from pikos_frontend.formats import source_language
+from pikos_frontend.load.compiler import Unit
+from pikos_frontend.load.formats import source_language
 
 COMPILER = re.compile(
     r"(?:(?P<target>.+)-)?(?:cc|gcc|c\+\+|g\+\+|clang|clang\+\+|c89|c99|icx|icpx|tcc)"

@@ -8,10 +8,10 @@ import re
 from contextlib import suppress
 from typing import NamedTuple
 
-from pikos_frontend.compiler import Unit
 from pikos_frontend.encodings import as_compiled, decode_text
 from pikos_frontend.errors import InputError
-from pikos_frontend.formats import read_bounded
+from pikos_frontend.load.compiler import Unit
+from pikos_frontend.load.formats import read_bounded
 from pikos_frontend.project.commands import Command
 from pikos_frontend.project.paths import absolute
 from pikos_frontend.project.words import split_words, with_response_files

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 
-from pikos_frontend.compiler import Compiled, from_first_error
+from pikos_frontend.load.compiler import Compiled, from_first_error
 from pikos_frontend.project.paths import shown
 
 _MOST_LISTED = 20

@@ -6,8 +6,8 @@ import re
 from collections.abc import Iterable
 from typing import Any
 
-from pikos_frontend import linker
-from pikos_frontend.compiler import Compiled, Unit, compiling
+from pikos_frontend.load import linker
+from pikos_frontend.load.compiler import Compiled, Unit, compiling
 from pikos_frontend.project.choices import Choices
 
 _UNIQUE = ".renamed"  # for a while, so that two functions can swap names

@@ -10,9 +10,9 @@ from contextlib import suppress
 from fnmatch import fnmatchcase
 from hashlib import blake2b
 
-from pikos_frontend import linker
-from pikos_frontend.compiler import Compiled, Unit
 from pikos_frontend.errors import InputError
+from pikos_frontend.load import linker
+from pikos_frontend.load.compiler import Compiled, Unit
 from pikos_frontend.project.build import (
     ARCHIVE,
     EXECUTABLE,

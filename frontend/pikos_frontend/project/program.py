@@ -6,11 +6,12 @@ import os
 import re
 from contextlib import suppress
 
-from pikos_frontend import linker
-from pikos_frontend.compiler import Unit, required
 from pikos_frontend.encodings import as_compiled
 from pikos_frontend.errors import InputError
-from pikos_frontend.formats import database_at, read_bounded, read_file, source_language
+from pikos_frontend.load import linker
+from pikos_frontend.load.compiler import Unit, required
+from pikos_frontend.load.formats import database_at, read_bounded, read_file, source_language
+from pikos_frontend.load.protocol import NO_MAIN
 from pikos_frontend.project.choices import Choices
 from pikos_frontend.project.database import Entry, read_database
 from pikos_frontend.project.debug_files import named_from_here
@@ -18,7 +19,6 @@ from pikos_frontend.project.notes import dropped_flags_note, failure_message, le
 from pikos_frontend.project.objects import Object, compile_units, linked
 from pikos_frontend.project.paths import shown
 from pikos_frontend.project.selection import Member, Selection, choose_main
-from pikos_frontend.reader import NO_MAIN
 
 _MAIN = re.compile(rb"(?m)^(?:int[ \t]+)?main[ \t]*\(")
 

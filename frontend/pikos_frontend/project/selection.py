@@ -6,11 +6,11 @@ import os
 from typing import NamedTuple
 
 from pikos_frontend.errors import InputError
+from pikos_frontend.load.protocol import NO_MAIN, NO_MAIN_IF_SEVERAL
 from pikos_frontend.project.database import Entry
 from pikos_frontend.project.notes import listed
 from pikos_frontend.project.objects import Object
 from pikos_frontend.project.paths import is_named, shown
-from pikos_frontend.reader import NO_MAIN, NO_MAIN_IF_SEVERAL
 
 
 class Member(NamedTuple):

@@ -8,7 +8,7 @@ from collections.abc import Callable
 
 from pikos_frontend.encodings import decode_text
 from pikos_frontend.errors import InputError
-from pikos_frontend.formats import read_bounded
+from pikos_frontend.load.formats import read_bounded
 from pikos_frontend.project.locales import for_system
 
 MAX_RESPONSE_FILE_SIZE = 16 << 20

@@ -7,7 +7,7 @@ from typing import final
 from pikos.semantics.decode.forwarding import direct_callee
 from pikos.semantics.program import Program
 from pikos_frontend import ir
-from pikos_frontend.graphs import predecessors_of
+from pikos_frontend.ir.graphs import Graph
 
 
 def site_range(block: ir.Block) -> tuple[int, int]:
@@ -38,7 +38,7 @@ class Assertions:
     def _add(self, site: int, number: int) -> None:
         blocks = self._body.blocks
         if not self._predecessors:
-            self._predecessors = predecessors_of(self._body.successors())
+            self._predecessors = Graph(self._body.successors()).predecessors()
         failing = {number}
         guards: list[int] = []
         pending = [number]

@@ -7,14 +7,14 @@ from typing import Final, final
 from pikos.checks import fca
 from pikos.semantics.binding import varargs_name
 from pikos.semantics.call_graph import CallGraph
-from pikos.semantics.decode.closing import mark_closed
 from pikos.semantics.decode.conditions import Conditions
 from pikos.semantics.decode.forwarding import direct_callee
 from pikos.semantics.decode.frames import Layout
 from pikos.semantics.decode.handlers import TAKES_CAUGHT_TYPE, caught_type
-from pikos.semantics.machine import Operation, Signature
+from pikos.semantics.decode.idioms.closing import mark_closed
+from pikos.semantics.machine import CallSite, Operation
 from pikos.semantics.operations import calls, memory, values
-from pikos_domains import intervals, pointers
+from pikos_domains.scalar import intervals, pointers
 from pikos_frontend import ir
 
 _MOST_SPLITS: Final = 2  # in one block: each runs the rest of it again
@@ -82,8 +82,8 @@ class CallDecoder:
     def _give_varargs_away(self, layout: Layout, call: ir.Call) -> None:
         self.reads_varargs = True
         area = pointers.to_block(self.program.pointer_size, varargs_name(self.function))
-        signature = Signature(ir.Type(ir.VOID, 0, 0), [call.operands[0].type])
-        operation = calls.Call(call.site, [layout.reserve(area)], signature)
+        call_site = CallSite(ir.Type(ir.VOID, 0, 0), [call.operands[0].type])
+        operation = calls.Call(call.site, [layout.reserve(area)], call_site)
         operation.opcode = "musttail"
         operation.checks_arguments = False
         operation.result = self.frames.define(layout, None)
@@ -100,14 +100,14 @@ class CallDecoder:
         self, layout: Layout, call: ir.Call, callee: ir.Function | None, splits: bool
     ) -> Operation:
         arguments = call.operands[1:]
-        signature = Signature(call.type, [argument.type for argument in arguments])
-        signature.subjects = [self.origins.name(argument) for argument in arguments]
-        signature.by_value = call.by_value
-        signature.splits = splits
-        signature.forwards = call.forwards
-        signature.may_unwind = call.may_unwind
+        call_site = CallSite(call.type, [argument.type for argument in arguments])
+        call_site.subjects = [self.origins.name(argument) for argument in arguments]
+        call_site.by_value = call.by_value
+        call_site.splits = splits
+        call_site.forwards = call.forwards
+        call_site.may_unwind = call.may_unwind
         slots = [self.frames.use(layout, argument) for argument in arguments]
-        operation = calls.Call(call.site, slots, signature)
+        operation = calls.Call(call.site, slots, call_site)
         operation.must_be_defined = call.must_be_defined
         operation.checks_arguments = callee is None or not callee.name.startswith("llvm.")
         if self.cancels and operation.checks_arguments:
@@ -119,21 +119,21 @@ class CallDecoder:
         else:
             operation.callees = [callee]
             operation.mismatched = callee.defined and not fca.matches(
-                callee, call.type, signature.arguments
+                callee, call.type, call_site.arguments
             )
             layout.node.weight += self.graph.weight(callee)
             if callee.name.startswith("llvm.va_start"):
                 self.reads_varargs = True
                 area = varargs_name(self.function)
                 slots.append(layout.reserve(pointers.to_block(self.program.pointer_size, area)))
-                signature.arguments.append(arguments[0].type)
-                signature.subjects.append("")
+                call_site.arguments.append(arguments[0].type)
+                call_site.subjects.append("")
             elif callee.name in TAKES_CAUGHT_TYPE and not callee.defined:
                 caught = caught_type(self.program, self.flow, layout.piece.number)
                 if caught is not None:
                     slots.append(self.frames.use(layout, caught))
-                    signature.arguments.append(caught.type)
-                    signature.subjects.append("")
+                    call_site.arguments.append(caught.type)
+                    call_site.subjects.append("")
         self._add_abnormal_edges(layout, operation, call.handler)
         operation.result = self.frames.define(layout, call.result)
         return operation
@@ -153,9 +153,9 @@ class CallDecoder:
     def unknown_effect(self, layout: Layout, opaque: ir.Opaque) -> None:
         result = opaque.result
         type = result.type if result is not None else ir.Type(ir.VOID, 0, 0)
-        signature = Signature(type, [operand.type for operand in opaque.operands])
+        call_site = CallSite(type, [operand.type for operand in opaque.operands])
         slots = [self.frames.use(layout, operand) for operand in opaque.operands]
-        operation = calls.Call(opaque.site, slots, signature)
+        operation = calls.Call(opaque.site, slots, call_site)
         operation.opcode = opaque.opcode
         operation.checks_arguments = False
         self._add_abnormal_edges(layout, operation, -1)

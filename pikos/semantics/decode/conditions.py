@@ -9,10 +9,10 @@ from pikos.semantics.decode.forwarding import Fact
 from pikos.semantics.decode.frames import Frames, Layout
 from pikos.semantics.decode.origins import Origins
 from pikos.semantics.terms import NO_SLOT, Case, Term
-from pikos_domains import comparisons, intervals
-from pikos_domains.intervals import FALSE, TRUE
+from pikos_domains.scalar import comparisons, intervals
+from pikos_domains.scalar.intervals import FALSE, TRUE
 from pikos_frontend import ir
-from pikos_frontend.graphs import predecessors_of
+from pikos_frontend.ir.graphs import Graph
 
 CASTS: Final = {"trunc": terms.TRUNCATE, "zext": terms.ZERO_EXTEND, "sext": terms.SIGN_EXTEND}
 _DEEPEST: Final = 10
@@ -208,12 +208,12 @@ class Conditions:
     def _block_predecessors(self) -> list[list[int]]:
         if self._predecessors is None:
             ranks = self.flow.ranks
-            self._predecessors = predecessors_of(
+            self._predecessors = Graph(
                 [
                     targets if ranks[at] >= 0 else []
                     for at, targets in enumerate(self.flow.successors)
                 ]
-            )
+            ).predecessors()
         return self._predecessors
 
 

@@ -11,26 +11,25 @@ from pikos.semantics.code import Code
 from pikos.semantics.coercion import any_value
 from pikos.semantics.decode.assertions import Assertions
 from pikos.semantics.decode.calls import CallDecoder
-from pikos.semantics.decode.cohorts import Cohorts
 from pikos.semantics.decode.conditions import Conditions
 from pikos.semantics.decode.dependants import add_dependants
-from pikos.semantics.decode.fills import Fills
 from pikos.semantics.decode.flow import Flow
 from pikos.semantics.decode.forwarding import Forwarding
 from pikos.semantics.decode.frames import Frames, Layout
+from pikos.semantics.decode.idioms.cohorts import Cohorts
+from pikos.semantics.decode.idioms.fills import Fills
+from pikos.semantics.decode.idioms.lockstep import Lockstep
+from pikos.semantics.decode.idioms.scans import Scans
+from pikos.semantics.decode.idioms.words import Words
 from pikos.semantics.decode.instructions import InstructionDecoder
-from pikos.semantics.decode.lockstep import Lockstep
 from pikos.semantics.decode.loops import find_loops
 from pikos.semantics.decode.origins import Origins
 from pikos.semantics.decode.probing import Probing
 from pikos.semantics.decode.relating import Relating
-from pikos.semantics.decode.scans import Scans
 from pikos.semantics.decode.terminators import TerminatorDecoder
-from pikos.semantics.decode.thresholds import function_landmarks, set_thresholds
+from pikos.semantics.decode.thresholds import call_thresholds_of, set_thresholds
 from pikos.semantics.decode.unrolling import unroll
-from pikos.semantics.decode.words import Words
 from pikos_frontend import ir
-from pikos_frontend.graphs import retreating_targets
 
 
 def decode(graph: CallGraph, function: ir.Function, body: ir.Body) -> Code:
@@ -55,7 +54,7 @@ class _Decoder:
         self.body = body
         self.flow = Flow(body, program.options.partitioning == "return")
         self.successors = self.flow.piece_successors
-        self.order = retreating_targets(self.successors)[0]
+        self.order = self.flow.piece_graph.reverse_postorder()
         self.forwarding = Forwarding(program, self.flow, self.order)
         self.frames = Frames(program, self.forwarding)
         is_main = function.name == "main" and len(body.parameters) >= 2
@@ -112,7 +111,7 @@ class _Decoder:
         code.locals.extend([copy_name(self.function, at) for at in self.function.by_value])
         if code.reads_varargs:
             code.locals.append(varargs_name(self.function))
-        code.landmarks = function_landmarks(self.flow)
+        code.call_thresholds = call_thresholds_of(self.flow)
         code.alternatives = Assertions(self.program, self.body).alternatives
         return code
 

@@ -8,7 +8,7 @@ from pikos.semantics import terms
 from pikos.semantics.decode.conditions import CASTS, Conditions, factor_of
 from pikos.semantics.decode.frames import Frames, Layout
 from pikos.semantics.terms import Term
-from pikos_domains import intervals
+from pikos_domains.scalar import intervals
 from pikos_frontend import ir
 
 _MOST_USERS: Final = 40  # of one register

@@ -12,8 +12,7 @@ from typing import Final, final
 
 from pikos.semantics.decode.chains import Chains, Link
 from pikos_frontend import ir
-from pikos_frontend.dominators import LazyDominators
-from pikos_frontend.graphs import retreating_targets
+from pikos_frontend.ir.graphs import Graph
 
 _LONGEST_COPIED_BLOCK: Final = 6
 _LONGEST_CHAIN: Final = 4
@@ -56,8 +55,8 @@ class Flow:
                 if isinstance(instruction, ir.Call) and instruction.returns_twice:
                     self.calls_setjmp = True
         self.successors = body.successors()
-        self.dominators = LazyDominators(self.successors)  # of blocks
-        order, self.heads = retreating_targets(self.successors)
+        self.graph = Graph(self.successors)  # of blocks
+        order, self.heads = self.graph.reverse_postorder(), self.graph.loop_heads()
         self.ranks = [-1] * len(body.blocks)  # in reverse postorder, for the reachable blocks
         for rank, number in enumerate(order):
             self.ranks[number] = rank
@@ -68,6 +67,7 @@ class Flow:
         self._worth_copying: dict[int, bool] = {}
         self._build()
         self.piece_successors = [piece.successors for piece in self.pieces]
+        self.piece_graph = Graph(self.piece_successors)
 
     def _define(self, instruction: ir.Instruction, number: int) -> None:
         if instruction.result is not None:

@@ -10,7 +10,7 @@ from pikos.semantics.decode.flow import Piece
 from pikos.semantics.decode.forwarding import Forwarding
 from pikos.semantics.operations.control import Edge
 from pikos.semantics.program import Program
-from pikos_domains.values import Value
+from pikos_domains.scalar.values import Value
 from pikos_frontend import ir
 
 

@@ -7,13 +7,13 @@ from typing import Final, final
 from pikos.checks.kinds import POA
 from pikos.semantics.decode.conditions import CASTS, Conditions
 from pikos.semantics.decode.frames import Layout
-from pikos.semantics.decode.words import Words
+from pikos.semantics.decode.idioms.words import Words
 from pikos.semantics.machine import Operation
 from pikos.semantics.operations import floats, integers, memory, values
-from pikos_domains import arithmetic, comparisons, intervals, pointers
-from pikos_domains.blocks import LARGEST_SIZE, Block
-from pikos_domains.names import STACK, make_name
-from pikos_domains.values import Pointer
+from pikos_domains.memory.blocks import LARGEST_SIZE, Block
+from pikos_domains.memory.names import STACK, make_name
+from pikos_domains.scalar import arithmetic, comparisons, intervals, pointers
+from pikos_domains.scalar.values import Pointer
 from pikos_frontend import ir
 
 _ARITHMETIC: Final = {"add": arithmetic.ADD, "sub": arithmetic.SUBTRACT, "mul": arithmetic.MULTIPLY}

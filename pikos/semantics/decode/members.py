@@ -6,8 +6,8 @@ from typing import Final, final
 
 from pikos.semantics.decode.flow import Flow
 from pikos_frontend import ir
+from pikos_frontend.debug.source_types import ARRAY, POINTER, RECORD, SourceType
 from pikos_frontend.module import Module
-from pikos_frontend.source_types import ARRAY, POINTER, RECORD, SourceType
 
 _LONGEST_CHAIN: Final = 6  # of pointers that are followed
 _DEEPEST_TYPE: Final = 12

@@ -7,7 +7,7 @@ from typing import final
 from pikos.semantics.decode.frames import Frames, Layout
 from pikos.semantics.operations.probes import Observe
 from pikos_frontend import ir
-from pikos_frontend.probes import Probed
+from pikos_frontend.debug.probes import Probed
 
 
 @final

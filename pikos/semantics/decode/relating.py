@@ -12,8 +12,8 @@ from pikos.semantics.decode.loops import Loop
 from pikos.semantics.decode.wrapping import Wrapper, is_stepped
 from pikos.semantics.operations import calls, control, values
 from pikos.semantics.relational.crossing import Crossing
+from pikos_domains.forms import SlotNames
 from pikos_domains.relations import variables
-from pikos_domains.relations.forms import SlotNames
 from pikos_domains.relations.variables import ARGUMENT, COUNTER, NO_NAME, REGISTER
 from pikos_frontend import ir
 

@@ -11,7 +11,7 @@ from pikos.semantics.decode.frames import Layout
 from pikos.semantics.machine import Operation
 from pikos.semantics.operations import control, memory
 from pikos.semantics.operations.dispatch import Dispatch
-from pikos_domains import comparisons, intervals
+from pikos_domains.scalar import comparisons, intervals
 from pikos_frontend import ir
 
 

@@ -14,7 +14,7 @@ from pikos.semantics.decode.flow import Flow
 from pikos.semantics.decode.frames import Frames, Layout
 from pikos.semantics.decode.instructions import largest_result
 from pikos.semantics.decode.loops import Counter, Loop, Test, displacement
-from pikos_domains.values import UNBOUNDED, Pointer
+from pikos_domains.scalar.values import UNBOUNDED, Pointer
 from pikos_frontend import ir
 
 _MOST_THRESHOLDS: Final = 12
@@ -61,7 +61,7 @@ def set_thresholds(frames: Frames, loops: list[Loop]) -> None:
     webs = _Webs(frames)
     for loop in loops:
         layout = frames.layouts[loop.head]
-        constants, partners = _landmarks(frames, webs, loop)
+        constants, partners = _call_thresholds(frames, webs, loop)
         counters = {counter.register.index: counter for counter in loop.counters}
         for slot, register in enumerate(layout.live):
             if register.index not in layout.phis:
@@ -81,7 +81,7 @@ def set_thresholds(frames: Frames, loops: list[Loop]) -> None:
             layout.node.thresholds[slot] = sorted({*layout.node.thresholds.get(slot, []), *nearest})
 
 
-def function_landmarks(flow: Flow) -> list[int]:
+def call_thresholds_of(flow: Flow) -> list[int]:
     constants: set[int] = set()
     for instruction in flow.definitions.values():
         if isinstance(instruction, ir.Compare):
@@ -130,7 +130,7 @@ def _add_limit(
         node.thresholds[slot] = sorted({*node.thresholds.get(slot, []), farthest})
 
 
-def _landmarks(
+def _call_thresholds(
     frames: Frames, webs: _Webs, loop: Loop
 ) -> tuple[dict[int, set[int]], dict[int, list[tuple[ir.Operand, list[int]]]]]:
     """By web: the constants in the loop, and the operands that it is compared with there."""

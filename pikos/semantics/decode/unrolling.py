@@ -9,7 +9,7 @@ from typing import Final
 
 from pikos.semantics.code import Node
 from pikos.semantics.decode.loops import Loop
-from pikos_frontend.graphs import predecessors_of
+from pikos_frontend.ir.graphs import Graph
 
 _LARGEST_WEIGHT: Final = 1500  # of all copies together
 _MOST_NODES: Final = 400
@@ -35,7 +35,7 @@ def unroll(
             continue
         if graph is successors:
             graph = [list(targets) for targets in successors]
-            predecessors = predecessors_of(graph)
+            predecessors = Graph(graph).predecessors()
         first = len(nodes)
         _peel(nodes, graph, predecessors, inside, loop.head, trips + 1)
         for copy in range(first, len(nodes)):

@@ -8,16 +8,16 @@ from pikos.semantics.decode.forwarding import Forwarding
 from pikos.semantics.decode.frames import Layout
 from pikos.semantics.machine import Operation
 from pikos.semantics.operations import calls, control, integers, memory, values, words
+from pikos.semantics.operations.choices import Chosen
 from pikos.semantics.relational import arithmetic as related
 from pikos.semantics.relational import library
-from pikos.semantics.relational.choices import Chosen
 from pikos.semantics.relational.comparisons import Decided
 from pikos.semantics.relational.crossing import Result
 from pikos.semantics.relational.memory import Accessed, Addressed, Allocated, Loaded, Stored
 from pikos.semantics.relational.operands import ANY_VIEW
 from pikos.semantics.terms import SIGN_EXTEND, ZERO_EXTEND
-from pikos_domains import arithmetic
 from pikos_domains.relations.variables import SIGNED, UNSIGNED
+from pikos_domains.scalar import arithmetic
 from pikos_frontend import ir
 
 _AFFINE: Final = {
@@ -152,12 +152,12 @@ class Wrapper:
     def _call(self, call: calls.Call) -> list[Operation]:
         arguments = [self.at(slot) for slot in call.arguments]
         result = self.at(call.result)
-        call.signature.slots = arguments
-        call.signature.result_slot = result
+        call.call_site.slots = arguments
+        call.call_site.result_slot = result
         if not call.callees or self.forwarding.program.model_of(call.callees[0]) is None:
             return [call]
         name = library.family_of(call.callees[0].name)
-        if name in library.EXTREMES and call.signature.result.kind == ir.INTEGER:
+        if name in library.EXTREMES and call.call_site.result.kind == ir.INTEGER:
             return [call, library.Extreme(call.site, name, arguments, result)]
         contract = library.contract_of(name, len(arguments))
         if contract is None:

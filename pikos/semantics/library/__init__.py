@@ -1,1 +1,4 @@
-"""Models of the functions that have no body: libc, the C++ runtime, intrinsics."""
+"""Models of the functions that have no body. The modules here are what the models share.
+
+`catalogue` imports them all, which fills the table in `semantics.models`.
+"""

@@ -6,10 +6,11 @@ from pikos.checks import sound
 from pikos.semantics.coercion import NO_VALUE, adapt
 from pikos.semantics.library import callbacks
 from pikos.semantics.machine import Machine
-from pikos_domains import lattice, pointers
 from pikos_domains.access import may_be_elsewhere
+from pikos_domains.memory import lattice
+from pikos_domains.scalar import pointers
+from pikos_domains.scalar.values import Pointer, Value
 from pikos_domains.state import State, join_states
-from pikos_domains.values import Pointer, Value
 from pikos_frontend.ir import Function
 
 

@@ -8,15 +8,17 @@ from __future__ import annotations
 from typing import Final, final
 
 from pikos.semantics.library.invocation import Invocation
-from pikos.semantics.library.table import ACCESS, define
-from pikos_domains import access, contents, intervals, lattice, pointers, scalars
-from pikos_domains.blocks import LARGEST_SIZE, Block
+from pikos.semantics.models import ACCESS, define
+from pikos_domains import access
 from pikos_domains.escape import escape
-from pikos_domains.names import common_name
-from pikos_domains.pieces import ANY_BYTE, ZERO_BYTE
-from pikos_domains.progressions import gcd
-from pikos_domains.runs import is_boundary
-from pikos_domains.values import Aggregate, Interval, Pointer, Value
+from pikos_domains.memory import contents, lattice
+from pikos_domains.memory.blocks import LARGEST_SIZE, Block
+from pikos_domains.memory.names import common_name
+from pikos_domains.memory.runs import is_boundary
+from pikos_domains.scalar import intervals, pointers, scalars
+from pikos_domains.scalar.pieces import ANY_BYTE, ZERO_BYTE
+from pikos_domains.scalar.progressions import gcd
+from pikos_domains.scalar.values import Aggregate, Interval, Pointer, Value
 from pikos_domains.workspace import Workspace
 
 NO_BYTES: Final = Aggregate([], [])

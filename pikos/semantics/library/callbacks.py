@@ -3,14 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from typing import Final
+from typing import Final, final
 
+from pikos.pointsto.references import address_taken
+from pikos.semantics import models
 from pikos.semantics.coercion import NO_VALUE, any_value
-from pikos.semantics.library import table
-from pikos.semantics.machine import LONG_JUMP, THROW, Machine, Signature
-from pikos_domains import lattice, pointers
+from pikos.semantics.machine import LONG_JUMP, THROW, CallSite, Machine
 from pikos_domains.access import may_be_elsewhere
-from pikos_domains.blocks import Block
 from pikos_domains.escape import (
     add_to_list,
     clobber_escaped,
@@ -19,10 +18,13 @@ from pikos_domains.escape import (
     list_block,
     listed,
 )
-from pikos_domains.names import ESCAPED, FUNCTION, kind_of, make_name
+from pikos_domains.memory import lattice
+from pikos_domains.memory.blocks import Block
+from pikos_domains.memory.names import ESCAPED, FUNCTION, kind_of, make_name
+from pikos_domains.memory.tree import WIDEN, WIDEN_TO_HINTS
+from pikos_domains.scalar import pointers
+from pikos_domains.scalar.values import Pointer, Value
 from pikos_domains.state import join_states, state_includes, widen_states
-from pikos_domains.tree import WIDEN, WIDEN_TO_HINTS
-from pikos_domains.values import Pointer, Value
 from pikos_frontend.ir import Function
 from pikos_frontend.module import Module
 
@@ -32,17 +34,15 @@ _STEPS_PER_GUESS: Final = 5000
 
 
 def _functions_with_address(module: Module) -> Block:
-    taken: set[int] = set()
-    for symbol in module.symbols:
-        if symbol.defined and not symbol.name.startswith("llvm."):
-            taken.update(module.references(symbol)[1])
-    found = [function for function in module.functions if function.index in taken]
+    found = address_taken(module)
     return list_block(tuple(sorted([make_name(FUNCTION, function.index) for function in found])))
 
 
-_ADDRESS_TAKEN: Final = table.define_block("the functions", _functions_with_address, constant=True)
+_ADDRESS_TAKEN: Final = models.define_block(
+    37, "the functions", _functions_with_address, constant=True
+)
 # In a thread or a signal handler, it lists `_ADDRESS_TAKEN`'s name.
-LATER_CALLEES: Final = table.define_block("the functions", lambda module: list_block(()))
+LATER_CALLEES: Final = models.define_block(38, "the functions", lambda module: list_block(()))
 
 
 def expect_later_callees(machine: Machine) -> None:
@@ -81,31 +81,49 @@ def call_back(machine: Machine, function: Function, arguments: list[Value]) -> V
     given += [any_value(type) for type in parameters[len(given) :]]
     first = len(machine.outcomes)
     try:
-        value = machine.frame.call(machine, [function], given, Signature(function.type, parameters))
+        value = machine.frame.call(machine, [function], given, CallSite(function.type, parameters))
     except BaseException:
         machine.leave_open(machine.site)  # the same instruction may have had more calls to make
         raise
     return machine.merge_returns(value, first)
 
 
+@final
+class _Marks:
+    """How much a machine had recorded before the first round of `repeat`."""
+
+    def __init__(self, machine: Machine) -> None:
+        result = machine.block_result
+        self.alarms = len(result.alarms)
+        self.events = len(result.events)
+        self.calls = len(result.callees)
+        self.requests = len(result.requests)
+        self.outcomes = len(machine.outcomes)
+
+    def drop_round(self, machine: Machine) -> None:
+        result = machine.block_result
+        del result.alarms[self.alarms :], result.events[self.events :]
+        del result.callees[self.calls :], result.sites[self.calls :]
+        del result.requests[self.requests :], machine.outcomes[self.outcomes :]
+
+
 def repeat(machine: Machine, actions: list[Callable[[], Value | None]]) -> None:
     """Run these actions any number of times, in any order. One that returns None ends its path.
 
-    Blocks may age meanwhile, which renames only the registers: values that the actions need
+    Blocks may be demoted meanwhile, which renames only the registers: values that the actions need
     belong in `machine.registers`, appended for the duration.
     """
-    trace = machine.trace
-    marks = (len(trace.alarms), len(trace.callees), len(trace.requests), len(machine.outcomes))
+    marks = _Marks(machine)
     try:
         _repeat_until_stable(machine, actions, marks)
     except BaseException:
-        _drop_round(machine, marks)
+        marks.drop_round(machine)
         machine.leave_open(machine.site)
         raise
 
 
 def _repeat_until_stable(
-    machine: Machine, actions: list[Callable[[], Value | None]], marks: tuple[int, int, int, int]
+    machine: Machine, actions: list[Callable[[], Value | None]], marks: _Marks
 ) -> None:
     state = machine.snapshot()
     no_thresholds: list[list[int] | None] = [[]] * len(state.registers)
@@ -124,13 +142,7 @@ def _repeat_until_stable(
             after = widen_states(state, after, no_thresholds, how)
         state = after
         rounds += 1
-        _drop_round(machine, marks)
-
-
-def _drop_round(machine: Machine, marks: tuple[int, int, int, int]) -> None:
-    trace = machine.trace
-    del trace.alarms[marks[0] :], trace.callees[marks[1] :], trace.sites[marks[1] :]
-    del trace.requests[marks[2] :], machine.outcomes[marks[3] :]
+        marks.drop_round(machine)
 
 
 def call_repeatedly(machine: Machine, functions: list[Function], arguments: list[Value]) -> None:

@@ -6,8 +6,10 @@ from pikos.checks.access import check_access
 from pikos.semantics.coercion import to_integer
 from pikos.semantics.library.invocation import Invocation
 from pikos.semantics.machine import Machine
-from pikos_domains import access, intervals, lattice, pointers
-from pikos_domains.values import Interval, Pointer, Value
+from pikos_domains import access
+from pikos_domains.memory import lattice
+from pikos_domains.scalar import intervals, pointers
+from pikos_domains.scalar.values import Interval, Pointer, Value
 
 
 def field(record: Pointer, offset: int) -> Pointer:

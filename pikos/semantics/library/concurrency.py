@@ -9,30 +9,40 @@ from __future__ import annotations
 from typing import Final, final
 
 from pikos.checks import sound
+from pikos.semantics import models
 from pikos.semantics.coercion import NO_VALUE
-from pikos.semantics.library import callbacks, table
+from pikos.semantics.library import callbacks
 from pikos.semantics.library.alternatives import fitted
 from pikos.semantics.machine import Machine
 from pikos.semantics.threads.locks import LOCKS, no_locks
-from pikos.semantics.threads.roles import (
+from pikos.semantics.threads.thread_ids import (
     HANDLER,
     MAIN,
     OWN,
     own_threads,
-    roles_of,
-    set_roles,
+    set_thread_ids,
     started_threads,
+    thread_ids_of,
 )
-from pikos_domains.blocks import EXPOSED, LIVE, MAYBE_FREED, SHARED
 from pikos_domains.escape import add_to_list, escape, escape_blocks, list_block, listed
-from pikos_domains.lattice import targets_of
-from pikos_domains.names import ESCAPED, GLOBAL, HEAP, LIBRARY, REWRITTEN, STACK, index_of, kind_of
+from pikos_domains.memory.blocks import EXPOSED, LIVE, MAYBE_FREED, SHARED
+from pikos_domains.memory.lattice import targets_of
+from pikos_domains.memory.names import (
+    ESCAPED,
+    GLOBAL,
+    HEAP,
+    LIBRARY,
+    REWRITTEN,
+    STACK,
+    index_of,
+    kind_of,
+)
+from pikos_domains.scalar.values import Pointer, Value
 from pikos_domains.state import join_states
-from pikos_domains.values import Pointer, Value
 from pikos_domains.workspace import Footprint
 from pikos_frontend.ir import Function
 
-_USED: Final = table.define_block("what concurrent code uses", lambda module: list_block(()))
+_USED: Final = models.define_block(43, "what concurrent code uses", lambda module: list_block(()))
 
 
 @final
@@ -53,15 +63,15 @@ class _Runs:
         was_concurrent = machine.block(callbacks.LATER_CALLEES)
         assert was_concurrent is not None
         callbacks.expect_later_callees(machine)
-        roles = list(roles_of(machine)) if machine.program.has_threads else []
-        held = machine.block(LOCKS) if roles else None
+        thread_ids = list(thread_ids_of(machine)) if machine.program.has_threads else []
+        held = machine.block(LOCKS) if thread_ids else None
         if held is not None:  # it runs later, in any thread
-            set_roles(machine, [*roles, HANDLER + OWN])
+            set_thread_ids(machine, [*thread_ids, HANDLER + OWN])
             machine.adjust(LOCKS, no_locks())
         callbacks.repeat_with(machine, [self._run_once], arguments)
         if held is not None:
-            started = started_threads(roles_of(machine))
-            set_roles(machine, roles + started)
+            started = started_threads(thread_ids_of(machine))
+            set_thread_ids(machine, thread_ids + started)
             machine.adjust(LOCKS, held)
         machine.put(callbacks.LATER_CALLEES, was_concurrent)
 
@@ -128,7 +138,7 @@ def install_handler(machine: Machine, function: Function, arguments: list[Value]
 
 def is_used_concurrently(machine: Machine, name: int) -> bool:
     """Whether a thread or a signal handler uses this block of the library's."""
-    if machine.program.has_threads and own_threads(roles_of(machine)) != [MAIN]:
+    if machine.program.has_threads and own_threads(thread_ids_of(machine)) != [MAIN]:
         return True  # `main` may
     return name in listed(machine, _USED)
 

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from pikos.flow.library import Library
-from pikos.semantics.library import table
+from pikos.pointsto.library import Library
+from pikos.semantics import models
 from pikos.semantics.library.specs import Parameter, Spec
 from pikos_frontend.ir import POINTER, Function
 from pikos_frontend.module import Module
@@ -14,13 +14,13 @@ def library_of(module: Module, libc: bool) -> Library:
     replaced = [
         function.index
         for function in module.functions
-        if function.defined and table.find_model(function, libc) is not None
+        if function.defined and models.find_model(function, libc) is not None
     ]
     return Library(module, libc, lambda each: _declared(module, each, libc), frozenset(replaced))
 
 
 def _declared(module: Module, function: Function, libc: bool) -> str | None:
-    model = table.find_model(function, libc)
+    model = models.find_model(function, libc)
     if model is None:
         return None
     spec = getattr(model.behaviour, "__self__", None)

@@ -7,10 +7,10 @@ from typing import final
 from pikos.checks.access import check_access
 from pikos.checks.kinds import BOA
 from pikos.semantics.coercion import any_value, to_integer
-from pikos.semantics.machine import RETURN, Machine, Signature
-from pikos_domains import arithmetic, intervals
-from pikos_domains.blocks import LARGEST_SIZE
-from pikos_domains.values import Interval, Pointer, Real, Value
+from pikos.semantics.machine import RETURN, CallSite, Machine
+from pikos_domains.memory.blocks import LARGEST_SIZE
+from pikos_domains.scalar import arithmetic, intervals
+from pikos_domains.scalar.values import Interval, Pointer, Real, Value
 from pikos_frontend.ir import INTEGER, POINTER, Function
 
 
@@ -22,17 +22,17 @@ class Invocation:
     """
 
     def __init__(
-        self, machine: Machine, function: Function, arguments: list[Value], signature: Signature
+        self, machine: Machine, function: Function, arguments: list[Value], call_site: CallSite
     ) -> None:
         self.machine = machine
         self.function = function
         self.arguments = arguments
-        self.signature = signature
+        self.call_site = call_site
         self.pointer_size = machine.program.pointer_size
         self.proved = 0  # bit n: the relations put the buffer at argument n within bounds
 
     def subject(self, position: int) -> str:
-        return self.signature.subjects[position]
+        return self.call_site.subjects[position]
 
     def integer(self, position: int, bits: int = 0) -> Interval:
         """An integer argument, sign-extended or truncated to `bits` if they are given."""
@@ -80,10 +80,10 @@ class Invocation:
         return usable
 
     def any_result(self) -> Value:
-        return any_value(self.signature.result)
+        return any_value(self.call_site.result)
 
     def result_between(self, low: int, high: int) -> Value:
-        type = self.signature.result
+        type = self.call_site.result
         if type.kind != INTEGER and type.kind != POINTER:
             return self.any_result()
         return intervals.between(type.bits, low, high)

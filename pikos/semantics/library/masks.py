@@ -5,9 +5,9 @@ from __future__ import annotations
 from typing import Final
 
 from pikos.semantics.machine import Machine
-from pikos_domains import arithmetic, bitwise, intervals
-from pikos_domains.names import FUNCTION, kind_of
-from pikos_domains.values import Pointer
+from pikos_domains.memory.names import FUNCTION, kind_of
+from pikos_domains.scalar import arithmetic, bitwise, intervals
+from pikos_domains.scalar.values import Pointer
 
 _LARGEST_ALIGNMENT: Final = 1 << 24
 

@@ -21,14 +21,16 @@ from __future__ import annotations
 from typing import Final, final
 
 from pikos.checks import uva
+from pikos.semantics import models, storage
 from pikos.semantics.coercion import to_integer
-from pikos.semantics.library import storage, table, text
+from pikos.semantics.library import text
 from pikos.semantics.library.buffers import export_bytes, forget_bytes, wide
 from pikos.semantics.library.invocation import Invocation
-from pikos_domains import access, intervals, pointers
-from pikos_domains.blocks import LARGEST_SIZE, SHARED
+from pikos_domains import access
 from pikos_domains.escape import escape, initialise_reachable
-from pikos_domains.values import Pointer, Value
+from pikos_domains.memory.blocks import LARGEST_SIZE, SHARED
+from pikos_domains.scalar import intervals, pointers
+from pikos_domains.scalar.values import Pointer, Value
 from pikos_frontend.ir import INTEGER
 
 _WRITING: Final = "wot"
@@ -67,8 +69,8 @@ class Spec:
 def declare(names: str, arguments: str, result: str, pure: bool = False) -> None:
     """A `pure` function writes nothing, not even `errno`."""
     arity = arguments.count(" ") + 1 if arguments else 0
-    checks = table.ACCESS if arguments.strip("i_kK ") else 0
-    table.define(names, Spec(arguments, result).run, arity, checks, writes_memory=not pure)
+    checks = models.ACCESS if arguments.strip("i_kK ") else 0
+    models.define(names, Spec(arguments, result).run, arity, checks, writes_memory=not pure)
 
 
 def _check(
@@ -170,7 +172,7 @@ def _result(call: Invocation, result: str) -> Value:
         else:
             pointer = call.pointer(int(key))
         return storage.or_null(pointer) if result.endswith("?") else pointer
-    type = call.signature.result
+    type = call.call_site.result
     if type.kind != INTEGER:
         return call.any_result()
     low, _, high = result.partition("..")

@@ -12,12 +12,14 @@ from pikos.checks.kinds import BOA, RACE, UVA
 from pikos.semantics.library.buffers import NO_BYTES, Data, write_data
 from pikos.semantics.library.invocation import Invocation
 from pikos.semantics.machine import Machine
-from pikos_domains import access, contents, intervals, lattice
-from pikos_domains.blocks import LARGEST_SIZE, Block
-from pikos_domains.names import CONSTANT, kind_of
-from pikos_domains.pieces import ANY_BYTE, ZERO_BYTE
-from pikos_domains.runs import Runs
-from pikos_domains.values import Aggregate, Interval, Pointer, Undefined
+from pikos_domains import access
+from pikos_domains.memory import contents, lattice
+from pikos_domains.memory.blocks import LARGEST_SIZE, Block
+from pikos_domains.memory.names import CONSTANT, kind_of
+from pikos_domains.memory.runs import Runs
+from pikos_domains.scalar import intervals
+from pikos_domains.scalar.pieces import ANY_BYTE, ZERO_BYTE
+from pikos_domains.scalar.values import Aggregate, Interval, Pointer, Undefined
 
 NO_LIMIT: Final = LARGEST_SIZE
 _MOST_ROWS: Final = 32  # of an array of strings, to be measured one by one

@@ -9,9 +9,8 @@ from functools import partial
 
 from pikos.semantics.coercion import any_value
 from pikos.semantics.library.callbacks import may_leave_abruptly, run_unknown_code
-from pikos.semantics.machine import Machine, Signature
+from pikos.semantics.machine import CallSite, Machine
 from pikos.semantics.program import Program
-from pikos_domains.blocks import EXPOSED, LIVE, MAYBE_FREED
 from pikos_domains.escape import (
     add_to_list,
     clobber_escaped,
@@ -22,44 +21,49 @@ from pikos_domains.escape import (
     listed,
     maybe_free_escaped,
 )
-from pikos_domains.lattice import targets_of
-from pikos_domains.names import FREEABLE, REWRITTEN
-from pikos_domains.tree import Tree, find, insert
-from pikos_domains.values import Value
+from pikos_domains.memory.blocks import EXPOSED, LIVE, MAYBE_FREED
+from pikos_domains.memory.lattice import targets_of
+from pikos_domains.memory.names import FREEABLE, REWRITTEN
+from pikos_domains.memory.tree import Tree, find, insert
+from pikos_domains.scalar.values import Value
 from pikos_frontend.ir import Function
 
 
 def call_unfollowed(
-    machine: Machine, function: Function, arguments: list[Value], signature: Signature
+    machine: Machine, function: Function, arguments: list[Value], call_site: CallSite
 ) -> Value | None:
     program = machine.program
     detached = machine.frame.detached
-    foresight = program.foresight()
-    outlook = None if foresight is None else foresight.facts.outlook(function, machine.site)
-    if foresight is None or outlook is None or program.has_threads:
-        run_unknown_code(machine, arguments, signature.may_unwind)
+    pre_analysis = program.pre_analysis()
+    call_facts = (
+        None if pre_analysis is None else pre_analysis.facts.call_facts(function, machine.site)
+    )
+    if pre_analysis is None or call_facts is None or program.has_threads:
+        run_unknown_code(machine, arguments, call_site.may_unwind)
         if detached is None and program.frees:
             maybe_free_escaped(machine)
     else:
-        initialise_reachable(machine, arguments, partial(foresight.may_write, outlook))
+        initialise_reachable(machine, arguments, partial(pre_analysis.may_write, call_facts))
         for argument in arguments:
             escape(machine, argument)
         if detached is not None:
             detached.expose(machine, ())
         _expose_contents(machine)
         rewritten = listed(machine, REWRITTEN)
-        _clobber_except(machine, [at for at in rewritten if not foresight.may_write(outlook, at)])
-        if outlook.frees and program.frees:
+        _clobber_except(
+            machine, [at for at in rewritten if not pre_analysis.may_write(call_facts, at)]
+        )
+        if call_facts.frees and program.frees:
             for list_name in FREEABLE:
                 for name in listed(machine, list_name):
-                    if foresight.may_free(outlook, name):
+                    if pre_analysis.may_free(call_facts, name):
                         _maybe_free(machine, name)
-        may_leave_abruptly(machine, signature.may_unwind)
-    if function.never_returns or (outlook is not None and not outlook.returns):
+        may_leave_abruptly(machine, call_site.may_unwind)
+    if function.never_returns or (call_facts is not None and not call_facts.returns):
         return None
-    if foresight is None or outlook is None:
-        return any_value(signature.result)
-    return foresight.result(outlook, function, signature.result)
+    if pre_analysis is None or call_facts is None:
+        return any_value(call_site.result)
+    return pre_analysis.result(call_facts, function, call_site.result)
 
 
 def _expose_contents(machine: Machine) -> None:
@@ -95,8 +99,8 @@ def with_constant_variables(program: Program, memory: Tree | None) -> Tree | Non
 
     They stay off the list of rewritten blocks, so unknown code does not make them unknown again.
     """
-    foresight = program.foresight()
-    for variable in [] if foresight is None else foresight.constant_variables():
+    pre_analysis = program.pre_analysis()
+    for variable in [] if pre_analysis is None else pre_analysis.constant_variables():
         name = program.name_of(variable)
         block = find(memory, name)
         if block is not None:
@@ -107,5 +111,5 @@ def with_constant_variables(program: Program, memory: Tree | None) -> Tree | Non
 
 def arguments_of(program: Program, function: Function) -> list[Value]:
     """What holds of them in every call."""
-    foresight = program.foresight()
-    return [] if foresight is None else foresight.arguments(function)
+    pre_analysis = program.pre_analysis()
+    return [] if pre_analysis is None else pre_analysis.arguments(function)

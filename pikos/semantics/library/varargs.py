@@ -8,15 +8,18 @@ from __future__ import annotations
 from typing import Final
 
 from pikos.checks.access import check_access
+from pikos.semantics import models
 from pikos.semantics.coercion import NO_VALUE, any_value, reinterpret
-from pikos.semantics.library import cells, table
+from pikos.semantics.library import cells
 from pikos.semantics.library.invocation import Invocation
 from pikos.semantics.library.masks import mask_pointer
-from pikos.semantics.machine import Machine, Signature
-from pikos_domains import access, contents, intervals, lattice, pointers
+from pikos.semantics.machine import CallSite, Machine
+from pikos_domains import access
 from pikos_domains.escape import escape
-from pikos_domains.pieces import ANY_BYTE
-from pikos_domains.values import Aggregate, Pointer, Value
+from pikos_domains.memory import contents, lattice
+from pikos_domains.scalar import intervals, pointers
+from pikos_domains.scalar.pieces import ANY_BYTE
+from pikos_domains.scalar.values import Aggregate, Pointer, Value
 from pikos_frontend.ir import AGGREGATE, FLOAT, Type
 from pikos_frontend.module import Module
 
@@ -80,7 +83,7 @@ def _round_up(size: int, alignment: int) -> int:
 
 
 def pack_arguments(
-    machine: Machine, arguments: list[Value], signature: Signature, start: int
+    machine: Machine, arguments: list[Value], call_site: CallSite, start: int
 ) -> Aggregate:
     """The stack area that holds the arguments from position `start` on."""
     convention = _convention(machine.program.module)
@@ -91,15 +94,15 @@ def pack_arguments(
     placed = convention.kind != _UNKNOWN
     for position in range(start, len(arguments)):
         value = arguments[position]
-        if position in signature.by_value:
-            size = signature.by_value[position]
+        if position in call_site.by_value:
+            size = call_site.by_value[position]
             if size == 0:
                 continue
             value = access.load(machine, lattice.as_pointer(lattice.defined(value)), size, False)
             over_aligned = convention.most_aligned > slot and size % (2 * slot) == 0
             alignment = _UNDECIDED if over_aligned else slot
         else:
-            alignment = _alignment(convention, signature.arguments[position])
+            alignment = _alignment(convention, call_site.arguments[position])
         if alignment == _UNDECIDED:
             placed = placed and end % max(value.size & -value.size, slot) == 0
             alignment = slot
@@ -184,6 +187,6 @@ def _end(call: Invocation) -> Value | None:
     return NO_VALUE
 
 
-table.define("llvm.va_start*", _start, 1, table.ACCESS)
-table.define("llvm.va_copy*", _copy, 2, table.ACCESS)
-table.define("llvm.va_end*", _end, 1, writes_memory=False)
+models.define("llvm.va_start*", _start, 1, models.ACCESS)
+models.define("llvm.va_copy*", _copy, 2, models.ACCESS)
+models.define("llvm.va_end*", _end, 1, writes_memory=False)

@@ -6,16 +6,18 @@ from typing import Final
 
 from pikos.checks import prover, watch
 from pikos.checks.kinds import DBG, PROVER
+from pikos.semantics import models
 from pikos.semantics.coercion import NO_VALUE
-from pikos.semantics.library import buffers, table, text
+from pikos.semantics.library import buffers, text
+from pikos.semantics.library.cxx.type_info import symbol_name
 from pikos.semantics.library.invocation import Invocation
-from pikos.semantics.library.type_info import symbol_name
 from pikos.semantics.machine import Machine
-from pikos_domains import contents, intervals, pointers
-from pikos_domains.blocks import LARGEST_SIZE
-from pikos_domains.names import CONSTANT, HEAP, STACK, kind_of
-from pikos_domains.pieces import ANY_BYTE
-from pikos_domains.values import Interval, Pointer, Real, Undefined, Value
+from pikos_domains.memory import contents
+from pikos_domains.memory.blocks import LARGEST_SIZE
+from pikos_domains.memory.names import CONSTANT, HEAP, STACK, kind_of
+from pikos_domains.scalar import intervals, pointers
+from pikos_domains.scalar.pieces import ANY_BYTE
+from pikos_domains.scalar.values import Interval, Pointer, Real, Undefined, Value
 
 _BLOCK_KINDS: Final = {STACK: "a local", HEAP: "a heap block"}
 
@@ -107,7 +109,7 @@ def _describe_pointer(machine: Machine, pointer: Pointer) -> str:
     for name in pointer.targets:
         symbol = symbol_name(machine, name)
         block = (
-            f"'{symbol}'" if symbol else _BLOCK_KINDS.get(kind_of(name), table.block_label(name))
+            f"'{symbol}'" if symbol else _BLOCK_KINDS.get(kind_of(name), models.block_label(name))
         )
         choices.append(f"offset {intervals.describe(pointer.offset, True)} of {block}")
     if pointer.number is not None:
@@ -162,11 +164,11 @@ def _print_invariant(call: Invocation) -> Value | None:
     return NO_VALUE
 
 
-def _define(names: str, behaviour: table.Behaviour, arity: int, checks: int = 0) -> None:
-    table.define(names, behaviour, arity, checks, writes_memory=False, standard=False)
+def _define(names: str, behaviour: models.Behaviour, arity: int, checks: int = 0) -> None:
+    models.define(names, behaviour, arity, checks, writes_memory=False, standard=False)
 
 
-table.define(
+models.define(
     "__assert_fail __assert __assert_rtn __assert_func __assert2 _assert _wassert "
     "__assert_perror_fail",
     _fail,
@@ -176,14 +178,14 @@ table.define(
     fails=True,
     standard=False,
 )
-table.define(
+models.define(
     "reach_error __VERIFIER_error", _fail, 0, PROVER, writes_memory=False, fails=True, always=True
 )
-table.define(
-    "__ikos_forget_mem", lambda call: _overwrite(call, False), 2, table.ACCESS, standard=False
+models.define(
+    "__ikos_forget_mem", lambda call: _overwrite(call, False), 2, models.ACCESS, standard=False
 )
-table.define(
-    "__ikos_abstract_mem __VERIFIER_nondet_memory", _overwrite, 2, table.ACCESS, standard=False
+models.define(
+    "__ikos_abstract_mem __VERIFIER_nondet_memory", _overwrite, 2, models.ACCESS, standard=False
 )
 _define("__VERIFIER_assert", _assert, 1, PROVER)
 _define("__VERIFIER_assume", _assume, 1)
@@ -191,8 +193,8 @@ _define("__VERIFIER_nondet_bool __VERIFIER_nondet__Bool", _any_truth, 0)
 _define("__VERIFIER_nondet* __ikos_nondet*", _anything, 0)
 _define("__VERIFIER_atomic_begin __VERIFIER_atomic_end __ikos_partitioning*", _anything, 0)
 _define("__ikos_assert", _assert_and_go_on, 1, PROVER)
-_define("__ikos_check_mem_access", _check_memory, 2, table.ACCESS)
-_define("__ikos_check_string_access", _check_string, 1, table.ACCESS)
+_define("__ikos_check_mem_access", _check_memory, 2, models.ACCESS)
+_define("__ikos_check_string_access", _check_string, 1, models.ACCESS)
 _define("__ikos_assume_mem_size", _assume_size, 2)
 _define("__ikos_watch_mem", _watch, 2)
 _define("__ikos_print_values", _print_values, 1)

@@ -7,22 +7,23 @@ from typing import final
 from pikos.checks import fca, nullity, sound, uva
 from pikos.semantics.coercion import adapt, any_value
 from pikos.semantics.library.callbacks import callees_of, run_unknown_code
-from pikos.semantics.library.exceptions import select_handler
-from pikos.semantics.library.jumps import jump as long_jump
+from pikos.semantics.library.cxx.exceptions import select_handler
+from pikos.semantics.library.libc.jumps import jump as long_jump
 from pikos.semantics.machine import (
     LONG_JUMP,
     RETURN,
     THROW,
+    CallSite,
     Machine,
     Operation,
     Outcome,
-    Signature,
 )
 from pikos.semantics.operations.control import Edge, exit_function
-from pikos_domains import contents, intervals, lattice, pointers
 from pikos_domains.access import may_be_elsewhere
-from pikos_domains.names import FUNCTION, kind_of
-from pikos_domains.values import Interval, Pointer, Undefined, Value
+from pikos_domains.memory import contents, lattice
+from pikos_domains.memory.names import FUNCTION, kind_of
+from pikos_domains.scalar import intervals, pointers
+from pikos_domains.scalar.values import Interval, Pointer, Undefined, Value
 from pikos_frontend.ir import Function, Type
 
 
@@ -37,10 +38,10 @@ class Landing:
 
 @final
 class Call(Operation):
-    def __init__(self, site: int, arguments: list[int], signature: Signature) -> None:
+    def __init__(self, site: int, arguments: list[int], call_site: CallSite) -> None:
         super().__init__(site)
         self.arguments = arguments
-        self.signature = signature
+        self.call_site = call_site
         self.callees: list[Function] = []  # of a direct call
         self.mismatched = False
         self.address = 0  # the slot of the callee of an indirect call
@@ -66,11 +67,11 @@ class Call(Operation):
         if self.callees:
             if self.mismatched:
                 fca.report_mismatch(machine, False, machine.program.name_of(self.callees[0]))
-            value = machine.frame.call(machine, self.callees, arguments, self.signature)
+            value = machine.frame.call(machine, self.callees, arguments, self.call_site)
         elif self.opcode:
             sound.report_unmodelled(machine, self.opcode, True)
             run_unknown_code(machine, arguments, False)
-            value = any_value(self.signature.result)
+            value = any_value(self.call_site.result)
         else:
             value = self._call_through_pointer(machine, arguments)
         machine.site = self.site
@@ -86,13 +87,13 @@ class Call(Operation):
         self._route(machine, None)
 
     def _checked(self, machine: Machine, value: Value, position: int) -> Value:
-        subject = self.signature.subjects[position]
+        subject = self.call_site.subjects[position]
         if self.must_be_defined >> position & 1:
             known = uva.check_initialised(machine, value, subject)
         else:
             known = uva.check_copied(machine, value, subject)
         return adapt(
-            machine, known, self.signature.arguments[position], machine.program.pointer_size
+            machine, known, self.call_site.arguments[position], machine.program.pointer_size
         )
 
     def _call_through_pointer(self, machine: Machine, arguments: list[Value]) -> Value | None:
@@ -100,20 +101,20 @@ class Call(Operation):
         pointer = nullity.check_not_null(machine, given, self.name)
         if pointer is None:
             return None
-        signature = self.signature
-        callees = self._foreseen_callees(machine, pointer) if may_be_elsewhere(pointer) else []
+        call_site = self.call_site
+        callees = self._callees_by_points_to(machine, pointer) if may_be_elsewhere(pointer) else []
         if callees:
             return self._call_guesses(
                 machine, self._plausible(machine, pointer, callees), arguments
             )
         callees = self._plausible(machine, pointer, callees_of(machine, pointer))
         if not pointer.wild:
-            return machine.frame.call(machine, callees, arguments, signature) if callees else None
+            return machine.frame.call(machine, callees, arguments, call_site) if callees else None
         fca.report_unknown(machine, self.name)
         sound.report_unknown_callee(machine, self.name)
         before = machine.snapshot()
-        run_unknown_code(machine, arguments, signature.may_unwind)
-        value = any_value(signature.result)
+        run_unknown_code(machine, arguments, call_site.may_unwind)
+        value = any_value(call_site.result)
         if not callees:
             return value
         machine.leave(RETURN, value)
@@ -124,17 +125,17 @@ class Call(Operation):
         self, machine: Machine, callees: list[Function], arguments: list[Value]
     ) -> Value | None:
         machine.tentative = True
-        returned = machine.frame.call(machine, callees, arguments, self.signature)
+        returned = machine.frame.call(machine, callees, arguments, self.call_site)
         machine.tentative = False
         return returned
 
-    def _foreseen_callees(self, machine: Machine, pointer: Pointer) -> list[Function]:
+    def _callees_by_points_to(self, machine: Machine, pointer: Pointer) -> list[Function]:
         """All that a wild pointer may name, if the points-to analysis knows them."""
         program = machine.program
-        foresight = program.foresight()
-        if foresight is None:
+        pre_analysis = program.pre_analysis()
+        if pre_analysis is None:
             return []
-        callees, may_stray = foresight.facts.callees(self.site)
+        callees, may_stray = pre_analysis.facts.callees(self.site)
         if callees and machine.frame.detached is None and program.options.proc == "inter":
             possible = callees_of(machine, pointer)
             callees = [callee for callee in callees if callee in possible]
@@ -146,11 +147,11 @@ class Call(Operation):
         self, machine: Machine, pointer: Pointer, callees: list[Function]
     ) -> list[Function]:
         """Of the callees of the wrong type, only those are followed that would work in practice."""
-        signature = self.signature
+        call_site = self.call_site
         matching = [
             callee
             for callee in callees
-            if fca.matches(callee, signature.result, signature.arguments)
+            if fca.matches(callee, call_site.result, call_site.arguments)
         ]
         certain = not matching and not may_be_elsewhere(pointer)
         for callee in callees:
@@ -161,10 +162,10 @@ class Call(Operation):
                 fca.report_not_function(machine, certain, self.name, target)
         if not matching:
             return callees
-        return [callee for callee in callees if len(callee.parameters) <= len(signature.arguments)]
+        return [callee for callee in callees if len(callee.parameters) <= len(call_site.arguments)]
 
     def _route(self, machine: Machine, value: Value | None) -> Value | None:
-        if not self.signature.splits:
+        if not self.call_site.splits:
             value = machine.merge_returns(value, 0)
         outcomes = machine.outcomes
         machine.outcomes = []
@@ -179,7 +180,7 @@ class Call(Operation):
             elif self.handler is not None:
                 machine.registers[self.carried] = lattice.as_pointer(outcome.value)
                 self.handler.follow(machine)
-            elif self.signature.may_unwind:
+            elif self.call_site.may_unwind:
                 exit_function(machine, THROW, lattice.as_pointer(outcome.value))
         machine.resume(returning)
         return value

@@ -1,13 +1,14 @@
-"""Remembers that a stream or the like was closed. See `decode.closing`."""
+"""Remembers that a stream or the like was closed. See `idioms.closing`."""
 
 from __future__ import annotations
 
 from typing import final
 
 from pikos.semantics.machine import Machine, Operation
-from pikos_domains import access, pointers
-from pikos_domains.blocks import PRIVATE
-from pikos_domains.values import Pointer
+from pikos_domains import access
+from pikos_domains.memory.blocks import PRIVATE
+from pikos_domains.scalar import pointers
+from pikos_domains.scalar.values import Pointer
 
 
 @final

@@ -1,32 +1,41 @@
-"""Ends the threads of one loop when another has joined as many. See `decode.cohorts`.
+"""Ends the threads of one loop when another has joined as many. See `idioms.cohorts`.
 
-Two roles that name no thread keep the account, so a join of states keeps the worse one.
+Two ids that name no thread keep the account, so a join of states keeps the worse one.
 """
 
 from __future__ import annotations
 
 from typing import Final, final
 
+from pikos.semantics.library import lifecycle
 from pikos.semantics.machine import Machine, Operation
-from pikos.semantics.threads import events, lifecycle
-from pikos.semantics.threads.roles import own_threads, roles_of, set_roles, started_threads
-from pikos_domains import scalars
-from pikos_domains.blocks import PRIVATE
-from pikos_domains.names import THREAD, index_of, kind_of, make_name
-from pikos_domains.values import Pointer, Undefined, Value
+from pikos.semantics.threads import events
+from pikos.semantics.threads.thread_ids import (
+    own_threads,
+    set_thread_ids,
+    started_threads,
+    thread_ids_of,
+)
+from pikos_domains.memory.blocks import PRIVATE
+from pikos_domains.memory.names import THREAD, index_of, kind_of, make_name
+from pikos_domains.scalar import scalars
+from pikos_domains.scalar.values import Pointer, Undefined, Value
 
 _OPEN: Final = 10  # the first loop may have begun, and the second has not ended
 _MISCOUNTED: Final = 11
 
 
 def _note(machine: Machine, start: int, state: int) -> None:
-    set_roles(machine, [*roles_of(machine), make_name(THREAD, start, state)])
+    set_thread_ids(machine, [*thread_ids_of(machine), make_name(THREAD, start, state)])
 
 
 @final
 class OpenCohort(Operation):
     def run(self, machine: Machine) -> bool:
-        if any(index_of(role) == self.site for role in started_threads(roles_of(machine))):
+        if any(
+            index_of(thread_id) == self.site
+            for thread_id in started_threads(thread_ids_of(machine))
+        ):
             _note(machine, self.site, _MISCOUNTED)
         _note(machine, self.site, _OPEN)
         return True
@@ -61,11 +70,15 @@ class CloseCohort(Operation):
 
     def run(self, machine: Machine) -> bool:
         marks = [make_name(THREAD, self.site, state) for state in (_OPEN, _MISCOUNTED)]
-        roles = roles_of(machine)
-        others = [role for role in roles if role not in marks]
-        cohort = [role for role in started_threads(tuple(others)) if index_of(role) == self.site]
-        if marks[1] not in roles and (not cohort or self._is_exact(machine, marks[0])):
-            set_roles(machine, others)
+        thread_ids = thread_ids_of(machine)
+        others = [thread_id for thread_id in thread_ids if thread_id not in marks]
+        cohort = [
+            thread_id
+            for thread_id in started_threads(tuple(others))
+            if index_of(thread_id) == self.site
+        ]
+        if marks[1] not in thread_ids and (not cohort or self._is_exact(machine, marks[0])):
+            set_thread_ids(machine, others)
             lifecycle.retire(machine, cohort)
         return True
 
@@ -74,7 +87,7 @@ class CloseCohort(Operation):
         sharing = machine.program.sharing
         assert sharing is not None
         known = sharing.interference(machine)
-        own = own_threads(roles_of(machine))
+        own = own_threads(thread_ids_of(machine))
         if len(own) != 1 or not known.family.is_sole_starter(own[0], self.site):
             return False
         for address, size in self.limits:

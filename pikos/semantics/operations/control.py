@@ -8,10 +8,11 @@ from pikos.checks import uva
 from pikos.semantics.machine import RETURN, THROW, Machine, Operation, Outcome
 from pikos.semantics.relational.crossing import Crossing, at_exit
 from pikos.semantics.terms import Term
-from pikos_domains import comparisons, contents, intervals, lattice
-from pikos_domains.intervals import FALSE, TRUE
+from pikos_domains.memory import contents, lattice
+from pikos_domains.scalar import comparisons, intervals
+from pikos_domains.scalar.intervals import FALSE, TRUE
+from pikos_domains.scalar.values import Interval, Value
 from pikos_domains.state import State, join_states
-from pikos_domains.values import Interval, Value
 
 
 @final
@@ -33,7 +34,7 @@ class Edge:
         for action in self.actions:
             action.run(machine)
         registers = machine.registers
-        state = State([registers[slot] for slot in self.sources], machine.memory, machine.aged)
+        state = State([registers[slot] for slot in self.sources], machine.memory, machine.demoted)
         if self.crossing is not None:
             state.relations = self.crossing.cross(machine, state.registers)
             if state.relations is None:
@@ -149,8 +150,8 @@ class Switch(Operation):
 
 
 def exit_function(machine: Machine, how: int, value: Value) -> None:
-    state = State([], machine.memory, machine.aged, at_exit(machine.relations))
-    machine.trace.exits.append(Outcome(how, value, state))
+    state = State([], machine.memory, machine.demoted, at_exit(machine.relations))
+    machine.block_result.exits.append(Outcome(how, value, state))
 
 
 @final

@@ -6,7 +6,7 @@ from typing import final
 
 from pikos.semantics.machine import Machine, Operation
 from pikos.semantics.operations.control import Branch, Switch
-from pikos_domains.intervals import FALSE, TRUE
+from pikos_domains.scalar.intervals import FALSE, TRUE
 
 
 @final

@@ -1,14 +1,16 @@
-"""Marks the elements that a loop has certainly initialised. See `decode.fills`."""
+"""Marks the elements that a loop has certainly initialised. See `idioms.fills`."""
 
 from __future__ import annotations
 
 from typing import Final, final
 
 from pikos.semantics.machine import Machine, Operation
-from pikos_domains import access, arithmetic, contents, intervals, lattice, pointers
-from pikos_domains.blocks import PRIVATE
-from pikos_domains.names import GLOBAL, kind_of
-from pikos_domains.values import Aggregate, Interval, Pointer, Value
+from pikos_domains import access
+from pikos_domains.memory import contents, lattice
+from pikos_domains.memory.blocks import PRIVATE
+from pikos_domains.memory.names import GLOBAL, kind_of
+from pikos_domains.scalar import arithmetic, intervals, pointers
+from pikos_domains.scalar.values import Aggregate, Interval, Pointer, Value
 
 STORE: Final = 0  # its operands are the address and the value
 COPY: Final = 1  # the target and the source

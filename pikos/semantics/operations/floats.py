@@ -5,8 +5,8 @@ from __future__ import annotations
 from typing import Final, final
 
 from pikos.semantics.machine import Machine, Operation
-from pikos_domains import reals
-from pikos_domains.values import Value
+from pikos_domains.scalar import reals
+from pikos_domains.scalar.values import Value
 from pikos_frontend.ir import Type
 
 ARITHMETIC: Final = {"fadd": 0, "fsub": 1, "fmul": 2, "fdiv": 3, "frem": 4}

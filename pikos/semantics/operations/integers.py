@@ -8,12 +8,13 @@ from pikos.checks import dbz, overflow, shc, uva
 from pikos.checks.kinds import SIO, UIO
 from pikos.semantics.coercion import to_integer
 from pikos.semantics.comparing import in_one_object
-from pikos.semantics.library.intrinsics import mask_pointer
+from pikos.semantics.library.llvm.intrinsics import mask_pointer
 from pikos.semantics.machine import Machine, Operation
 from pikos.semantics.terms import SIGN_EXTEND, cast
-from pikos_domains import arithmetic, bitwise, intervals, lattice, pointers
-from pikos_domains.arithmetic import ADD, DIVIDE, MULTIPLY, SHIFT_LEFT, SUBTRACT
-from pikos_domains.values import Interval, Pointer, Undefined, Value
+from pikos_domains.memory import lattice
+from pikos_domains.scalar import arithmetic, bitwise, intervals, pointers
+from pikos_domains.scalar.arithmetic import ADD, DIVIDE, MULTIPLY, SHIFT_LEFT, SUBTRACT
+from pikos_domains.scalar.values import Interval, Pointer, Undefined, Value
 
 AND: Final = 0
 OR: Final = 1

@@ -1,12 +1,12 @@
-"""Bounds a loop's other counters by the one that it tests. See `decode.lockstep`."""
+"""Bounds a loop's other counters by the one that it tests. See `idioms.lockstep`."""
 
 from __future__ import annotations
 
 from typing import final
 
 from pikos.semantics.machine import Machine, Operation
-from pikos_domains import arithmetic, intervals, pointers
-from pikos_domains.values import Interval, Pointer, Value
+from pikos_domains.scalar import arithmetic, intervals, pointers
+from pikos_domains.scalar.values import Interval, Pointer, Value
 
 
 @final

@@ -8,14 +8,16 @@ from pikos.checks import poa, uva
 from pikos.checks.access import check_access
 from pikos.checks.kinds import POA, RACE, UPA, WATCH
 from pikos.semantics.coercion import any_value, reinterpret
+from pikos.semantics.library import lifecycle
 from pikos.semantics.library.varargs import next_argument
 from pikos.semantics.machine import Machine, Operation
-from pikos.semantics.threads import lifecycle
-from pikos_domains import access, arithmetic, contents, intervals, lattice, pointers
-from pikos_domains.blocks import CONTESTED, LARGEST_SIZE, LIVE, PRIVATE, Block
+from pikos_domains import access
 from pikos_domains.escape import escape
 from pikos_domains.lifetimes import allocate
-from pikos_domains.values import Interval, Pointer, Undefined, Value
+from pikos_domains.memory import contents, lattice
+from pikos_domains.memory.blocks import CONTESTED, LARGEST_SIZE, LIVE, PRIVATE, Block
+from pikos_domains.scalar import arithmetic, intervals, pointers
+from pikos_domains.scalar.values import Interval, Pointer, Undefined, Value
 from pikos_frontend.ir import AGGREGATE, INTEGER, Type
 
 NO_BASE: Final = 1 << 40

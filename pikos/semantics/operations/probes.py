@@ -9,20 +9,22 @@ from pikos.checks.alarms import NO_BLOCK, Alarm
 from pikos.checks.findings import OBSERVATION
 from pikos.checks.kinds import DBG
 from pikos.semantics.machine import Machine, Operation
-from pikos_domains import access, contents, intervals, lattice, pointers
-from pikos_domains.blocks import FREED, LARGEST_SIZE, LIVE
-from pikos_domains.names import CONSTANT, kind_of
+from pikos_domains import access
+from pikos_domains.memory import contents, lattice
+from pikos_domains.memory.blocks import FREED, LARGEST_SIZE, LIVE
+from pikos_domains.memory.names import CONSTANT, kind_of
+from pikos_domains.memory.packing import pack
 from pikos_domains.numeric.linear import Linear, variable
-from pikos_domains.packing import pack
 from pikos_domains.relations import ranges, variables
 from pikos_domains.relations.ground import has_cell
-from pikos_domains.values import Interval, Pointer, Value
-from pikos_frontend import variable_parts
-from pikos_frontend.probes import Probe, Variable
-from pikos_frontend.variable_parts import Part
+from pikos_domains.scalar import intervals, pointers
+from pikos_domains.scalar.values import Interval, Pointer, Value
+from pikos_frontend.debug import variable_parts
+from pikos_frontend.debug.probes import Probe, Variable
+from pikos_frontend.debug.variable_parts import Part
 
 _PLAIN_MARSHAL: Final = 2  # later versions record which objects are shared
-# Each part is seen as the fields of `pikos.probing.sightings.Seen`.
+# Each part is seen as the fields of `pikos.invariants.sightings.Seen`.
 _NOT_SEEN: Final[tuple[object, ...]] = (None, [], [], [])
 
 

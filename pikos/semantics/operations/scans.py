@@ -1,14 +1,15 @@
-"""Bounds the counter of a loop by the end of the string that it walks. See `decode.scans`."""
+"""Bounds the counter of a loop by the end of the string that it walks. See `idioms.scans`."""
 
 from __future__ import annotations
 
 from typing import final
 
 from pikos.semantics.machine import Machine, Operation
-from pikos_domains import contents, intervals, pointers
-from pikos_domains.blocks import CONTESTED, LIVE, PRIVATE
-from pikos_domains.names import CONSTANT, kind_of
-from pikos_domains.values import Interval, Pointer
+from pikos_domains.memory import contents
+from pikos_domains.memory.blocks import CONTESTED, LIVE, PRIVATE
+from pikos_domains.memory.names import CONSTANT, kind_of
+from pikos_domains.scalar import intervals, pointers
+from pikos_domains.scalar.values import Interval, Pointer
 
 
 @final

@@ -10,10 +10,11 @@ from pikos.semantics import comparing
 from pikos.semantics.coercion import any_value, reinterpret, to_integer
 from pikos.semantics.machine import Machine, Operation
 from pikos.semantics.terms import Term
-from pikos_domains import comparisons, contents, intervals, lattice, pointers
 from pikos_domains.escape import escape
-from pikos_domains.intervals import FALSE, TRUE
-from pikos_domains.values import Interval, Pointer, Undefined, Value
+from pikos_domains.memory import contents, lattice
+from pikos_domains.scalar import comparisons, intervals, pointers
+from pikos_domains.scalar.intervals import FALSE, TRUE
+from pikos_domains.scalar.values import Interval, Pointer, Undefined, Value
 from pikos_frontend.ir import AGGREGATE, POINTER, Type
 
 

@@ -1,14 +1,14 @@
-"""Reads of `argv` below `argc`. See `decode.words`."""
+"""Reads of `argv` below `argc`. See `idioms.words`."""
 
 from __future__ import annotations
 
 from typing import final
 
 from pikos.semantics.machine import Machine, Operation
-from pikos_domains import intervals, pointers
-from pikos_domains.blocks import CONTESTED, PRIVATE
-from pikos_domains.names import ARGUMENTS, ARGUMENTS_WRITTEN
-from pikos_domains.values import Pointer
+from pikos_domains.memory.blocks import CONTESTED, PRIVATE
+from pikos_domains.memory.names import ARGUMENTS, ARGUMENTS_WRITTEN
+from pikos_domains.scalar import intervals, pointers
+from pikos_domains.scalar.values import Pointer
 
 
 @final

@@ -16,10 +16,10 @@ from pikos.semantics.relational.operands import (
     operand,
 )
 from pikos.semantics.relational.results import Related, exact_form
+from pikos_domains.forms import Form
 from pikos_domains.numeric.linear import Linear, Range, variable
-from pikos_domains.relations.forms import Form
 from pikos_domains.relations.variables import NO_NAME, OFFSET, SIGNED, UNSIGNED
-from pikos_domains.values import Interval, Pointer
+from pikos_domains.scalar.values import Interval, Pointer
 
 ADD: Final = 0
 SUBTRACT: Final = 1

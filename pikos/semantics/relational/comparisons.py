@@ -7,13 +7,13 @@ from typing import Final, final
 from pikos.semantics.comparing import in_one_object
 from pikos.semantics.machine import Machine, Operation
 from pikos.semantics.relational import extents
-from pikos_domains.comparisons import EQ, NE, SGE, SGT, SLT, UGE, UGT, ULT, assume
-from pikos_domains.intervals import FALSE, TRUE
 from pikos_domains.numeric.linear import Linear, Range
-from pikos_domains.progressions import gcd
 from pikos_domains.relations import ranges
 from pikos_domains.relations.variables import NO_NAME, OFFSET, SIGNED, UNSIGNED
-from pikos_domains.values import Interval, Pointer
+from pikos_domains.scalar.comparisons import EQ, NE, SGE, SGT, SLT, UGE, UGT, ULT, assume
+from pikos_domains.scalar.intervals import FALSE, TRUE
+from pikos_domains.scalar.progressions import gcd
+from pikos_domains.scalar.values import Interval, Pointer
 
 _GREATER: Final = (SGT, SGE, UGT, UGE)
 _STRICT: Final = (SLT, SGT, ULT, UGT)

@@ -6,9 +6,9 @@ from typing import Final, final
 
 from pikos.semantics.machine import Machine, Operation
 from pikos.semantics.relational import extents
+from pikos_domains.forms import Form
 from pikos_domains.numeric.linear import Linear, variable
 from pikos_domains.relations import ranges, variables
-from pikos_domains.relations.forms import Form
 from pikos_domains.relations.relations import Relations
 from pikos_domains.relations.variables import (
     COUNTER,
@@ -19,7 +19,7 @@ from pikos_domains.relations.variables import (
     THE_RESULT,
     UNSIGNED,
 )
-from pikos_domains.values import Value
+from pikos_domains.scalar.values import Value
 
 _RESULT_SLOTS: Final = (THE_RESULT,)
 

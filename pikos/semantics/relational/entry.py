@@ -4,14 +4,14 @@ from __future__ import annotations
 
 from pikos.semantics.code import Code
 from pikos.semantics.relational.handover import Fact
-from pikos_domains.names import ARGUMENTS
+from pikos_domains.memory.names import ARGUMENTS
 from pikos_domains.numeric.domain import NumericDomain, assuming
 from pikos_domains.numeric.linear import Linear, variable
 from pikos_domains.relations import ranges, variables
 from pikos_domains.relations.ground import Ground
 from pikos_domains.relations.relations import Relations, no_relations
 from pikos_domains.relations.variables import ARGUMENT, CELL, ENTRY, OFFSET
-from pikos_domains.values import Interval, Pointer, Value
+from pikos_domains.scalar.values import Interval, Pointer, Value
 from pikos_domains.workspace import Workspace
 
 

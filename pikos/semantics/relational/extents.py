@@ -12,17 +12,17 @@ from pikos.semantics.relational.operands import (
     divided,
     operand,
 )
-from pikos_domains.blocks import LARGEST_SIZE, LIVE
-from pikos_domains.names import CONSTANT, kind_of
+from pikos_domains.memory.blocks import LARGEST_SIZE, LIVE
+from pikos_domains.memory.names import CONSTANT, kind_of
 from pikos_domains.numeric.linear import Linear, variable
 from pikos_domains.numeric.spans import (
     greater,
     lesser,
 )
-from pikos_domains.progressions import gcd
 from pikos_domains.relations import ranges, variables
 from pikos_domains.relations.variables import OFFSET, UNSIGNED
-from pikos_domains.values import Pointer, Value
+from pikos_domains.scalar.progressions import gcd
+from pikos_domains.scalar.values import Pointer, Value
 
 INSIDE: Final = 0
 UNSURE: Final = 1

@@ -9,9 +9,10 @@ from __future__ import annotations
 from typing import Final, final
 
 from pikos.semantics.code import Code
-from pikos.semantics.machine import Machine, Signature
+from pikos.semantics.machine import CallSite, Machine
 from pikos.semantics.relational import extents
-from pikos_domains.names import GLOBAL, index_of, kind_of, recent_name
+from pikos_domains.memory.names import GLOBAL, index_of, kind_of, recent_name
+from pikos_domains.memory.tree import find
 from pikos_domains.numeric.linear import Constraint, Linear, variable
 from pikos_domains.relations import variables
 from pikos_domains.relations.ground import Ground
@@ -29,9 +30,8 @@ from pikos_domains.relations.variables import (
     THE_RESULT,
     UNSIGNED,
 )
+from pikos_domains.scalar.values import Pointer, Value
 from pikos_domains.state import State
-from pikos_domains.tree import find
-from pikos_domains.values import Pointer, Value
 from pikos_frontend.ir import Function, Type
 
 # The terms, the constant, and whether their sum is zero rather than at most zero.
@@ -44,11 +44,11 @@ def _agree(first: Type, second: Type) -> bool:
     return first.kind == second.kind and first.bits == second.bits
 
 
-def _passes(signature: Signature, function: Function, position: int) -> bool:
+def _passes(call_site: CallSite, function: Function, position: int) -> bool:
     return (
-        position < len(signature.slots)
+        position < len(call_site.slots)
         and position not in function.by_value
-        and _agree(signature.arguments[position], function.parameters[position])
+        and _agree(call_site.arguments[position], function.parameters[position])
     )
 
 
@@ -75,7 +75,7 @@ def _news(relations: Relations, ground: Ground) -> list[Constraint]:
 
 
 def facts_for(
-    machine: Machine, code: Code, signature: Signature, mentioned: int
+    machine: Machine, code: Code, call_site: CallSite, mentioned: int
 ) -> tuple[Fact, ...]:
     """On the arguments, and on the memory that they or the `mentioned` variables lead to."""
     forms = machine.forms
@@ -86,9 +86,9 @@ def facts_for(
     actuals: dict[int, int] = {}  # scratch variable -> the callee's
     values: list[Linear] = []
     for position in code.entry:
-        if position < 0 or not _passes(signature, code.function, position):
+        if position < 0 or not _passes(call_site, code.function, position):
             continue
-        slot = signature.slots[position]
+        slot = call_site.slots[position]
         argument = machine.registers[slot]
         if isinstance(argument, Pointer):
             roots.update(argument.targets)
@@ -159,16 +159,16 @@ class Handback:
             if ground.can_have(cell) and not ground.may_be_arbitrary(cell):
                 forms.assign(machine, variables.with_kind(name, SCRATCH), variable(cell))
 
-    def apply(self, machine: Machine, signature: Signature, result: Value) -> bool:
+    def apply(self, machine: Machine, call_site: CallSite, result: Value) -> bool:
         """After the call's writes. False if the caller's relations rule this outcome out."""
         forms = machine.forms
-        if signature.result_slot >= 0:
-            machine.registers[signature.result_slot] = result
-        detached = self._allocate(machine, signature, result)
+        if call_site.result_slot >= 0:
+            machine.registers[call_site.result_slot] = result
+        detached = self._allocate(machine, call_site, result)
         for constraint in self.constraints:
             if any(name in detached for name, _ in constraint.linear.terms):
                 continue
-            linear = self._translated(machine, signature, constraint.linear)
+            linear = self._translated(machine, call_site, constraint.linear)
             if linear is not None and not _assume(machine, linear, constraint.is_equality):
                 return False
         ground = forms.ground(machine)
@@ -181,7 +181,7 @@ class Handback:
         machine.relations = relations.without(scratch)
         return True
 
-    def _allocate(self, machine: Machine, signature: Signature, result: Value) -> list[int]:
+    def _allocate(self, machine: Machine, call_site: CallSite, result: Value) -> list[int]:
         """Treats a wrapper like `malloc`. Returns the lengths that it defines in its own way."""
         own: list[int] = []
         for constraint in self.constraints:
@@ -192,9 +192,9 @@ class Handback:
             block, position = variables.block_of(length), variables.index_of(argument)
             if length != variables.length(block, 1) or variables.kind_of(argument) != ARGUMENT:
                 continue
-            if first != -second or not _passes(signature, self.function, position):
+            if first != -second or not _passes(call_site, self.function, position):
                 continue
-            slot = signature.slots[position]
+            slot = call_site.slots[position]
             if variables.view_of(argument) != UNSIGNED:
                 size = machine.forms.in_view(machine, slot, variables.view_of(argument))
                 if size is not None:
@@ -203,32 +203,32 @@ class Handback:
                 own.append(length)
         return own
 
-    def _translated(self, machine: Machine, signature: Signature, linear: Linear) -> Linear | None:
+    def _translated(self, machine: Machine, call_site: CallSite, linear: Linear) -> Linear | None:
         total = Linear((), linear.constant)
         for name, factor in linear.terms:
-            value = self._meaning(machine, signature, name)
+            value = self._meaning(machine, call_site, name)
             if value is None:
                 return None
             total = total.plus(value, factor)
         return total
 
-    def _meaning(self, machine: Machine, signature: Signature, name: int) -> Linear | None:
+    def _meaning(self, machine: Machine, call_site: CallSite, name: int) -> Linear | None:
         kind, view = variables.kind_of(name), variables.view_of(name)
         relations = machine.relations
         assert relations is not None
         if kind == ARGUMENT:
             position = variables.index_of(name)
-            if not _passes(signature, self.function, position):
+            if not _passes(call_site, self.function, position):
                 return None
-            slot = signature.slots[position]
+            slot = call_site.slots[position]
             argument = machine.registers[slot]
             if isinstance(argument, Pointer) and argument.number is not None:
                 return None  # each side has its own idea of the offset of null
             return machine.forms.in_view(machine, slot, view)
         if kind == RESULT:
-            if signature.result_slot < 0 or not _agree(signature.result, self.function.type):
+            if call_site.result_slot < 0 or not _agree(call_site.result, self.function.type):
                 return None
-            name = machine.forms.names[signature.result_slot]
+            name = machine.forms.names[call_site.result_slot]
             return None if name == NO_NAME else variable(name + view)
         if kind == ENTRY:
             name = variables.with_kind(name, SCRATCH)
@@ -261,7 +261,7 @@ def hand_back(
         kind, block = variables.kind_of(name), variables.block_of(name)
         if kind == ENTRY and not overwrites.hits(variables.with_kind(name, CELL)):
             idle.append(name)
-        elif kind == LENGTH and block not in exit.aged and find(entry.memory, block) is not None:
+        elif kind == LENGTH and block not in exit.demoted and find(entry.memory, block) is not None:
             idle.append(name)  # it is still the caller's, who knows it best
     counted = [name for name in relations.cells if overwrites.hits(name)]
     parameters = [variables.make(ARGUMENT, at) for at in range(len(function.parameters))]

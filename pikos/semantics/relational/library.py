@@ -10,9 +10,9 @@ from pikos.semantics.relational.choices import relate_extreme
 from pikos.semantics.relational.operands import (
     operand,
 )
-from pikos_domains.names import HEAP, index_of, kind_of
+from pikos_domains.memory.names import HEAP, index_of, kind_of
 from pikos_domains.relations.variables import SIGNED, UNSIGNED
-from pikos_domains.values import Pointer
+from pikos_domains.scalar.values import Pointer
 
 
 @final

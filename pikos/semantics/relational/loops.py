@@ -49,7 +49,7 @@ def anticipate(head: Node, entry: State, first: State) -> State:
         stepped = stepped.advance_counter(head.counter)
     guess = relations.holding(start.widen(start.join(stepped)))
     guess = _up_to_limits(head, guess, [relations])
-    return State(first.registers, first.memory, first.aged, _confined(first, guess))
+    return State(first.registers, first.memory, first.demoted, _confined(first, guess))
 
 
 def _pairs(head: Node, relations: Relations) -> list[tuple[int, int, Bound]]:
@@ -110,4 +110,4 @@ def widen(head: Node, old: State, new: State, grown: State, count: int) -> State
             relations = merging.join(before, at_old, after, at_new)
         else:
             relations = _up_to_limits(head, merging.widen(before, after, at_new), [before, after])
-    return State(grown.registers, grown.memory, grown.aged, _confined(grown, relations))
+    return State(grown.registers, grown.memory, grown.demoted, _confined(grown, relations))

@@ -15,14 +15,14 @@ from pikos.semantics.relational.operands import (
     operand,
 )
 from pikos.semantics.relational.results import Related, exact_form
-from pikos_domains.blocks import PRIVATE
-from pikos_domains.names import CONSTANT, kind_of
+from pikos_domains.forms import Form
+from pikos_domains.memory.blocks import PRIVATE
+from pikos_domains.memory.names import CONSTANT, kind_of
 from pikos_domains.numeric.linear import Range, variable
 from pikos_domains.relations import ranges, variables
-from pikos_domains.relations.forms import Form
 from pikos_domains.relations.ground import has_cell
 from pikos_domains.relations.variables import NO_NAME, OFFSET, SIGNED, UNSIGNED
-from pikos_domains.values import Pointer
+from pikos_domains.scalar.values import Pointer
 
 _STORED: Final = variables.make(variables.SCRATCH, 0)
 

@@ -5,9 +5,9 @@ from __future__ import annotations
 from typing import Final
 
 from pikos.semantics.machine import Machine, Operation
+from pikos_domains.forms import Form
 from pikos_domains.numeric.linear import Linear, Range
 from pikos_domains.relations import ranges
-from pikos_domains.relations.forms import Form
 
 _MOST_TERMS: Final = 4
 

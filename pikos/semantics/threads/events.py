@@ -1,12 +1,12 @@
-"""What a thread does that other threads must know. Events travel with the findings, as alarms."""
+"""The kinds of thread events, with the numbers and the payload of each."""
 
 from __future__ import annotations
 
 import marshal
-from typing import Any, Final, final
+from typing import Any, Final
 
-from pikos.checks.alarms import Alarm, Inspector
-from pikos.checks.kinds import EVENT
+from pikos.checks.alarms import Inspector
+from pikos.checks.events import Event
 
 # Of the thread that is the event's name.
 START: Final = 0  # whether its creator has started it before
@@ -28,35 +28,17 @@ BLIND_JOIN: Final = 12
 _WITHOUT_REFERENCES: Final = 2  # later versions of `marshal` depend on what is shared
 
 
-@final
-class Event:
-    def __init__(self, alarm: Alarm) -> None:
-        facts = alarm.facts
-        roles_at = 3 + facts[1]
-        locks_at = roles_at + facts[2]
-        self.kind = facts[0]
-        self.name = alarm.block
-        self.numbers = facts[3:roles_at]
-        self.roles = facts[roles_at:locks_at]
-        self.locks = facts[locks_at:]
-        self.text = alarm.subject
-
-    def data(self) -> Any:
-        return marshal.loads(self.text.encode("latin-1"))
-
-
-def as_text(data: Any) -> str:
-    return marshal.dumps(data, _WITHOUT_REFERENCES).decode("latin-1")
+def as_payload(data: Any) -> bytes:
+    return marshal.dumps(data, _WITHOUT_REFERENCES)
 
 
 def record(
     space: Inspector,
     kind: int,
     name: int,
-    roles: tuple[int, ...] = (),
+    thread_ids: tuple[int, ...] = (),
     numbers: tuple[int, ...] = (),
     locks: tuple[int, ...] = (),
-    text: str = "",
+    payload: bytes = b"",
 ) -> None:
-    facts = (kind, len(numbers), len(roles), *numbers, *roles, *locks)
-    space.alarms.append(Alarm(space.site, EVENT, False, "", text, name, facts))
+    space.events.append(Event(space.site, kind, name, numbers, thread_ids, locks, payload))

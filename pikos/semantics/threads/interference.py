@@ -4,11 +4,18 @@ from __future__ import annotations
 
 from typing import Final, final
 
+from pikos.checks.events import Event
 from pikos.semantics.threads import events, locks
-from pikos.semantics.threads.events import Event
-from pikos.semantics.threads.roles import ANYONE, HANDLER, OWN, Family, own_threads, started_threads
-from pikos_domains import contents, lattice
-from pikos_domains.blocks import (
+from pikos.semantics.threads.thread_ids import (
+    ANYONE,
+    HANDLER,
+    OWN,
+    Family,
+    own_threads,
+    started_threads,
+)
+from pikos_domains.memory import contents, lattice
+from pikos_domains.memory.blocks import (
     MAYBE_FREED,
     SHARED,
     Block,
@@ -18,15 +25,15 @@ from pikos_domains.blocks import (
     join_blocks,
     widen_blocks,
 )
-from pikos_domains.names import HEAP, kind_of
-from pikos_domains.packing import unpack
+from pikos_domains.memory.names import HEAP, kind_of
+from pikos_domains.memory.packing import unpack
+from pikos_domains.scalar.values import Value
 from pikos_domains.transport import unpack_block
-from pikos_domains.values import Value
 
 _JOINS: Final = 2  # passes before widening
 _HINTED_WIDENINGS: Final = 3
 _LAST_PRECISE_PASS: Final = 8  # a block that still changes after it holds any value
-_EVERYONE: Final[tuple[int, ...]] = ()  # the roles of a write through a foreign name
+_EVERYONE: Final[tuple[int, ...]] = ()  # the thread ids of a write through a foreign name
 
 
 @final
@@ -129,7 +136,7 @@ class Interference:
         before = (len(self._starts), len(self.functions), self.has_blind_joins)
         reached: list[int] = []
         if event.kind == events.START:
-            self._starts.add((event.name, event.roles))
+            self._starts.add((event.name, event.thread_ids))
             if event.numbers[0] and event.name not in self._restarted:
                 self._restarted.add(event.name)
                 self._has_grown = True
@@ -139,8 +146,8 @@ class Interference:
             self.has_blind_joins = True
         else:
             orphans = self.orphans.setdefault(event.name, set())
-            self._has_grown |= not orphans.issuperset(started_threads(event.roles))
-            orphans.update(started_threads(event.roles))
+            self._has_grown |= not orphans.issuperset(started_threads(event.thread_ids))
+            orphans.update(started_threads(event.thread_ids))
             result = unpack(event.data())
             self.results[event.name] = self._grown(self.results.get(event.name), result, ())
             reached = list(lattice.targets_of(result))
@@ -161,9 +168,9 @@ class Interference:
         elif event.kind == events.SPREAD:
             history.is_spread = True
         elif event.kind == events.FREE:
-            history.freers.add(_EVERYONE if event.numbers[0] else event.roles)
+            history.freers.add(_EVERYONE if event.numbers[0] else event.thread_ids)
         elif event.kind == events.PUBLISH:
-            history.publishers.add(tuple(own_threads(event.roles)))
+            history.publishers.add(tuple(own_threads(event.thread_ids)))
             value = self._publish(history, event)
         elif not history.is_volatile:
             value = self._write(history, event)
@@ -195,10 +202,10 @@ class Interference:
             history.hints = add_hints(history.hints, data[1])
         if event.kind == events.WRITE:
             assert value is not None
-            key = (start, end, _EVERYONE if event.numbers[2] else event.roles, event.locks)
+            key = (start, end, _EVERYONE if event.numbers[2] else event.thread_ids, event.locks)
             history.writes[key] = self._grown(history.writes.get(key), value, history.hints)
             return value
-        for thread in own_threads(event.roles):
+        for thread in own_threads(event.thread_ids):
             place = (thread, start, end)
             old = history.left.get(place)
             if value is None or (old is None and place in history.left):
@@ -232,18 +239,20 @@ class Interference:
         return not any(map(self.family.is_plural, threads))
 
     def may_be_common(self, name: int, first: tuple[int, ...], second: tuple[int, ...]) -> bool:
-        """Whether two threads with these roles may know one and the same block by this name."""
+        """Whether two threads with these ids may know one and the same block by this name."""
         history = self._blocks.get(name)
         return history is None or history.may_be_common(first, second)
 
-    def may_change(self, name: int, start: int, end: int, thread: int, role: int) -> bool:
-        """Whether anyone may write these bytes of a variable while the thread has this role."""
+    def may_change(self, name: int, start: int, end: int, thread: int, thread_id: int) -> bool:
+        """Whether anyone may write these bytes of a variable while the thread has this id."""
         history = self._blocks.get(name)
         if history is None:
             return False
         ever = (thread + OWN, *sorted(self.family.children.get(thread, set())))
         return history.is_volatile or any(
-            first < end and start < last and (role in writer or self._meets(history, ever, writer))
+            first < end
+            and start < last
+            and (thread_id in writer or self._meets(history, ever, writer))
             for first, last, writer, _ in history.writes
         )
 
@@ -262,8 +271,8 @@ class Interference:
         """Blocks, starts and ends."""
         found: set[tuple[int, int, int]] = set()
         for name, history in self._blocks.items():
-            for start, end, roles, _ in history.writes:
-                if any(thread in threads for thread in own_threads(roles)):
+            for start, end, thread_ids, _ in history.writes:
+                if any(thread in threads for thread in own_threads(thread_ids)):
                     found.add((name, start, end))
         return sorted(found)
 
@@ -278,28 +287,28 @@ class Interference:
                     found.append((name, Write(place[1], value, ())))
         return found
 
-    def pressures(self, roles: tuple[int, ...]) -> dict[int, Pressure]:
-        """On each block, for a state with these roles."""
-        known = self._pressures.get(roles)
+    def pressures(self, thread_ids: tuple[int, ...]) -> dict[int, Pressure]:
+        """On each block, for a state with these thread ids."""
+        known = self._pressures.get(thread_ids)
         if known is None:
-            known = self._pressures[roles] = {}
+            known = self._pressures[thread_ids] = {}
             for name in sorted(self._blocks):
-                pressure = self._pressure(self._blocks[name], roles)
+                pressure = self._pressure(self._blocks[name], thread_ids)
                 if pressure.writes or pressure.may_end or pressure.is_volatile:
                     known[name] = pressure
         return known
 
-    def _pressure(self, history: _History, roles: tuple[int, ...]) -> Pressure:
+    def _pressure(self, history: _History, thread_ids: tuple[int, ...]) -> Pressure:
         merged: dict[tuple[int, int, tuple[int, ...]], Value] = {}
         for key in [] if history.is_volatile else sorted(history.writes):
             start, end, writer, held = key
-            if self._meets(history, roles, writer):
+            if self._meets(history, thread_ids, writer):
                 held = tuple([lock for lock in held if self._guards(lock)])
                 value, other = history.writes[key], merged.get((start, end, held))
                 merged[start, end, held] = value if other is None else lattice.join(other, value)
         writes = [Write(key[0], value, key[2]) for key, value in merged.items()]
         writes.sort(key=lambda write: -write.value.size)  # a narrow one may land on a wide one
-        may_end = any(self._meets(history, roles, freer) for freer in history.freers)
+        may_end = any(self._meets(history, thread_ids, freer) for freer in history.freers)
         return Pressure(writes, may_end, history.is_volatile)
 
     def _guards(self, lock: int) -> bool:
@@ -308,10 +317,14 @@ class Interference:
         history = self._blocks.get(name)
         return history is None or (self.is_single(name) and not history.is_volatile)
 
-    def _meets(self, history: _History, roles: tuple[int, ...], other: tuple[int, ...]) -> bool:
-        if not other or not roles:
+    def _meets(
+        self, history: _History, thread_ids: tuple[int, ...], other: tuple[int, ...]
+    ) -> bool:
+        if not other or not thread_ids:
             return True
-        return self.family.in_parallel(roles, other) and history.may_be_common(roles, other)
+        return self.family.in_parallel(thread_ids, other) and history.may_be_common(
+            thread_ids, other
+        )
 
     def foreign_block(self, name: int) -> Block | None:
         """A block that another thread may have made, at any time."""

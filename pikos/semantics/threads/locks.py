@@ -8,10 +8,11 @@ from __future__ import annotations
 
 from typing import Final
 
-from pikos_domains import contents, intervals
-from pikos_domains.blocks import LARGEST_SIZE, Block
-from pikos_domains.names import THREAD, make_name
-from pikos_domains.values import Interval
+from pikos_domains.memory import contents
+from pikos_domains.memory.blocks import LARGEST_SIZE, Block
+from pikos_domains.memory.names import THREAD, make_name
+from pikos_domains.scalar import intervals
+from pikos_domains.scalar.values import Interval
 from pikos_domains.workspace import Workspace
 
 LOCKS: Final = make_name(THREAD, 0, 4)

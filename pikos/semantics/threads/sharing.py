@@ -4,7 +4,7 @@ Variables are shared while threads may run. A stack or heap block is shared once
 which is when shared memory or a new thread gets its address. A thread's view of a shared block
 always includes what the others may write, but for the writes that its locks keep out.
 
-Each thread ages its blocks by itself, so addresses cross between threads under *foreign* names.
+Each thread demotes its blocks by itself, so addresses cross between threads under *foreign* names.
 Such a name stands for every block of that site, with everything that it ever holds.
 """
 
@@ -13,15 +13,17 @@ from __future__ import annotations
 from typing import Final, final
 
 from pikos.checks import race
-from pikos.checks.alarms import NO_BLOCK, Alarm, Inspector
-from pikos.semantics.library import storage
+from pikos.checks.alarms import NO_BLOCK, Inspector
+from pikos.checks.events import PackedEvent, unpack_event
+from pikos.semantics import storage
 from pikos.semantics.threads import events, locks
-from pikos.semantics.threads.events import Event, as_text, record
+from pikos.semantics.threads.events import as_payload, record
 from pikos.semantics.threads.interference import Interference, Pressure, Write, overlaid
-from pikos.semantics.threads.roles import ALONE, MAIN, own_threads, roles_of
-from pikos_domains import contents, intervals, lattice
+from pikos.semantics.threads.thread_ids import ALONE, MAIN, own_threads, thread_ids_of
 from pikos_domains.access import may_be_elsewhere
-from pikos_domains.blocks import (
+from pikos_domains.escape import add_to_list, escape_blocks
+from pikos_domains.memory import contents, lattice
+from pikos_domains.memory.blocks import (
     CONTESTED,
     LIVE,
     MAYBE_FREED,
@@ -31,8 +33,7 @@ from pikos_domains.blocks import (
     UNPUBLISHED,
     Block,
 )
-from pikos_domains.escape import add_to_list, escape_blocks
-from pikos_domains.names import (
+from pikos_domains.memory.names import (
     ESCAPED,
     FOREIGN,
     FUNCTION,
@@ -50,10 +51,11 @@ from pikos_domains.names import (
     old_name,
     recent_name,
 )
-from pikos_domains.packing import pack
+from pikos_domains.memory.packing import pack
 from pikos_domains.relations.overwrites import WHOLE
+from pikos_domains.scalar import intervals
+from pikos_domains.scalar.values import UNBOUNDED, Pointer, Value
 from pikos_domains.transport import pack_block
-from pikos_domains.values import UNBOUNDED, Pointer, Value
 from pikos_domains.workspace import Workspace
 
 PASS: Final = make_name(THREAD, 0, 5)  # differs in each pass, so the memo drops what read the last
@@ -66,8 +68,8 @@ def translated(value: Value) -> Value:
     return value
 
 
-def piece_of(block: Block, start: int, end: int) -> str:
-    return as_text(
+def piece_of(block: Block, start: int, end: int) -> bytes:
+    return as_payload(
         (pack(translated(contents.copy(block.contents, start, end - start))), block.hints)
     )
 
@@ -89,18 +91,17 @@ class Sharing:
         self.frees = frees
         self.thread_locals = thread_locals
         self.is_coarse = is_coarse  # all that threads share holds any value, so one pass will do
-        self.lessons: list[list[tuple[int, tuple[int, ...], str]]] = []  # to rebuild it in a worker
+        self.interferences: list[list[PackedEvent]] = []  # by pass, for a spawned worker
         self._interference = Interference(frees)
 
     def forget(self, is_coarse: bool) -> None:
         self.is_coarse = is_coarse
-        self.lessons = []
+        self.interferences = []
         self._interference = Interference(self.frees)
 
-    def learn(self, lesson: list[tuple[int, tuple[int, ...], str]]) -> bool:
-        self.lessons.append(lesson)
-        alarms = [Alarm(0, 0, False, "", text, name, facts) for name, facts, text in lesson]
-        return self._interference.learn([Event(alarm) for alarm in alarms])
+    def learn(self, events_of_pass: list[PackedEvent]) -> bool:
+        self.interferences.append(events_of_pass)
+        return self._interference.learn([unpack_event(packed) for packed in events_of_pass])
 
     def interference(self, space: Workspace | None) -> Interference:
         if space is not None:
@@ -115,7 +116,9 @@ class Sharing:
         if block.sharing & PUBLISHED:
             return True
         return (
-            kind_of(name) == GLOBAL and name not in self.thread_locals and roles_of(space) != ALONE
+            kind_of(name) == GLOBAL
+            and name not in self.thread_locals
+            and thread_ids_of(space) != ALONE
         )
 
     def held(self, space: Workspace) -> tuple[int, ...]:
@@ -129,7 +132,7 @@ class Sharing:
     def handed_over(self, space: Workspace, value: Value) -> Value:
         """For others, a thread's own variables may have ended with it. Those of `main` last."""
         for target in lattice.targets_of(value):
-            if target in self.thread_locals and own_threads(roles_of(space)) != [MAIN]:
+            if target in self.thread_locals and own_threads(thread_ids_of(space)) != [MAIN]:
                 value = lattice.retarget(value, target, (target, dead_name(target)))
         return value
 
@@ -157,7 +160,7 @@ class Sharing:
         held = locks.held(space)
         numbers = (start, end, int(is_foreign))
         piece = piece_of(block, start, end)
-        record(space, events.WRITE, common_name(name), roles_of(space), numbers, held, piece)
+        record(space, events.WRITE, common_name(name), thread_ids_of(space), numbers, held, piece)
         self.interfere(space, name, start, end)
         if is_foreign and held:  # its locks do not keep a thread's own write from its own blocks
             pressure = Pressure([Write(start, translated(written), ())], False, False)
@@ -178,7 +181,9 @@ class Sharing:
         if age_of(name) == OLD:
             record(space, events.PLURAL, common_name(name))
         if block.freed != LIVE:
-            if kind_of(name) != HEAP:  # which `before_free` records, since ageing puts it back too
+            if (
+                kind_of(name) != HEAP
+            ):  # which `before_free` records, since demotion puts it back too
                 self.note_end(space, name)
         elif age_of(name) != OLD:
             self.after_write(space, name, block, 0, block.most)
@@ -192,11 +197,11 @@ class Sharing:
 
     def note_end(self, space: Inspector, name: int) -> None:
         is_foreign = int(age_of(name) == FOREIGN)
-        record(space, events.FREE, common_name(name), roles_of(space), (is_foreign,))
+        record(space, events.FREE, common_name(name), thread_ids_of(space), (is_foreign,))
 
     def after_escape(self, space: Inspector, names: list[int]) -> None:
         """What unknown code or a wild pointer of one thread may write is lost to them all."""
-        is_alone = roles_of(space) == ALONE
+        is_alone = thread_ids_of(space) == ALONE
         exposed: list[int] = []
         for name in names:
             if kind_of(name) == FUNCTION and not is_alone:
@@ -250,14 +255,22 @@ class Sharing:
         seen.holders = ()
         seen.sharing = PUBLISHED | CONTESTED
         common = common_name(name)
-        record(space, events.PUBLISH, common, roles_of(space), text=as_text(pack_block(seen)))
+        record(
+            space,
+            events.PUBLISH,
+            common,
+            thread_ids_of(space),
+            payload=as_payload(pack_block(seen)),
+        )
         if age_of(name) == OLD:
             record(space, events.PLURAL, common)
 
     def interfere(self, space: Workspace, name: int, start: int, end: int) -> None:
         """Bring this part of a shared block up to what the other threads may do."""
         if age_of(name) != FOREIGN:
-            pressure = self.interference(space).pressures(roles_of(space)).get(common_name(name))
+            pressure = (
+                self.interference(space).pressures(thread_ids_of(space)).get(common_name(name))
+            )
             if pressure is not None:
                 self._press(space, name, pressure, start, end)
 
@@ -265,7 +278,7 @@ class Sharing:
         known = self.interference(space)
         if known.functions and not only_guarded:
             add_to_list(space, ESCAPED, tuple(sorted(known.functions)))
-        for common, pressure in known.pressures(roles_of(space)).items():
+        for common, pressure in known.pressures(thread_ids_of(space)).items():
             for name in own_names(common) if pressure.is_guarded or not only_guarded else []:
                 self._press(space, name, pressure, 0, UNBOUNDED)
 
@@ -300,12 +313,12 @@ class Sharing:
 
     def note_access(self, space: Inspector, pointer: Pointer, size: int, writing: bool) -> None:
         flags = (race.WRITES if writing else 0) | (race.ATOMIC if space.is_atomic else 0)
-        roles = roles_of(space)
+        thread_ids = thread_ids_of(space)
         offset = pointer.offset
         place = (intervals.signed_min(offset), intervals.signed_max(offset), offset.stride, size)
         for name in pointer.targets:
             block = space.block(name) if _may_race(name) else None
-            if block is None or (roles == ALONE and block.exposure != SHARED):
+            if block is None or (thread_ids == ALONE and block.exposure != SHARED):
                 continue
             nature = race.ESCAPED if block.exposure != PRIVATE else 0
             is_common = kind_of(name) == LIBRARY or (nature != 0 and self._may_share(name))
@@ -313,10 +326,12 @@ class Sharing:
                 nature |= race.NAMED
             if nature:
                 numbers = (*place, flags | nature)
-                record(space, events.ACCESS, common_name(name), roles, numbers, locks.held(space))
+                record(
+                    space, events.ACCESS, common_name(name), thread_ids, numbers, locks.held(space)
+                )
         if may_be_elsewhere(pointer):
             numbers = (*place, flags | race.ESCAPED | race.WILD)
-            record(space, events.ACCESS, NO_BLOCK, roles, numbers, locks.held(space))
+            record(space, events.ACCESS, NO_BLOCK, thread_ids, numbers, locks.held(space))
 
     def note_relaxed_store(self, space: Inspector, pointer: Pointer, value: Value) -> None:
         """It does not order the writes that filled the blocks it publishes, so it redoes them."""
@@ -336,7 +351,7 @@ class Sharing:
                 pending += lattice.targets_of(block.contents)
                 flags = race.WRITES | race.NAMED | race.ESCAPED
                 numbers, held = (0, 0, 0, block.most, flags), locks.held(space)
-                record(space, events.ACCESS, common_name(name), roles_of(space), numbers, held)
+                record(space, events.ACCESS, common_name(name), thread_ids_of(space), numbers, held)
 
     def _may_share(self, name: int) -> bool:
         """Whether an escaped block of this name may be the same in two threads."""

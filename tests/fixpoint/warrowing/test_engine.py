@@ -7,8 +7,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import pikos
-from pikos.analysis import Analysis, solve_analysis
 from pikos.cli.main import main
+from pikos.driver.analysis import Analysis, solve_analysis
 from pikos.fixpoint.deep_stack import run_with_deep_stack
 from pikos.fixpoint.engine import Engine
 from pikos.fixpoint.equations import Equations, Step
@@ -154,7 +154,9 @@ def test_the_invariants_of_programs_are_post_solutions(domain, tmp_path):
         text = start_reading([str(source)], ["-w"]).finish()
         for solver in [*OFFERED, "two-phase"]:
             analysis = Analysis(Module(text), Options(solver=solver, domain=domain, unroll=0))
-            engine = analysis.inliner.sequential = Checked(analysis.inliner.sequential)
+            engine = analysis.inliner.bodies.sequential = Checked(
+                analysis.inliner.bodies.sequential
+            )
             run_with_deep_stack(lambda: solve_analysis(analysis, engine))  # noqa: B023
             assert engine.solves > 0
 

@@ -6,6 +6,6 @@ int main(void) {
   __asm__ volatile("" ::: "memory"); // ALARM sound
   ((void (*)(void))p)(); // ALARM sound
   free(p); // ALARM sound
-  free(malloc(1)); // SAFE sound
+  free(malloc(1)); // NONE sound
   return 0;
 }

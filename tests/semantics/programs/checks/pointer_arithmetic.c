@@ -6,7 +6,7 @@ int main(void) {
   char *p = first, *either = __ikos_nondet_int() ? first : second, *q;
   q = p + i; // SAFE poa
   if (__ikos_nondet_int()) return p < q; // SAFE pcmp
-  if (__ikos_nondet_int()) return p == second; // SAFE pcmp
+  if (__ikos_nondet_int()) return p == second; // NONE pcmp
   if (__ikos_nondet_int()) return p < either; // ALARM pcmp
   if (__ikos_nondet_int()) return q < second; // ERROR pcmp
   if (__ikos_nondet_int()) q = p - i; // ALARM poa

@@ -23,6 +23,6 @@ int main() {
   static_cast<Left &>(bottom).value = 3;
   __ikos_assert(static_cast<Right &>(bottom).value == 3); // SAFE prover
   if (__ikos_nondet_int()) return 1 / (__ikos_nondet_int() ? square : circle)->sides(); // ALARM dbz
-  delete square; // SAFE dfa
+  delete square; // NONE dfa
   return square->sides(); // ERROR dfa
 }

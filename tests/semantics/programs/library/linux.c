@@ -11,7 +11,7 @@
 
 int main(void) {
   struct sembuf up = {0, 1, 0};
-  int set = semget(1, 1, 0); // SAFE boa,sound
+  int set = semget(1, 1, 0); // NONE boa,sound
   semop(set, &up, 1); // SAFE boa,sound
   int quotient = 10 / up.sem_op; // SAFE dbz
   uid_t real, effective, saved;

@@ -22,7 +22,7 @@ int main(void) {
   if (setjmp(filled)) return 0;
   switch (__ikos_nondet_int()) {
   case 0: print("%s", "text"); break;
-  case 1: longjmp(filled, 1); // SAFE uva
+  case 1: longjmp(filled, 1); // NONE uva
   case 2: longjmp(empty, 1); // ALARM uva
   case 3: setbuf(stdout, small); break; // ALARM boa
   case 4: return __fdelt_chk(__ikos_nondet_int() & 1023); // SAFE boa

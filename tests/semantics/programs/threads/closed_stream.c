@@ -5,7 +5,7 @@ FILE *early, *late;
 
 void *work(void *unused) {
   fputs("a", early); // ALARM boa
-  fputs("b", late); // SAFE dfa
+  fputs("b", late); // NONE dfa
   return unused;
 }
 
@@ -17,6 +17,6 @@ int main(void) {
     return 1;
   fclose(early);
   pthread_join(thread, 0);
-  fclose(late); // SAFE dfa
+  fclose(late); // NONE dfa
   return fputs("c", late); // ALARM boa
 }

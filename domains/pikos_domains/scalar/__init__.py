@@ -1,0 +1,1 @@
+"""Lattices of what one register may hold: integers, floats and pointers."""

@@ -1,0 +1,1 @@
+"""What debug information tells: source positions, variables and their types."""

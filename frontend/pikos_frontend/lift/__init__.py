@@ -1,0 +1,1 @@
+"""Turns the printed body of one function into typed IR in SSA form."""

@@ -1,0 +1,1 @@
+"""Compiling, reading and linking. All but `formats` and `protocol` runs in the child process."""

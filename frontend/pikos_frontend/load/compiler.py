@@ -1,0 +1,309 @@
+"""Compiles C and C++ to bitcode with an installed clang, else with the `ziglang` wheel's."""
+
+from __future__ import annotations
+
+import errno
+import importlib.util
+import itertools
+import os
+import re
+import shutil
+import signal
+import subprocess
+import tempfile
+from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager, suppress
+from typing import NamedTuple
+
+from pikos_frontend.encodings import as_compiled, decode_text, wide_encoding
+from pikos_frontend.errors import InputError
+from pikos_frontend.load.formats import read_bounded, read_file, source_language
+
+INCLUDE_DIRECTORY = os.path.join(os.path.dirname(os.path.abspath(__file__)), "include")
+
+_OLDEST_CLANG = 14
+_DIAGNOSTIC_LINES = 30
+_FLAGS = [
+    "-c",
+    "-emit-llvm",
+    "-O0",
+    "-g",
+    "-D__IKOS__",
+    "-U_FORTIFY_SOURCE",
+    "-fno-stack-protector",
+    "-fno-color-diagnostics",
+    "-fno-crash-diagnostics",
+    "-Qunused-arguments",
+    "-Wno-unknown-warning-option",
+]
+# Unlike clang, zig sanitizes at -O0, drops assertions at -O2 and targets the host's processor.
+_ZIG_FLAGS = ["-fno-sanitize=undefined", "-UNDEBUG", "-mcpu=baseline"]
+_OLD_C_FLAGS = [
+    "-fcommon",
+    "-Wno-error=implicit-function-declaration",
+    "-Wno-error=implicit-int",
+    "-Wno-error=int-conversion",
+    "-Wno-error=incompatible-pointer-types",
+    "-Wno-error=incompatible-function-pointer-types",
+    "-Wno-error=return-type",
+    "-Wno-error=return-mismatch",
+]
+_WRITING_VARIABLES = ("DEPENDENCIES_OUTPUT", "SUNPRO_DEPENDENCIES")
+_NAMED_FILE = re.compile(
+    r"(?m)byte order mark detected in '(.*)', but|^(.*?):\d+:\d+: (?:error: (.*)|note: expanded)"
+)
+_BAD_ENCODING = re.compile("not valid UTF-8|illegal character encoding")
+
+
+class Compiler:
+    def __init__(self, program: str, is_zig: bool = False) -> None:
+        self.program = program
+        self.is_zig = is_zig
+
+
+def find_compiler(newest_readable: int) -> Compiler:
+    """`PIKOS_CLANG`, else the newest clang whose bitcode can be read, else the embedded one."""
+    chosen = os.environ.get("PIKOS_CLANG")
+    if chosen:
+        program = shutil.which(chosen)
+        if program is None:
+            raise InputError(f"PIKOS_CLANG is '{chosen}', which is not a program; fix or unset it")
+        return Compiler(program)
+    plain = shutil.which("clang")
+    plain_version = _major_version(plain) if plain else 0
+    for version in range(newest_readable, _OLDEST_CLANG - 1, -1):
+        program = plain if version == plain_version else shutil.which(f"clang-{version}")
+        if program is not None:
+            return Compiler(program)
+    wheel = importlib.util.find_spec("ziglang")
+    if wheel is not None and wheel.origin is not None:
+        zig = shutil.which("zig", path=os.path.dirname(wheel.origin))
+        if zig is not None:
+            return Compiler(zig, is_zig=True)
+    if plain is not None and 0 < plain_version < _OLDEST_CLANG:
+        return Compiler(plain)
+    raise InputError(
+        f"no C compiler found; install clang {_OLDEST_CLANG} to {newest_readable}, "
+        "run 'pip install \".[cc]\"' in the clone of pikos, or set PIKOS_CLANG"
+    )
+
+
+def _major_version(clang: str) -> int:
+    """0 if the program does not tell."""
+    try:
+        answer = subprocess.run([clang, "-dumpversion"], capture_output=True, check=False).stdout
+    except OSError:
+        return 0
+    match = re.match(rb"\d+", answer)
+    return int(match.group()) if match else 0
+
+
+class Unit(NamedTuple):
+    """A source, and how to compile it."""
+
+    path: str
+    flags: tuple[str, ...] = ()
+    directory: str | None = None  # where the compiler runs, and `path` starts from
+    language: str | None = None  # as `-x` names it; by default the suffix tells
+    doubtful: tuple[str, ...] = ()  # those of `flags` to drop if this clang refuses them
+    content: bytes | None = None  # in place of what the file holds
+
+
+class Compiled(NamedTuple):
+    bitcode: bytes | None  # None if it does not compile
+    diagnostics: str
+    dropped: tuple[str, ...] = ()
+
+
+def compile_sources(
+    compiler: Compiler, paths: list[str], flags: list[str], contents: list[bytes] | None = None
+) -> list[tuple[bytes, str]]:
+    """The bitcode and the warnings of each source, compiled in parallel."""
+    contents = contents or [read_file(path) for path in paths]
+    units = [
+        Unit(path, tuple(flags), content=data) for path, data in zip(paths, contents, strict=True)
+    ]
+    with compiling(compiler, units) as results:
+        return [required(path, result) for path, result in zip(paths, results, strict=True)]
+
+
+def required(path: str, result: Compiled) -> tuple[bytes, str]:
+    if result.bitcode is None:
+        raise InputError(
+            f"'{path}' does not compile; fix it, or pass the -I and -D options that it needs"
+            + from_first_error(result.diagnostics)
+        )
+    return result.bitcode, result.diagnostics
+
+
+@contextmanager
+def compiling(compiler: Compiler, units: list[Unit]) -> Iterator[Iterator[Compiled]]:
+    """The results in the order of `units`. On leaving, no compiler runs and no file is left."""
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    with tempfile.TemporaryDirectory(prefix="pikos-") as scratch:
+        batch = _Batch(compiler, scratch)
+        with ThreadPoolExecutor(cores) as pool:
+            try:
+                yield pool.map(batch.compile, units)
+            finally:
+                batch.stop()
+
+
+class _Batch:
+    def __init__(self, compiler: Compiler, scratch: str) -> None:
+        self.compiler = compiler
+        self.scratch = os.path.abspath(scratch)
+        self.numbers = itertools.count()
+        self.processes: set[subprocess.Popen[bytes]] = set()
+        self.stopped = False
+        self.stand_ins: dict[str, str] = {}  # UTF-8 copies of headers, by the original's path
+        self.accepted: dict[tuple[str, ...], bool] = {}  # by language and flags
+        self.environment = {
+            name: value for name, value in os.environ.items() if name not in _WRITING_VARIABLES
+        }
+        self.environment["TMPDIR"] = self.scratch
+        if compiler.is_zig:
+            cache = self.scratch
+            self.environment.update(ZIG_LOCAL_CACHE_DIR=cache, ZIG_GLOBAL_CACHE_DIR=cache)
+
+    def stop(self) -> None:
+        self.stopped = True
+        for process in list(self.processes):
+            _kill(process)
+
+    def compile(self, unit: Unit) -> Compiled:
+        """Tries again for as long as a failure has a cause that can be removed."""
+        unit = unit._replace(language=unit.language or source_language(unit.path) or "c")
+        if unit.directory is not None and not os.path.isdir(unit.directory):
+            return Compiled(None, f"error: the folder '{unit.directory}' does not exist")
+        try:
+            source = self._source(unit)
+        except InputError as error:
+            return Compiled(None, f"error: {error}")
+        dropped: list[str] = []
+        while not self.stopped:
+            stand_ins = dict(self.stand_ins)
+            refused = [flag for flag in unit.doubtful if self._is_refused(unit, flag, False)]
+            dropped += [flag for flag in refused if flag not in dropped]
+            flags = [flag for flag in unit.flags if flag not in dropped]
+            result = self._run(unit, [*source, *_remapping(stand_ins)], flags)
+            if result.bitcode is not None:
+                return result._replace(dropped=tuple(dropped))
+            self._transcode_named_files(unit, result.diagnostics)
+            if len(self.stand_ins) == len(stand_ins) and not any(
+                [self._is_refused(unit, flag, True) for flag in unit.doubtful if flag in flags]
+            ):
+                return result
+        return Compiled(None, "")
+
+    def _is_refused(self, unit: Unit, flag: str, may_ask: bool) -> bool:
+        """Asks with an empty source, so that no list of gcc's flags is needed."""
+        target = [each for each in unit.flags if each.startswith("--target=")]
+        question = (unit.language or "", *target, flag)
+        if may_ask and question not in self.accepted:
+            empty = ["-x", self._language(unit), self._write(b"\n", ".c")]
+            self.accepted[question] = self._run(unit, empty, [*target, flag]).bitcode is not None
+        return not self.accepted.get(question, True)
+
+    def _source(self, unit: Unit) -> list[str]:
+        """What clang would refuse or miscount, it gets as a copy that names the original."""
+        path = os.path.join(unit.directory or "", unit.path)
+        data = read_bounded(path) if unit.content is None else unit.content
+        plain = as_compiled(data)
+        language = ["-x", self._language(unit)]
+        if plain == data and (unit.content is None or _holds(path, data)):
+            is_option = unit.path.startswith(("-", "@"))
+            return [*language, os.path.join(".", unit.path) if is_option else unit.path]
+        name = b"".join(b"\\%03o" % byte for byte in os.fsencode(unit.path))
+        copy = self._write(b'#line 1 "' + name + b'"\n' + plain, os.path.splitext(path)[1])
+        return ["-iquote", os.path.dirname(unit.path) or ".", *language, copy]
+
+    def _transcode_named_files(self, unit: Unit, diagnostics: str) -> None:
+        """Headers in UTF-16, and Latin-1 where clang allows none, as in a wide string."""
+        complaint = ""
+        for wide, place, error in _NAMED_FILE.findall(diagnostics):
+            complaint = error or complaint  # a macro's home shares the blame for its use
+            path = os.path.abspath(os.path.join(unit.directory or "", wide or place))
+            if path in self.stand_ins or not os.path.isfile(path):
+                continue
+            with suppress(InputError):
+                data = read_bounded(path)
+                utf8 = decode_text(data).encode()
+                if utf8 != data and (wide_encoding(data) or _BAD_ENCODING.search(complaint)):
+                    self.stand_ins[path] = self._write(utf8, ".h")
+
+    def _language(self, unit: Unit) -> str:
+        language = unit.language or "c"
+        if self.compiler.is_zig:  # it has no name for preprocessed source
+            return "c++" if language.startswith("c++") else "c"
+        return language
+
+    def _write(self, data: bytes, suffix: str) -> str:
+        path = os.path.join(self.scratch, f"{next(self.numbers)}{suffix}")
+        with open(path, "wb") as file:
+            file.write(data)
+        return path
+
+    def _run(self, unit: Unit, source: list[str], flags: list[str]) -> Compiled:
+        output = os.path.join(self.scratch, f"{next(self.numbers)}.bc")
+        is_cpp = self._language(unit).startswith("c++")
+        command = [os.path.abspath(self.compiler.program)]
+        if self.compiler.is_zig:
+            command += ["c++" if is_cpp else "cc", *_ZIG_FLAGS]
+        command += [*_FLAGS, "-isystem", INCLUDE_DIRECTORY, *([] if is_cpp else _OLD_C_FLAGS)]
+        place = {} if unit.directory is None else {"PWD": unit.directory}
+        try:
+            process = subprocess.Popen(
+                [*command, *source, "-o", output, *flags],
+                stdin=subprocess.DEVNULL,
+                stdout=subprocess.PIPE,
+                stderr=subprocess.STDOUT,
+                cwd=unit.directory,
+                env={**self.environment, **place},
+                start_new_session=True,  # so that its own children can be stopped with it
+            )
+        except ValueError:
+            return Compiled(None, "error: its command holds a character that none can")
+        except OSError as error:
+            if error.errno == errno.E2BIG:
+                return Compiled(None, "error: its command is too long")
+            raise InputError(
+                f"cannot run '{command[0]}': {error.strerror}; set PIKOS_CLANG to a working clang"
+            ) from None
+        self.processes.add(process)
+        if self.stopped:
+            _kill(process)
+        diagnostics = os.fsdecode(process.communicate()[0])
+        self.processes.discard(process)
+        if process.returncode != 0 or not os.path.exists(output):
+            return Compiled(None, diagnostics)
+        with open(output, "rb") as file:
+            return Compiled(file.read(), diagnostics)
+
+
+def _holds(path: str, data: bytes) -> bool:
+    return os.path.isfile(path) and read_bounded(path) == data
+
+
+def _remapping(stand_ins: dict[str, str]) -> list[str]:
+    pairs = [f"{path};{copy}" for path, copy in sorted(stand_ins.items()) if ";" not in path]
+    return [word for pair in pairs for word in ("-Xclang", "-remap-file", "-Xclang", pair)]
+
+
+def _kill(process: subprocess.Popen[bytes]) -> None:
+    if not hasattr(os, "killpg"):
+        process.kill()
+    elif process.returncode is None:
+        with suppress(OSError):
+            os.killpg(process.pid, signal.SIGKILL)
+
+
+def from_first_error(diagnostics: str, most_lines: int = _DIAGNOSTIC_LINES) -> str:
+    """Warnings before the first error would crowd it out."""
+    lines = diagnostics.splitlines()
+    first = next((index for index, line in enumerate(lines) if "error: " in line), 0)
+    while first > 0 and lines[first - 1].startswith("In file included from"):
+        first -= 1
+        most_lines += 1
+    return "".join("\n" + line for line in lines[first : first + most_lines])

@@ -1,0 +1,1 @@
+"""The printed IR outside function bodies: tokens, types, constants, headers and symbols."""

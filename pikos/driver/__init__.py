@@ -1,0 +1,1 @@
+"""The run of one analysis: checks the options, reads the program, solves, and collects the rows."""

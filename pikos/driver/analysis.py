@@ -1,0 +1,283 @@
+"""Runs the analysis of one module: sets up the engine, solves, and collects the rows."""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Callable
+from contextlib import closing, nullcontext, suppress
+from typing import Any, NamedTuple
+
+from pikos.checks.findings import (
+    Findings,
+    Observations,
+    observations_in,
+    pack_findings,
+    side_by_side,
+    unpack_findings,
+)
+from pikos.driver.entry_points import functions_named
+from pikos.driver.head_start import HeadStart
+from pikos.driver.notes import coarsening_notes
+from pikos.driver.preparation import make_program
+from pikos.driver.verdicts import Verdicts
+from pikos.fixpoint.deep_stack import run_with_deep_stack
+from pikos.fixpoint.engine import Engine
+from pikos.fixpoint.parallel.engine import ParallelEngine
+from pikos.fixpoint.parallel.host import Host, Task
+from pikos.fixpoint.policy import Policy
+from pikos.fixpoint.sequential import SequentialEngine
+from pikos.interproc.budget import OverBudgetError, Stage, stages
+from pikos.interproc.decoded import Decoded
+from pikos.interproc.inliner import Inliner
+from pikos.interproc.memo import Memo
+from pikos.interproc.startup import analyse_entry_points
+from pikos.interproc.task_codec import MarshalCodec
+from pikos.options import WTO_SOLVERS, Options
+from pikos.result import Row, Summary
+from pikos.runtime.collector import collector_paused
+from pikos.runtime.limits import (
+    ANALYSING,
+    MERGING,
+    OUT_OF_MEMORY,
+    PREPARING,
+    REPORTING,
+    StoppedError,
+    Supervisor,
+)
+from pikos_frontend.ir import Function
+from pikos_frontend.module import Module
+
+
+class Outcome(NamedTuple):
+    summary: Summary
+    checks: tuple[Row, ...]
+    digest: str | None
+    notes: tuple[str, ...]
+    fixpoint_seconds: float
+    delegated_tasks: int
+    observations: Observations | None = None  # of `Options.probes`
+    complete: bool = True
+
+
+class Analysis(Host):
+    """One process's part in the analysis."""
+
+    def __init__(self, module: Module, options: Options) -> None:
+        self.program = make_program(module, options)
+        decoded = Decoded(self.program)
+        self.check_sites = decoded.check_sites
+        self.codec = MarshalCodec(self.check_sites)
+        self.inliner = Inliner(decoded, _sequential_engine(options), self.codec)
+
+    def unpack_task(self, data: object, peer: int) -> Task:
+        return self.codec.unpack_task(self.inliner, data, peer)
+
+    def reuses_work(self) -> bool:
+        return self.inliner.reuses_calls
+
+    def before_fork(self) -> None:
+        self.codec.inherited = self.inliner.bodies.latest_memory
+
+    def attach(self, engine: Engine) -> None:
+        self.inliner.bodies.engine = engine
+        self.inliner.stopping.is_worker = True
+
+    def recipe(self) -> tuple[Callable[..., Host], tuple[Any, ...]]:
+        options, numeric = self.program.options, self.program.numeric
+        if numeric is not None and not isinstance(options.domain, str):
+            options = options._replace(domain=numeric)  # its wrapper knows how to pickle it
+        sharing = self.program.sharing
+        interferences = None if sharing is None or sharing.is_coarse else sharing.interferences
+        return _rebuild, (
+            self.program.module.text,
+            options,
+            interferences,
+            self.inliner.meter.budget,
+        )
+
+    def forget_peers(self) -> None:
+        self.codec.forget_peers()
+
+
+def _rebuild(text: str, options: Options, interferences: list[Any] | None, budget: int) -> Host:
+    analysis = Analysis(Module(text), options)
+    sharing = analysis.program.sharing
+    if sharing is not None:
+        sharing.forget(interferences is None)
+        for events_of_pass in interferences or []:
+            sharing.learn(events_of_pass)
+            analysis.inliner.meter.renew()
+    analysis.inliner.meter.budget = budget
+    return analysis
+
+
+def _policy(options: Options) -> Policy:
+    # The default delay is part of the first widening, which treats loop counters apart.
+    delay = 0 if options.widening_delay == 1 else options.widening_delay
+    return Policy(delay, options.widening_period, options.narrowing_iterations)
+
+
+def _sequential_engine(options: Options) -> Engine:
+    if options.solver in WTO_SOLVERS:
+        return SequentialEngine(_policy(options), options.memory == "keep")
+    from pikos.fixpoint.warrowing.engine import WarrowingEngine
+
+    return WarrowingEngine(options.solver, _policy(options))
+
+
+def make_engine(options: Options, host: Host, **scheduling: Any) -> Engine:
+    if options.solver != "wpo":
+        return _sequential_engine(options)
+    keep = options.memory == "keep"
+    return ParallelEngine(_policy(options), keep, options.jobs, host, **scheduling)
+
+
+def entry_points(analysis: Analysis) -> list[Function]:
+    functions, program = analysis.inliner.graph.functions, analysis.program
+    if program.options.proc == "intra":
+        return functions
+    return functions_named(program.options.entry_points, functions, program.module)
+
+
+def analyse_module(
+    module: Module,
+    options: Options,
+    statuses: frozenset[str],
+    supervisor: Supervisor | None = None,
+    **scheduling: Any,
+) -> Outcome:
+    """`scheduling` goes to the parallel engine, and cannot change the result."""
+    run = _Run(module, options, statuses, supervisor or Supervisor(options))
+    # Only a user's domain may leave the cycle collector any work.
+    with collector_paused() if isinstance(options.domain, str) else nullcontext():
+        try:
+            return run_with_deep_stack(lambda: run.outcome(scheduling), run.attend)
+        except StoppedError:  # an interrupt crossed with the end of the run
+            return run_with_deep_stack(run.what_is_settled)
+
+
+def stopped_early(supervisor: Supervisor) -> Outcome:
+    return Outcome(Summary(0, 0, 0, 0), (), None, (supervisor.note(),), 0.0, 0, None, False)
+
+
+class _Run:
+    """Outlives a stop, wherever that arrives."""
+
+    def __init__(
+        self, module: Module, options: Options, statuses: frozenset[str], supervisor: Supervisor
+    ) -> None:
+        self.module = module
+        self.options = options
+        self.statuses = statuses
+        self.supervisor = supervisor
+        self.analysis: Analysis | None = None
+        self.engine = Engine()
+        self.notes: tuple[str, ...] = ()
+        self.seconds = 0.0
+        self.has_stopped = False
+
+    def attend(self) -> type[BaseException] | None:
+        supervisor = self.supervisor
+        is_stuck = supervisor.is_needed and not self.has_stopped and supervisor.is_stuck()
+        return StoppedError if is_stuck else None
+
+    def outcome(self, scheduling: dict[str, Any]) -> Outcome:
+        try:
+            return self._finish(scheduling)
+        except (StoppedError, MemoryError):
+            self.has_stopped = True
+        return self.what_is_settled()  # on this stack, as there may be no memory for another
+
+    def _finish(self, scheduling: dict[str, Any]) -> Outcome:
+        options, supervisor, module = self.options, self.supervisor, self.module
+        supervisor.phase = PREPARING
+        analysis = self.analysis = Analysis(module, options)
+        inliner = analysis.inliner
+        inliner.stopping.supervisor = supervisor if supervisor.is_needed else None
+        supervisor.calls = inliner.bodies.stack
+        supervisor.name_of = lambda index: module.source_name(module.symbols[index])
+        self.engine = make_engine(options, analysis, **scheduling)
+        supervisor.phase = ANALYSING
+        started = time.perf_counter()
+        try:
+            findings, self.notes = solve_analysis(analysis, self.engine)
+        finally:
+            self.seconds = time.perf_counter() - started
+        inliner.stopping.settled = [findings]
+        inliner.release()
+        supervisor.phase = REPORTING
+        digest = findings.digest.hex() if options.digest else None
+        seen = None if options.probes is None else observations_in(findings, {})
+        return self._outcome(analysis, findings, True)._replace(digest=digest, observations=seen)
+
+    def what_is_settled(self) -> Outcome:
+        self.supervisor.stop(OUT_OF_MEMORY)  # unless it has a reason already
+        analysis = self.analysis
+        if analysis is None:
+            return stopped_early(self.supervisor)
+        self.engine.close()
+        inliner = analysis.inliner
+        coarsened = self.notes or [*analysis.program.notes, *coarsening_notes(inliner)]
+        self.notes = (self.supervisor.note(), *dict.fromkeys(coarsened))
+        inliner.release()
+        return self._outcome(analysis, side_by_side(inliner.stopping.settled), False)
+
+    def _outcome(self, analysis: Analysis, findings: Findings, complete: bool) -> Outcome:
+        verdicts = Verdicts(
+            analysis.program, analysis.check_sites, findings, self.statuses, complete
+        )
+        summary, rows = Summary(**verdicts.counts), tuple(verdicts.rows)
+        tasks = self.engine.delegated_tasks
+        return Outcome(summary, rows, None, self.notes, self.seconds, tasks, None, complete)
+
+
+def solve_analysis(analysis: Analysis, engine: Engine) -> tuple[Findings, tuple[str, ...]]:
+    """What the first stage that keeps to its budget finds, and the notes on it."""
+    functions = entry_points(analysis)
+    analysis.inliner.bodies.engine = engine
+    if analysis.program.options.globals == "flow-insensitive":
+        from pikos.interproc.constraints.analysis import solve_program
+
+        found = solve_program(analysis.inliner, functions)
+        return found, (*analysis.program.notes, *coarsening_notes(analysis.inliner))
+    first, *coarser = stages(analysis.program)
+    head_start = HeadStart(engine, lambda: _solve_coarsely(analysis.inliner, functions, coarser))
+    analysis.inliner.on_doubt = head_start.start
+    with closing(head_start):
+        findings = None
+        with closing(engine), suppress(OverBudgetError):
+            analysis.inliner.begin(first)
+            findings = analyse_entry_points(analysis.inliner, functions)
+        if findings is not None:
+            return findings, coarsening_notes(analysis.inliner)
+        supervisor = analysis.inliner.stopping.supervisor
+        if supervisor is not None:
+            supervisor.phase, supervisor.awaits_head_start = MERGING, True
+        analysis.inliner.memo = Memo()  # of no more use, while another process may be growing
+        packed, notes, complete = head_start.result()
+    if not complete:
+        analysis.inliner.stopping.settled.append(unpack_findings(packed))
+        analysis.program.notes += notes
+        raise StoppedError
+    return unpack_findings(packed), notes
+
+
+def _solve_coarsely(
+    inliner: Inliner, functions: list[Function], coarser: list[Stage]
+) -> tuple[object, tuple[str, ...], bool]:
+    """The packed findings and the notes of the first stage that ends, and whether one did.
+
+    The last always does, unless it is stopped.
+    """
+    if inliner.stopping.supervisor is not None:
+        inliner.stopping.supervisor.begin_merging()
+    complete = True
+    try:
+        for stage in coarser:
+            with suppress(OverBudgetError):
+                inliner.begin(stage)
+                findings = analyse_entry_points(inliner, functions)
+                break
+    except StoppedError:
+        findings, complete = side_by_side(inliner.stopping.settled), False
+    return pack_findings(findings, inliner.decoded.check_sites), coarsening_notes(inliner), complete

@@ -1,0 +1,4 @@
+"""The concurrent fixpoint algorithm on worker processes. Start with `engine`.
+
+It knows nothing of what it solves: a `Host` packs and unpacks the problems.
+"""

@@ -1,1 +1,0 @@
-"""Points-to analysis with constant propagation, and def-use chains, by guided entailment."""

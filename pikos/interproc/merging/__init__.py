@@ -1,0 +1,1 @@
+"""Merged calling contexts, for recursion and for programs whose inlining would explode."""

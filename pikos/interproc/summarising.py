@@ -1,0 +1,63 @@
+"""Turns the analysis of a body into the summary that its callers apply."""
+
+from __future__ import annotations
+
+from pikos.checks.findings import Findings
+from pikos.interproc.activation import Activation, how_of
+from pikos.interproc.context import CallingContext
+from pikos.interproc.summary import Effect, Summary, changeable
+from pikos.semantics.relational.handover import hand_back
+from pikos_domains.memory.names import old_name
+from pikos_domains.memory.tree import find
+from pikos_domains.relations.overwrites import WHOLE
+from pikos_domains.state import State
+from pikos_domains.workspace import Footprint
+
+
+def overwrite_all_written(footprint: Footprint) -> None:
+    """For a result that was not computed on the caller's own input."""
+    footprint.overwrites.exposed = True
+    for name in changeable(footprint):
+        footprint.overwrites.add(name, 0, WHOLE)
+
+
+def summarise(
+    activation: Activation, findings: Findings, context: CallingContext, entry: State, merges: bool
+) -> Summary:
+    """With `merges`, it also serves smaller inputs."""
+    memory = entry.memory
+    footprint = context.footprint
+    for local in activation.code.locals:
+        for name in (local, old_name(local)):
+            if name in footprint.touched and find(memory, name) is None:
+                footprint.touched.discard(name)
+                footprint.written.discard(name)
+                footprint.overwrites.parts.pop(name, None)
+    if merges and context.program.has_relations:
+        overwrite_all_written(footprint)
+    written = list(changeable(footprint) if merges else footprint.written)
+    effects: list[Effect] = []
+    for key, state in activation.exits.items():
+        effect = Effect(
+            how_of(key), state.registers[0], written if merges else [], [], state.demoted
+        )
+        effect.handback = hand_back(activation.code.function, entry, state, footprint.overwrites)
+        effects.append(effect)
+        if merges:
+            effect.merged = state.memory
+            continue
+        for name in written:
+            block = find(state.memory, name)
+            if block is not find(memory, name):
+                effect.names.append(name)
+                effect.blocks.append(block)
+    summary = Summary(effects, findings, footprint.overwrites)
+    summary.arguments = entry.registers
+    summary.facts = context.facts
+    summary.written = written
+    summary.touched = list(footprint.touched)
+    summary.inputs = [find(memory, name) for name in summary.touched]
+    summary.sites = context.sites
+    summary.called = context.called
+    summary.steps = context.steps
+    return summary

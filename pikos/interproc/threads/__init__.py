@@ -1,0 +1,1 @@
+"""The passes over a threaded program, and the races that the last one finds."""

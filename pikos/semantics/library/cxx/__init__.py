@@ -1,0 +1,1 @@
+"""Models of the C++ run-time system: `new`, exceptions, type descriptors and streams."""

@@ -1,0 +1,1 @@
+"""Models of LLVM's intrinsics."""

@@ -1,0 +1,1 @@
+"""Models of POSIX, Linux and glibc, and of the libraries that start threads."""

@@ -1,0 +1,225 @@
+"""The memory that the C library hands out pointers to. Records are laid out as on Linux.
+
+Each block summarises all objects of its kind, so its contents only ever grow.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Final
+
+from pikos.semantics import models
+from pikos_domains.memory import contents
+from pikos_domains.memory.blocks import FREED, SHARED, Block
+from pikos_domains.scalar import intervals, pointers
+from pikos_domains.scalar.pieces import ANY_BYTE
+from pikos_domains.scalar.values import UNBOUNDED, Aggregate, Pointer, Value
+from pikos_frontend.module import Module
+
+INT_MAX: Final = (1 << 31) - 1
+PATH_MAX: Final = 4096
+_FILE_SIZE: Final = 216
+_DIRENT_SIZE: Final = 280
+DIRENT_NAME: Final = 19  # where the name starts
+DIRENT_END: Final = DIRENT_NAME + 256
+_CHARACTERS: Final = 384  # the tables of ctype.h are indexed by -128..255
+
+# The fields of a record: `l` for any long, an int's range, or the block that it points to.
+_ANY_INT: Final = f"{-INT_MAX - 1}..{INT_MAX}"
+BROKEN_DOWN_TIME: Final = f"0..60 0..59 0..23 1..31 0..11 {_ANY_INT} 0..6 0..365 -1..1 l &message"
+
+_names: Final[dict[str, int]] = {}
+_INTERNAL: Final = (
+    "stream", "handle", "errno", "closed stream", "closed directory", "freed addrinfo",
+)  # fmt: skip
+
+
+def is_internal(name: int) -> bool:
+    """Whether the library locks the block, or has one for each thread."""
+    return any(_names[key] == name for key in _INTERNAL)
+
+
+def common_blocks() -> list[int]:
+    """Those whose address any thread can ask the library for."""
+    return [name for key, name in _names.items() if key not in _INTERNAL]
+
+
+def name_of(key: str) -> int:
+    return _names[key]
+
+
+def pointer_to(key: str, size: int) -> Pointer:
+    return pointers.to_block(size, _names[key])
+
+
+def or_null(pointer: Pointer) -> Pointer:
+    return pointers.join(pointer, pointers.null(pointer.size))
+
+
+def _summary(held: Aggregate, least: int, most: int, alignment: int = 8) -> Block:
+    block = Block(held, least, most, alignment)
+    block.many = True
+    return block
+
+
+def _text(least: int, most: int) -> Block:
+    block = _summary(contents.ANYTHING, least, most, 1)
+    block.zero_low, block.zero_high = 0, most - 1
+    return block
+
+
+def _volatile(size: int) -> Block:
+    """The library changes it all the time."""
+    block = _summary(contents.ANYTHING, size, size)
+    block.exposure = SHARED
+    return block
+
+
+def _ended(module: Module) -> Block:
+    block = _summary(contents.ANYTHING, _FILE_SIZE, _FILE_SIZE)
+    block.freed = FREED
+    return block
+
+
+def record(fields: str, size: int) -> Aggregate:
+    offsets: list[int] = []
+    values: list[Value] = []
+    end = 0
+    for field in fields.split():
+        value: Value
+        if field == "l":
+            value = intervals.top(8 * size)
+        elif field.startswith("&"):
+            target = pointer_to(field[1:].removesuffix("?"), size)
+            value = or_null(target) if field.endswith("?") else target
+        else:
+            low, _, high = field.partition("..")
+            value = intervals.between(32, int(low), int(high))
+        end += -end % value.size
+        offsets.append(end)
+        values.append(value)
+        end += value.size
+    return contents.from_fields(end + -end % size, offsets, values, ANY_BYTE)
+
+
+def _record(fields: str, portable: bool = False) -> Callable[[Module], Block]:
+    def make(module: Module) -> Block:
+        laid_out = record(fields, module.pointer_size)
+        if not portable and "linux" not in module.triple:
+            return _summary(contents.ANYTHING, laid_out.size, INT_MAX)
+        held = contents.write(contents.ANYTHING, 0, laid_out)
+        return _summary(held, laid_out.size, laid_out.size)
+
+    return make
+
+
+def _vector(key: str, fewest: int) -> Callable[[Module], Block]:
+    """At least `fewest` pointers, then null."""
+
+    def make(module: Module) -> Block:
+        size = module.pointer_size
+        entry = pointer_to(key, size)
+        held = contents.fill(contents.ANYTHING, 0, UNBOUNDED, or_null(entry))
+        held = contents.fill(held, 0, fewest * size, entry)
+        return _summary(held, (fewest + 1) * size, INT_MAX)
+
+    return make
+
+
+def _directory_entry(module: Module) -> Block:
+    block = _summary(contents.ANYTHING, _DIRENT_SIZE, _DIRENT_SIZE)
+    if "linux" in module.triple:
+        block.zero_low, block.zero_high = DIRENT_NAME + 1, DIRENT_NAME + 255
+    return block
+
+
+def _date(module: Module) -> Block:
+    """The year may take more than four digits, but no standard lets a program rely on that."""
+    return _text(26, 26)
+
+
+def _table(entry: Value) -> Block:
+    size = _CHARACTERS * entry.size
+    return Block(contents.fill(contents.ANYTHING, 0, size, entry), size, size, entry.size)
+
+
+def _table_address(key: str, entry_size: int) -> Callable[[Module], Block]:
+    def make(module: Module) -> Block:
+        size = module.pointer_size
+        address = pointers.to_block(size, _names[key], 128 * entry_size)
+        return Block(contents.write(contents.ANYTHING, 0, address), size, size, size)
+
+    return make
+
+
+def _define(
+    number: int, key: str, label: str, make: Callable[[Module], Block], constant: bool = False
+) -> None:
+    _names[key] = models.define_block(number, label, make, constant)
+
+
+_define(0, "stream", "a stream", lambda module: _volatile(_FILE_SIZE))
+_define(1, "handle", "an object of the library", lambda module: _volatile(8))
+_define(2, "closed stream", "a closed stream", _ended)
+_define(3, "closed directory", "a closed directory", _ended)
+_define(4, "freed addrinfo", "a freed result of 'getaddrinfo'", _ended)
+_define(5, "errno", "'errno'", lambda module: _volatile(4))
+_define(6, "text", "a string of the library", lambda module: _text(1, INT_MAX))
+_define(7, "option", "the argument of an option", lambda module: _text(1, INT_MAX))
+_define(8, "message", "a message of the library", lambda module: _text(1, 1024), True)
+_define(9, "translation", "a translated message", lambda module: _text(1, INT_MAX), True)
+_define(10, "date", "the result of 'ctime'", _date)
+_define(11, "dotted", "the result of 'inet_ntoa'", lambda module: _text(16, 16))
+_define(12, "texts", "a list of names", _vector("text", 0))
+_define(13, "address", "a network address", lambda module: _summary(contents.ANYTHING, 16, 16))
+_define(14, "addresses", "a list of addresses", _vector("address", 1))
+_define(15, "sockaddr", "a socket address", lambda module: _summary(contents.ANYTHING, 28, 28))
+_define(16, "dirent", "a directory entry", _directory_entry)
+_define(17, "dirents", "a list of directory entries", _vector("dirent", 1))
+_define(18, "status", "the status of a file", lambda module: _summary(contents.ANYTHING, 144, 144))
+_define(19, "tm", "a broken-down time", _record(BROKEN_DOWN_TIME, True))
+_define(
+    20, "passwd", "a user's entry", _record(f"&text &text {_ANY_INT} {_ANY_INT} &text &text &text")
+)
+_define(21, "group", "a group's entry", _record(f"&text &text {_ANY_INT} &texts"))
+_define(22, "host4", "a host's entry", _record("&text &texts 2..2 4..4 &addresses", True))
+_define(23, "host", "a host's entry", _record("&text &texts 2..30 4..16 &addresses", True))
+_define(24, "network", "a network's entry", _record(f"&text &texts 2..2 {_ANY_INT}", True))
+_define(25, "service", "a service's entry", _record("&text &texts 0..65535 &text", True))
+_define(26, "protocol", "a protocol's entry", _record("&text &texts 0..65535", True))
+_define(27, "mount", "a mount's entry", _record(f"&text &text &text &text {_ANY_INT} {_ANY_INT}"))
+_define(28, "utmp", "a login record", lambda module: _summary(contents.ANYTHING, 384, 400))
+_define(
+    29, "lconv", "the numeric locale", _record("&message " * 10 + f"{_ANY_INT} " * 4, True), True
+)
+_define(
+    30,
+    "addrinfo",
+    "a result of 'getaddrinfo'",
+    _record(f"{_ANY_INT} 2..10 0..10 0..65535 16..28 &sockaddr &text? &addrinfo?"),
+)
+_define(31, "classes", "the table of ctype.h", lambda module: _table(intervals.top(16)), True)
+_define(
+    32,
+    "cases",
+    "the case table of ctype.h",
+    lambda m: _table(intervals.between(32, -128, 255)),
+    True,
+)
+_define(33, "classes_address", "the table of ctype.h", _table_address("classes", 2), True)
+_define(34, "cases_address", "the case table of ctype.h", _table_address("cases", 4), True)
+_define(
+    35,
+    "token",
+    "the position of 'strtok'",
+    lambda module: Block(contents.ZEROS, module.pointer_size, module.pointer_size, 8),
+)
+
+models.define_variable(
+    "stdin stdout stderr __stdinp __stdoutp __stderrp",
+    lambda module: pointer_to("stream", module.pointer_size),
+)
+models.define_variable(
+    "program_invocation_name program_invocation_short_name __progname __progname_full",
+    lambda module: pointer_to("text", module.pointer_size),
+)
