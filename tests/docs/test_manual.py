@@ -14,7 +14,11 @@ from pikos.cli.main import main
 CHECKOUT = Path(__file__).resolve().parents[2]
 PAGES = {
     path: path.read_text(encoding="utf-8")
-    for path in [CHECKOUT / "README.md", *sorted((CHECKOUT / "docs").glob("*.md"))]
+    for path in [
+        CHECKOUT / "README.md",
+        CHECKOUT / "CONTRIBUTING.md",
+        *sorted(CHECKOUT.glob("docs/*.md")),
+    ]
 }
 OF_OTHER_PROGRAMS = ("benchmarks.md", "fuzzing.md", "oracle.md", "reproduction.md")
 FLAG = r"(?<![\w-])--[a-z][a-z-]*"
@@ -63,9 +67,15 @@ def test_links_and_anchors_resolve(page):
         assert not anchor or anchor in anchors(target), link
 
 
+@pytest.mark.parametrize("name", ["CONTRIBUTING.md", "docs/architecture.md"])
+def test_the_files_that_are_named_exist(name):
+    named = re.findall(r"`((?:pikos|frontend|domains|tests)/[\w/.]*)`", PAGES[CHECKOUT / name])
+    assert named and [path for path in named if not (CHECKOUT / path).exists()] == []
+
+
 def test_the_readme_lists_every_page():
     readme, *pages = PAGES
-    assert {f"docs/{page.name}" for page in pages} <= set(links(readme))
+    assert {page.relative_to(CHECKOUT).as_posix() for page in pages} <= set(links(readme))
 
 
 def test_every_flag_is_documented(flags):
