@@ -168,6 +168,7 @@ _define("pthread_attr_get", "detachstate scope schedpolicy", _NOTHING, _ATTRIBUT
 _define("pthread_mutexattr_", _SETTING, _NOTHING, _INT)
 _define("pthread_condattr_", _SETTING, _NOTHING, _INT)
 _define("pthread_rwlockattr_", _SETTING, _NOTHING, (8, 8))
+_define_section("__VERIFIER_atomic_begin", "__VERIFIER_atomic_end", _ATOMIC_SECTION)
 _define_section("GOMP_critical_start", "GOMP_critical_end", _CRITICAL_SECTION)
 models.define("__kmpc_critical __kmpc_critical_with_hint", _enter_critical, 3, standard=False)
 models.define("__kmpc_end_critical", _leave_critical, 3, standard=False)
