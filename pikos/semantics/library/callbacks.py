@@ -169,15 +169,18 @@ def _caller(machine: Machine, function: Function, start: int) -> Callable[[], Va
     return lambda: call_back(machine, function, machine.registers[start:])
 
 
-def run_unknown_code(machine: Machine, arguments: list[Value], may_unwind: bool) -> None:
+def run_unknown_code(
+    machine: Machine, arguments: list[Value], may_unwind: bool, initialises: bool = True
+) -> None:
     """It may write all that has escaped, and call any function that has."""
-    initialise_reachable(machine, arguments)
+    if initialises:
+        initialise_reachable(machine, arguments)
     for argument in arguments:
         escape(machine, argument)
     detached = machine.frame.detached
     if detached is not None:
         detached.may_run(machine, ())
-    clobber_escaped(machine)
+    clobber_escaped(machine, initialises)
     program = machine.program
     if program.sharing is not None:
         program.sharing.release_escaped_locks(machine)

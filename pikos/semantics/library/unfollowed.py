@@ -7,6 +7,7 @@ from __future__ import annotations
 
 from functools import partial
 
+from pikos.options import PAPER
 from pikos.semantics.coercion import any_value
 from pikos.semantics.library.callbacks import may_leave_abruptly, run_unknown_code
 from pikos.semantics.machine import CallSite, Machine
@@ -22,7 +23,7 @@ from pikos_domains.escape import (
     maybe_free_escaped,
 )
 from pikos_domains.memory.blocks import EXPOSED, LIVE, MAYBE_FREED
-from pikos_domains.memory.lattice import targets_of
+from pikos_domains.memory.lattice import targets_of, with_undefined
 from pikos_domains.memory.names import FREEABLE, REWRITTEN
 from pikos_domains.memory.tree import Tree, find, insert
 from pikos_domains.scalar.values import Value
@@ -34,6 +35,8 @@ def call_unfollowed(
 ) -> Value | None:
     program = machine.program
     detached = machine.frame.detached
+    if detached is not None and program.options.preset == PAPER:
+        return _cut_off(machine, function, arguments, call_site)
     pre_analysis = program.pre_analysis()
     call_facts = (
         None if pre_analysis is None else pre_analysis.facts.call_facts(function, machine.site)
@@ -64,6 +67,18 @@ def call_unfollowed(
     if pre_analysis is None or call_facts is None:
         return any_value(call_site.result)
     return pre_analysis.result(call_facts, function, call_site.result)
+
+
+def _cut_off(
+    machine: Machine, function: Function, arguments: list[Value], call_site: CallSite
+) -> Value | None:
+    """Nothing is known of the callee, so it need not initialise what it is given, or its result."""
+    run_unknown_code(machine, arguments, call_site.may_unwind, False)
+    if function.never_returns:
+        return None
+    result = any_value(call_site.result)
+    is_tracked = machine.program.tracks_initialisation and call_site.result.size > 0
+    return with_undefined(result, -1) if is_tracked else result
 
 
 def _expose_contents(machine: Machine) -> None:
