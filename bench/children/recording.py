@@ -7,7 +7,7 @@ from bench.children.harness import serve
 from bench.replay import TaskGraph, makespans
 from pikos.driver.analysis import Analysis, make_engine, solve_analysis
 from pikos.fixpoint.counters import CounterSolve
-from pikos.fixpoint.engine import Engine
+from pikos.fixpoint.engine import Engine, SpareWork
 from pikos.fixpoint.equations import Equations
 from pikos.fixpoint.parallel.engine import ParallelEngine
 from pikos.fixpoint.schedule import Schedule
@@ -28,6 +28,8 @@ class Recorder(Engine):
         self._policy = engine.policy
         self._current = self.graph.add([])
         self._total = 0.0
+        self._source: SpareWork | None = None
+        self._spare: list[tuple[int, Any]] = []  # each solve, with the task that made it known
         self._since = perf_counter()
 
     def pause(self) -> None:
@@ -58,7 +60,24 @@ class Recorder(Engine):
             else:
                 inner = {at for tasks in self.graph.predecessors[first:] for at in tasks}
                 self._current = self.graph.add(sorted({*ends, self._current} - inner))
+                if self._source is not None and (work := self._source()) is not None:
+                    self._spare.append((self._current, work))
             self._since = perf_counter()
+
+    def offer_spare_work(self, source: SpareWork | None) -> None:
+        self._source, self._spare = source, []
+
+    def finish_spare_work(self) -> None:
+        self.pause()
+        ends = [self._current]
+        while self._spare:
+            enabler, work = self._spare.pop(0)
+            self._current = self.graph.add([enabler])
+            self._since = perf_counter()
+            self.solve(*work)
+            ends.append(self._current)
+        self._current = self.graph.add(ends)
+        self._since = perf_counter()
 
     def _run(self, solve: CounterSolve[Any, Any], element: int, enablers: list[int]) -> None:
         self._current = self.graph.add(enablers)

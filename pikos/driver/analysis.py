@@ -30,7 +30,7 @@ from pikos.interproc.budget import OverBudgetError, Stage, stages
 from pikos.interproc.decoded import Decoded
 from pikos.interproc.inliner import Inliner
 from pikos.interproc.memo import Memo
-from pikos.interproc.startup import analyse_entry_points
+from pikos.interproc.startup.entry_points import analyse_entry_points
 from pikos.interproc.task_codec import MarshalCodec
 from pikos.options import WTO_SOLVERS, Options
 from pikos.result import Row, Summary

@@ -10,6 +10,7 @@ UNMEASURED: Final = -1.0
 WORK_PER_SEND_COST: Final = 2.0  # in a task that is worth sending
 
 _SECONDS_PER_WEIGHT: Final = 4e-6
+_KEPT_OF_LONGEST: Final = 0.9  # by each later solve
 _LEAST_SEND_COST: Final = 5e-5  # two messages
 _SENDS_REMEMBERED: Final = 16.0
 _OUTLIER: Final = 8.0  # times the estimate; such as a first task, which takes the whole state
@@ -24,6 +25,10 @@ class NodeCosts:
         # Totals over first runs. Their ratio corrects the weights of nodes that have not run yet.
         self._seconds = 0.0
         self._weight = 1.0
+        self.longest_solve = UNMEASURED  # of the whole graph, lately
+
+    def record_solve(self, seconds: float) -> None:
+        self.longest_solve = max(seconds, _KEPT_OF_LONGEST * self.longest_solve)
 
     def record(self, equations: Equations[Any, Any], node: int, seconds: float) -> None:
         if self.seconds[node] == UNMEASURED:

@@ -31,6 +31,7 @@ class CounterSolve(Generic[V, H]):
     ) -> None:
         self.schedule = schedule
         self.plan = schedule.concurrent()
+        self.costs = self.plan.costs(equations.cost_class())
         self.policy = policy
         self.store = Store(schedule, equations, keep)
         self.checks_early = not keep

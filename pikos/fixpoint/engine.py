@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from typing import TypeVar
+from collections.abc import Callable
+from typing import Any, TypeVar
 
 from mypy_extensions import mypyc_attr
 
@@ -11,6 +12,9 @@ from pikos.fixpoint.schedule import Schedule
 
 V = TypeVar("V")
 H = TypeVar("H")
+
+# Gives the arguments of a solve, or None if there is none just now.
+SpareWork = Callable[[], tuple[Schedule, Equations[Any, Any], Any] | None]
 
 
 @mypyc_attr(allow_interpreted_subclasses=True)
@@ -25,6 +29,12 @@ class Engine:
         A transfer function may call this again, to any depth.
         """
         raise NotImplementedError
+
+    def offer_spare_work(self, source: SpareWork | None) -> None:
+        """Solves that an idle process may begin. None abandons those that are not finished."""
+
+    def finish_spare_work(self) -> None:
+        """Outside any solve: finish those that were taken from the source."""
 
     def give_up_core(self) -> bool:
         """Use one process fewer from now on, if that can be done at once."""

@@ -58,6 +58,10 @@ class Equations(Generic[V, H]):
         """A guess at the microseconds that `transfer` takes. It steers the schedule only."""
         return 1
 
+    def cost_class(self) -> int:
+        """Solves of one graph take about as long if this is the same. For the schedule only."""
+        return 0
+
     def pack_task(self, inputs: list[V], peer: int) -> object:
         """This problem and some values, as data that `marshal` takes, for `Host.unpack_task`.
 

@@ -86,7 +86,8 @@ class ConcurrentPlan:
         self.free_on_read = memory.free_on_read
         self.free_on_read.append(True)  # the start edge
         self.free_when_stable = memory.free_when_stable
-        self.costs = NodeCosts(nesting.size)
+        self._size = nesting.size
+        self._costs: dict[int, NodeCosts] = {}
         self._dominators: Dominators | None = None
 
         # By the element after which an edge of a wide join is final: its reader and its half.
@@ -98,6 +99,12 @@ class ConcurrentPlan:
                 for half in smallest_halves(edges):
                     for edge in half.edges:
                         self.wide_edges.setdefault(wpo.source_of(edge), []).append((reader, half))
+
+    def costs(self, cost_class: int) -> NodeCosts:
+        costs = self._costs.get(cost_class)
+        if costs is None:
+            costs = self._costs[cost_class] = NodeCosts(self._size)
+        return costs
 
     def dominators(self) -> Dominators:
         tree = self._dominators

@@ -33,12 +33,16 @@ class Decoded:
         return code
 
     def star(self, size: int) -> Schedule:
-        """Node 0 leads to each of `size` others. The WTO takes the last of them first."""
         schedule = self._stars.get(size)
         if schedule is None:
-            leaves: list[list[int]] = [[] for _ in range(size)]
-            schedule = self._stars[size] = Schedule([list(range(1, size + 1)), *leaves])
+            schedule = self._stars[size] = star_schedule(size)
         return schedule
 
     def release(self) -> None:
         self._codes = {}
+
+
+def star_schedule(size: int) -> Schedule:
+    """Node 0 leads to each of `size` others. The WTO takes the last of them first."""
+    leaves: list[list[int]] = [[] for _ in range(size)]
+    return Schedule([list(range(1, size + 1)), *leaves])

@@ -59,6 +59,10 @@ class Problem(Equations[State, BlockResult]):
     def check(self, node: int, held: BlockResult) -> None:
         self.block_results[node] = held
 
+    def cost_class(self) -> int:
+        """Under a depth limit, a function costs far less the deeper it is called."""
+        return self.context.depth
+
     def cut_short(self, node: int, machine: Machine, outputs: int) -> Step[State, BlockResult]:
         """Nothing flows on from the node, so any engine soon ends. See `partial_results`."""
         self.context.cut += (node,)

@@ -25,7 +25,7 @@ from pikos.interproc.context import CallingContext, Group, Merged
 from pikos.interproc.indirect_calls import indirect_call
 from pikos.interproc.inliner import Inliner
 from pikos.interproc.problems import Body, IndirectCall, Problem, TaskCodec
-from pikos.interproc.startup import Roots
+from pikos.interproc.startup.roots import Roots
 from pikos.runtime.limits import StoppedError
 from pikos.semantics.machine import BlockResult, CallSite, Outcome, Request
 from pikos_domains.memory.tree import Tree

@@ -5,9 +5,9 @@ import gc
 import pytest
 
 import pikos
-from pikos.driver.analysis import Analysis, make_engine, solve_analysis
+from pikos.driver.analysis import Analysis, analyse_module, make_engine, solve_analysis
 from pikos.driver.validation import validated
-from pikos.options import with_preset
+from pikos.options import STATUSES, with_preset
 from pikos.runtime.limits import Supervisor
 from pikos.semantics.machine import Invariants
 from pikos_frontend.module import Module
@@ -132,3 +132,27 @@ def test_keep_holds_every_context_until_the_checks_and_no_longer(watch):
     assert watcher.kept >= 3 * 2**7  # `f0` has three nodes
     assert findings.callees
     assert not any(isinstance(each, Invariants) for each in gc.get_objects())
+
+
+def test_idle_processes_take_cut_off_functions_before_the_entry_point_ends(tmp_path):
+    """They are found one by one, in another order than that of their symbols."""
+    lines = ["int cells[4], sink;"]
+    for n in range(6):
+        lines.append(f"void leaf{n}(int i) {{ cells[i & {n}] = 0; }}")
+        lines.append(f"void cut{n}(int i) {{ leaf{n}(i); }} void call{n}(int i) {{ cut{n}(i); }}")
+    calls = "".join(f"call{n}(argc); sink = 1 / argc;" for n in reversed(range(6)))
+    (tmp_path / "a.c").write_text("\n".join([*lines, f"int main(int argc) {{ {calls} }}"]))
+    text = read_program([tmp_path / "a.c"], ["-w"])
+
+    def outcome(memory, jobs, **scheduling):
+        given = {"preset": "paper", "inline_depth": 1, "digest": True, "memory": memory}
+        options = validated(with_preset({**given, "jobs": jobs}))
+        return analyse_module(Module(text), options, frozenset(STATUSES), **scheduling)
+
+    alone = outcome("optimal", 1)
+    alarms = {row.function for row in alone.checks if (row.check, row.status) == ("boa", "warning")}
+    assert alarms == {"leaf4", "leaf5"}
+    for memory, jobs in [("optimal", 2), ("keep", 2), ("optimal", 4)]:
+        shared = outcome(memory, jobs, eager=True)
+        assert shared.delegated_tasks > 0
+        assert shared[:4] == alone[:4]

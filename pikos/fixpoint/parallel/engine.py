@@ -19,11 +19,13 @@ from typing import TYPE_CHECKING, Any, Final, TypeVar
 from pikos.fixpoint.costs import WORK_PER_SEND_COST, SendCost
 from pikos.fixpoint.counters import CounterSolve
 from pikos.fixpoint.deep_stack import checkpoint
-from pikos.fixpoint.engine import Engine
+from pikos.fixpoint.engine import Engine, SpareWork
 from pikos.fixpoint.equations import Equations
 from pikos.fixpoint.parallel.host import Host
 from pikos.fixpoint.parallel.mailbox import NOBODY, Mailbox, PeersLostError
-from pikos.fixpoint.parallel.regions import Region, has_input, is_movable, work_behind
+from pikos.fixpoint.parallel.regions import Region, is_movable
+from pikos.fixpoint.parallel.sharing import ActiveSolve, Sharing
+from pikos.fixpoint.parallel.spare import SpareSolves
 from pikos.fixpoint.parallel.tasks import (
     FAILURE,
     NO_TASK,
@@ -35,6 +37,7 @@ from pikos.fixpoint.parallel.tasks import (
 )
 from pikos.fixpoint.policy import Policy
 from pikos.fixpoint.schedule import Schedule
+from pikos.fixpoint.sequential import SequentialEngine
 from pikos.fixpoint.timeline import IDLE, PACKING, WORKING, Timeline
 from pikos.order.nesting import NONE
 
@@ -53,20 +56,6 @@ _AMPLE_FIRST_TASK: Final = 0.5
 _LOOKS_PER_TASK: Final = 16.0  # while a peer is idle; a look takes longer the larger a task must be
 _LEAST_IDLENESS: Final = 0.25  # seconds before idle workers are ended
 _REPLACEMENTS: Final = 2  # how often lost workers are replaced before the root goes on alone
-
-
-class _Frame:
-    """An active solve, and what sharing it involves."""
-
-    def __init__(self, solve: CounterSolve[Any, Any]) -> None:
-        self.solve = solve
-        self.outstanding = 0  # tasks that have not come back
-        self.failure: Exception | None = None  # met elsewhere; raised when the solve resumes
-        self.running = NONE
-        self.since = 0.0  # when it last began or ended an element
-
-    def can_run(self) -> bool:
-        return len(self.solve.ready) > 0 and self.failure is None
 
 
 class ParallelEngine(Engine):
@@ -107,15 +96,34 @@ class ParallelEngine(Engine):
         self._workers_since = 0.0
         self._workers_used = 0.0  # when their latest result came
         self._next_look = self._born + (0.0 if eager else _SECONDS_BEFORE_WORKERS)
-        self._stack: list[_Frame] = []
-        self._sent: dict[int, tuple[_Frame, SentTask]] = {}
+        self._stack: list[ActiveSolve] = []
+        self._sent: dict[int, tuple[ActiveSolve, SentTask]] = {}
         self._tickets = 0
         self._sending = SendCost()
+        self._sharing = Sharing(jobs, path_based)
+        self._spare = SpareSolves(policy, keep)
+        self._sequential = SequentialEngine(policy, keep)
         self._has_memo = host.reuses_work()
         if timeline is not None:
             timeline.begin_in(0)  # a worker names itself before it records anything
 
     def solve(self, schedule: Schedule, equations: Equations[V, H], start: V) -> None:
+        if self.jobs == 1:
+            self._solve_by_counters(schedule, equations, start)
+            return
+        costs = schedule.concurrent().costs(equations.cost_class())
+        began = self._now = perf_counter()
+        if 0.0 <= costs.longest_solve < self._least_task():
+            # No part of it is worth sending, so its nodes need not be timed. The WTO is quicker.
+            if not self._is_unneeded():
+                self._attend()
+                began = self._now
+            self._sequential.solve(schedule, equations, start)
+        else:
+            self._solve_by_counters(schedule, equations, start)
+        costs.record_solve(perf_counter() - began)
+
+    def _solve_by_counters(self, schedule: Schedule, equations: Equations[V, H], start: V) -> None:
         solve = CounterSolve(schedule, equations, self.policy, self.keep)
         solve.begin(start)
         if self.jobs == 1:
@@ -124,9 +132,22 @@ class ParallelEngine(Engine):
                 while element != NONE:
                     element = solve.follow(element)
         else:
-            self._finish(_Frame(solve))
+            self._finish(ActiveSolve(solve))
         if self.keep:
             solve.store.check_all()
+
+    def offer_spare_work(self, source: SpareWork | None) -> None:
+        for frame in self._spare.begun:
+            self._forget_tasks_of(frame)
+        self._spare.begun = []
+        self._spare.source = source
+
+    def finish_spare_work(self) -> None:
+        while self._spare.begun:
+            frame = self._spare.begun.pop(0)
+            self._finish(frame)
+            if self.keep:
+                frame.solve.store.check_all()
 
     def give_up_core(self) -> bool:
         if self.jobs == 1 or self._workers is not None:  # they end by themselves if of no use
@@ -153,7 +174,7 @@ class ParallelEngine(Engine):
         while True:
             self._idle(mailbox)
 
-    def _finish(self, frame: _Frame) -> None:
+    def _finish(self, frame: ActiveSolve) -> None:
         solve = frame.solve
         solve.store.timeline = self.timeline
         frame.since = self._now = perf_counter()
@@ -171,17 +192,20 @@ class ParallelEngine(Engine):
                 raise frame.failure
         except BaseException as failure:
             frame.failure = None
-            self._sent = {key: sent for key, sent in self._sent.items() if sent[0] is not frame}
+            self._forget_tasks_of(frame)
             if len(self._stack) == 1 or not isinstance(failure, Exception):
                 self._dismiss_workers()
             raise
         finally:
             self._stack.pop()
 
-    def _run(self, frame: _Frame, element: int, goes_on: bool) -> None:
+    def _forget_tasks_of(self, frame: ActiveSolve) -> None:
+        self._sent = {key: sent for key, sent in self._sent.items() if sent[0] is not frame}
+
+    def _run(self, frame: ActiveSolve, element: int, goes_on: bool) -> None:
         """Run an element and, if it `goes_on`, those that follow until a peer needs attention."""
         solve = frame.solve
-        costs = solve.plan.costs
+        costs = solve.costs
         while element != NONE:
             frame.running = element
             began = frame.since = self._now
@@ -207,7 +231,7 @@ class ParallelEngine(Engine):
             return False
         return self._now < self._next_look or mailbox.idle_peers() == 0
 
-    def _run_aside(self, frame: _Frame, index: int) -> None:
+    def _run_aside(self, frame: ActiveSolve, index: int) -> None:
         """Run a ready element of a solve that may be in the middle of another."""
         running, since = frame.running, frame.since
         activity = self._switch(WORKING)
@@ -257,7 +281,11 @@ class ParallelEngine(Engine):
                 if outer.can_run():
                     self._run_aside(outer, -1)
                     return
-            self._idle(mailbox)
+            spare = self._spare.with_ready_work()
+            if spare is None:
+                self._idle(mailbox)
+            else:
+                self._run_aside(spare, -1)
         except PeersLostError:
             self._lose_workers()
 
@@ -294,7 +322,7 @@ class ParallelEngine(Engine):
         try:
             task = ReceivedTask(body, owner, self.host, self.policy, self.keep, self.path_based)
             self._switch(WORKING)
-            self._finish(_Frame(task.solve))
+            self._finish(ActiveSolve(task.solve))
             self._switch(PACKING)
             if self._mailbox is not mailbox:  # the owner has been lost meanwhile
                 task.solve.store.equations.disown()
@@ -305,7 +333,7 @@ class ParallelEngine(Engine):
         if self._mailbox is mailbox:
             mailbox.send(owner, reply)
 
-    def _complete(self, frame: _Frame, task: SentTask, body: Any) -> None:
+    def _complete(self, frame: ActiveSolve, task: SentTask, body: Any) -> None:
         try:
             task.complete(body)
         except Exception as failure:
@@ -324,15 +352,29 @@ class ParallelEngine(Engine):
                 continue
             if mailbox.idle_peers() == 0:
                 return
-            if not self._has_work_to_spare(frame, least):
+            if not self._sharing.has_work_to_spare(frame, least, self._now):
                 depth += 1
                 continue
-            count = self._task_size(frame, least)
+            count = self._sharing.task_size(frame, least)
             if count == 0:
                 self._run_aside(frame, 0)
             elif not self._hand_out(mailbox, frame, count):
                 return
+        self._share_spare_work(mailbox, least)
         self._next_look = self._now + least / _LOOKS_PER_TASK
+
+    def _share_spare_work(self, mailbox: Mailbox, least: float) -> None:
+        while self._mailbox is mailbox and mailbox.idle_peers() > 0:
+            spare = self._spare.with_ready_work()
+            if spare is None:
+                return
+            count = max(1, self._sharing.task_size(spare, least))
+            oldest = spare.solve.ready[0]
+            # A task from the start node would be the whole solve.
+            if oldest == 0 or not is_movable(spare.solve, oldest, self.path_based):
+                self._run_aside(spare, 0)
+            elif not self._hand_out(mailbox, spare, count):
+                return
 
     def _least_task(self) -> float:
         if self.eager:
@@ -340,42 +382,7 @@ class ParallelEngine(Engine):
         least = WORK_PER_SEND_COST * self._sending.estimate(self._now)
         return max(least, _LEAST_TASK_WITH_MEMO) if self._has_memo else least
 
-    def _has_work_to_spare(self, frame: _Frame, least: float) -> bool:
-        """Nothing is gained by handing out the only work there is, and then waiting for it."""
-        solve = frame.solve
-        kept = 0.0
-        if frame is not self._stack[-1]:
-            if self._now - frame.since >= least:
-                return True
-            running = frame.running
-            if running != NONE:
-                kept = work_behind(solve, running, self.path_based, least)
-        for index in range(len(solve.ready) - 1, 0, -1):
-            if kept > least:
-                break
-            kept += self._work_of(solve, solve.ready[index], least - kept)
-        return kept > least
-
-    def _task_size(self, frame: _Frame, least: float) -> int:
-        """How many of the oldest ready elements to send. Tasks shrink as a wide branch runs out."""
-        solve = frame.solve
-        most = max(1, len(solve.ready) // 2) if self.path_based else 1
-        count = 0
-        work = 0.0
-        while count < most and is_movable(solve, solve.ready[count], self.path_based):
-            if work <= least:
-                work += self._work_of(solve, solve.ready[count], least - work)
-            elif count >= most // self.jobs:
-                break
-            count += 1
-        return count if work >= least and work > 0.0 else 0
-
-    def _work_of(self, solve: CounterSolve[Any, Any], element: int, enough: float) -> float:
-        if element < solve.schedule.nesting.size and not has_input(solve, element):
-            return 0.0
-        return max(work_behind(solve, element, self.path_based, enough), 1e-9)
-
-    def _hand_out(self, mailbox: Mailbox, frame: _Frame, count: int) -> bool:
+    def _hand_out(self, mailbox: Mailbox, frame: ActiveSolve, count: int) -> bool:
         peer = mailbox.claim()
         if peer == NOBODY:
             return False
@@ -405,7 +412,8 @@ class ParallelEngine(Engine):
             if self._has_memo:
                 share = _FIRST_TASK_SHARE * (self._now - self._born)
                 least = min(max(least, share), _AMPLE_FIRST_TASK)
-            if not any(self._has_task(frame, least) for frame in self._stack):
+            has_task = any(self._sharing.has_task(at, least, self._now) for at in self._stack)
+            if not has_task and self._spare.with_ready_work() is None:
                 return
         from pikos.fixpoint.parallel import workers
 
@@ -427,11 +435,6 @@ class ParallelEngine(Engine):
         while self.eager and mailbox.idle_peers() < self.jobs - 1 and not mailbox.has_mail():
             checkpoint()
             sleep(0.001)
-
-    def _has_task(self, frame: _Frame, least: float) -> bool:
-        if not frame.can_run():
-            return False
-        return self._has_work_to_spare(frame, least / 2.0) and self._task_size(frame, least) > 0
 
     def _lose_workers(self) -> None:
         if self._workers is None:  # a worker has no way to go on

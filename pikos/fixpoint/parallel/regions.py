@@ -50,7 +50,7 @@ def work_behind(
 ) -> float:
     """The seconds that an element's region should take, counted only until they are `enough`."""
     schedule = solve.schedule
-    costs = solve.plan.costs
+    costs = solve.costs
     equations = solve.store.equations
     start = solve.plan.head_of[element]  # an exit may repeat its component
     if not path_based:

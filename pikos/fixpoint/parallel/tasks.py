@@ -53,7 +53,7 @@ class SentTask:
         outputs, held = store.equations.unpack_result(self.inputs, data)
         for index, node in enumerate(region.nodes):
             store.forget(node)
-            plan.costs.seconds[node] = times[index]
+            solve.costs.seconds[node] = times[index]
         _scatter(store.edges, region.leaving_edges, places, outputs)
         for index, node in enumerate(holders):
             store.held[node] = held[index]
@@ -99,7 +99,7 @@ class ReceivedTask:
         holders = [node for node in self.region.nodes if store.held[node] is not None]
         held = [store.held[node] for node in holders]
         data: Any = store.equations.pack_result(self.inputs, outputs, held)
-        times = [self.solve.plan.costs.seconds[node] for node in self.region.nodes]
+        times = [self.solve.costs.seconds[node] for node in self.region.nodes]
         overhead = self.overhead + perf_counter() - began
         return marshal.dumps((RESULT, sender, ticket, (places, holders, data, times, overhead)))
 

@@ -15,7 +15,7 @@ from pikos.interproc.constraints.reading import Reading
 from pikos.interproc.constraints.system import ProgramSystem
 from pikos.interproc.constraints.unknowns import BEFORE, VARIABLE, States, unknown
 from pikos.interproc.inliner import Inliner
-from pikos.interproc.startup import analyse_entry_points, findings_of_entries
+from pikos.interproc.startup.entry_points import analyse_entry_points, findings_of_entries
 from pikos.interproc.threads.passes import analyse_in_passes, provisional
 from pikos_domains.memory.blocks import Block
 from pikos_domains.state import State

@@ -34,7 +34,7 @@ from pikos.interproc.context import CallingContext
 from pikos.interproc.inliner import Inliner
 from pikos.interproc.merging.groups import grown
 from pikos.interproc.problems import Body
-from pikos.interproc.startup import run_entry_point
+from pikos.interproc.startup.roots import run_entry_point
 from pikos.interproc.summary import changeable
 from pikos.semantics import binding
 from pikos.semantics.machine import BlockResult, Outcome, Request

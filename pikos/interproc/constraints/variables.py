@@ -11,7 +11,7 @@ from typing import final
 
 from pikos.fixpoint.warrowing.system import Access
 from pikos.interproc.constraints.unknowns import VARIABLE, States, holding, unknown
-from pikos.interproc.startup import initial_memory
+from pikos.interproc.startup.entry_points import initial_memory
 from pikos.semantics.program import Program
 from pikos_domains.memory.blocks import CONTESTED, PRIVATE, Block, add_hints, block_includes
 from pikos_domains.memory.contents import ANYTHING

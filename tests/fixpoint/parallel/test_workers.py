@@ -88,6 +88,22 @@ def test_a_wide_join_is_the_same_wherever_its_halves_are_done(keep):
     assert host.engine.delegated_tasks >= 10
 
 
+@pytest.mark.parametrize(("keep", "trouble"), [(False, None), (True, None), (False, "die")])
+def test_spare_work_fills_a_solve_that_has_nothing_to_share(keep, trouble):
+    chain = [[node + 1] for node in range(40)] + [[]]
+    with parallel(ToyHost(trouble), keep=keep) as host:
+        spare = [Toy(host, random_graph(seed), seed, 1) for seed in range(8)]
+        offers = iter([(Schedule(toy.successors), toy, START) for toy in spare])
+        host.engine.offer_spare_work(lambda: next(offers, None))
+        assert host.run(chain, 1) == expected(chain, 1)
+        host.engine.finish_spare_work()
+        left = list(offers)
+        for offer in left:
+            host.engine.solve(*offer)
+    assert len(left) < len(spare) and host.engine.delegated_tasks > 0
+    assert [toy.checked for toy in spare] == [expected(random_graph(at), at, 1) for at in range(8)]
+
+
 def test_the_timeline_has_every_process():
     timeline = Timeline(2)
     with parallel(ToyHost(), timeline=timeline) as host:
