@@ -4,9 +4,9 @@ extern int __ikos_nondet_int(void);
 static void fill(int *cell) {
   if (__ikos_nondet_int()) *cell = 1;
 }
-static int pick(void) {
-  int chosen;
-  if (__ikos_nondet_int()) chosen = 1;
+static struct pair { int first, second; } pick(void) {
+  struct pair chosen;
+  chosen.first = 1;
   return chosen;
 }
 static int half(int n) { return n / 2; }
@@ -22,7 +22,7 @@ static int written_before(void) {
   return cell / 2; // SAFE uva
 }
 static int returned(void) {
-  return pick() / 2; // ALARM uva
+  return pick().second / 2; // ALARM uva
 }
 static void passed(void) {
   int unset, set = 1;
