@@ -2,6 +2,7 @@
 
 import atexit
 import os
+import re
 import shutil
 import sys
 import tempfile
@@ -92,6 +93,19 @@ def c_compiler_works(scratch: Path) -> bool:
     return True
 
 
+def mend_deallocators(source: Path) -> None:
+    """mypyc gives acyclic classes CPython's trashcan, which needs a header that they do not have.
+
+    When freeing nests 50 deep, the trashcan would overwrite the object before them on the heap.
+    """
+
+    def mended(function: re.Match[bytes]) -> bytes:
+        has_header = b"PyObject_GC_UnTrack" in function[0]
+        return function[0] if has_header else re.sub(rb"CPy_TRASHCAN_\w+\(.*\)", b"", function[0])
+
+    source.write_bytes(re.sub(rb"(?ms)^\w+_dealloc\(.*?^}", mended, source.read_bytes()))
+
+
 def extensions(scratch: Path) -> list[Any]:
     if os.environ.get("PIKOS_INTERPRETED", "0") not in ("", "0"):
         return []
@@ -108,7 +122,7 @@ def extensions(scratch: Path) -> list[Any]:
         "--follow-imports=silent",
         f"--cache-dir={scratch / 'mypy'}",
     ]
-    return mypycify(
+    modules = mypycify(
         mypy_flags + hot_modules(),
         group_name="pikos",
         multi_file=True,
@@ -116,6 +130,9 @@ def extensions(scratch: Path) -> list[Any]:
         debug_level="0",
         target_dir=str(scratch / "c"),
     )
+    for source in (scratch / "c").rglob("*.c"):
+        mend_deallocators(source)
+    return modules
 
 
 if COMPILING_COMMANDS.isdisjoint(sys.argv):
