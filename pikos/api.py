@@ -65,6 +65,7 @@ def analyze(
     memory_limit: int | None = _DEFAULT.memory_limit,
     preset: str | None = None,
     reuse_calls: str | bool | None = None,
+    cache: str | os.PathLike[str] | None = None,
 ) -> Result:
     """Link the bitcode, LLVM assembly, C and C++ files at `paths`, and analyse the program.
 
@@ -108,6 +109,7 @@ def analyze(
         narrowing_iterations=narrowing_iterations,
         timeout=timeout,
         memory_limit=memory_limit,
+        cache=os.fsdecode(cache) if isinstance(cache, os.PathLike) else cache,
     )
     inputs, flags = inputs_and_flags(paths, compiler_flags, main, exclude, options.entry_points)
     wanted = select("statuses", statuses, STATUSES, frozenset(STATUSES))

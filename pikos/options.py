@@ -20,6 +20,9 @@ ALARMS: Final = frozenset({"error", "warning"})
 WTO_SOLVERS: Final = ("wpo", "wto")  # these give the same results
 LOCAL_SOLVERS: Final = ("slr1", "slr2", "slr3", "slr4")
 
+# No complete result depends on these.
+RESOURCES: Final = ("jobs", "memory", "reuse_calls", "cache", "timeout", "memory_limit")
+
 PAPER: Final = "paper"
 # The defaults that each preset replaces.
 PRESETS: Final[dict[str, dict[str, Any]]] = {
@@ -61,7 +64,7 @@ class Options(NamedTuple):
     memory: str = "optimal"
     inline_depth: int = 0  # 0 for no limit
     merge_contexts: str = "auto"
-    merge_steps: int = 24_000_000  # before costly calls are no longer followed; 0 for no limit
+    merge_steps: int = 24_000_000  # to spend on inlining; 0 for no limit
     entry_points: tuple[str, ...] = ("main",)
     proc: str = "inter"
     digest: bool = False
@@ -82,6 +85,7 @@ class Options(NamedTuple):
     memory_limit: int | None = None  # MiB, for the whole process tree
     preset: str = "off"  # PAPER also restarts inner loops, and cuts off recursion and deep calls
     reuse_calls: str = "yes"
+    cache: str | None = None  # a folder
 
 
 class OptionError(ValueError):

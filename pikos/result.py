@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
+AFTER_MERGING = " (after merged calls)"  # ends the message of a warning that only such states have
+
 
 class CallSite(NamedTuple):
     """A call on the way to a finding, in `function`."""

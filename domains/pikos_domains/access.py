@@ -117,6 +117,8 @@ def _store_in_block(
     if unknowns is not None and name in unknowns.initial:
         alone = _after_store(block.with_contents(unknowns.initial[name].contents), at, value, only)
         changed = unknowns.smallest_write(name, changed, alone)
+    if lattice.may_be_undefined(value):
+        space.constants.after_unforeseen_write(space, name)
     commit(space, name, changed, lattice.targets_of(value), at.low, at.high + value.size)
 
 
@@ -141,8 +143,10 @@ def commit(
 ) -> None:
     """Put back a block that was written from `start` to `end`, with pointers to `stored`."""
     space.overwrite(name, start, end)
-    if name == ARGUMENTS and space.block(ARGUMENTS_WRITTEN) is None:
-        space.put(ARGUMENTS_WRITTEN, list_block(()))
+    if changed.exposure != SHARED and name in space.constants.library_blocks:
+        space.constants.after_unforeseen_write(space, name)
+    if name == ARGUMENTS:
+        space.adjust(ARGUMENTS_WRITTEN, space.block(ARGUMENTS_WRITTEN) or list_block(()))
     _put_back(space, name, changed, stored)
     if space.constants.has_threads and start < end:
         space.constants.after_write(space, name, changed, start, end)

@@ -38,6 +38,10 @@ def list_block(names: tuple[int, ...]) -> Block:
     return Block(contents, LIST_SIZE, LIST_SIZE, 1)
 
 
+def is_list(block: Block) -> bool:
+    return block.most == LIST_SIZE and block.alignment == 1 and not block.many
+
+
 def listed(space: Workspace, list_name: int) -> tuple[int, ...]:
     block = space.block(list_name)
     return () if block is None else targets_of(block.contents)
@@ -48,6 +52,7 @@ def add_to_list(space: Workspace, list_name: int, names: tuple[int, ...]) -> Non
     after = pointers.union(before, names)
     if after is not before:
         space.adjust(list_name, list_block(after))
+    space.footprint.written.add(list_name)  # a call whose input lies within ours may lack them
     note_holder(space, list_name, names)
 
 

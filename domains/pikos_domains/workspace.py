@@ -46,10 +46,14 @@ class Constants:
         self.has_threads = has_threads
         self.frees = True
         self.has_relations = False
+        self.library_blocks: frozenset[int] = frozenset()  # which library calls use by name
         self.unknowns: Unknowns | None = None  # with flow-insensitive globals
 
     def block(self, name: int) -> Block:
         raise NotImplementedError
+
+    def after_unforeseen_write(self, space: Workspace, name: int) -> None:
+        """Of bytes that may be uninitialised, or to one of the `library_blocks`."""
 
     # The rest is called only in a program with threads.
 

@@ -6,6 +6,7 @@ import re
 from bisect import bisect_right
 from typing import Final
 
+from pikos_frontend.debug.digests import Digests
 from pikos_frontend.debug.metadata import Metadata
 from pikos_frontend.debug.probe_places import instructions_of
 from pikos_frontend.debug.prober import Request
@@ -75,23 +76,26 @@ class Module:
         self.functions = [symbol for symbol in table.symbols if isinstance(symbol, Function)]
         self.globals = [symbol for symbol in table.symbols if isinstance(symbol, Global)]
         self.by_name: dict[str, Symbol] = table.by_name
+        self.by_number = {symbol.number: symbol for symbol in table.symbols}
         self.pointer_size: int = table.shapes.pointer.type.size
         self.big_endian: bool = layout.big_endian
         self.triple = _target_property(text, "triple")
         self.wchar_size = self._metadata.wchar_size() or (2 if "windows" in self.triple else 4)
-        self.site_count: int = table.site_count
         self.uses_exceptions = table.has_personality or any(
             name in table.by_name for name in _THROWERS
         )
         self.constructors = _in_run_order(table, "llvm.global_ctors", ".init_array")
         self.destructors = _in_run_order(table, "llvm.global_dtors", ".fini_array")[::-1]
+        self.lifted: list[int] = []  # tells whose code some piece of work has read
         self._references: dict[int, tuple[list[int], list[int]]] = {}
-        self._first_sites = [function.first_site for function in self.functions]
+        self._by_site = {at.first_site: at for at in self.functions if at.defined}
+        self._first_sites = sorted(self._by_site)
 
     def body(self, function: Function) -> Body:
         """Lifts a defined function afresh."""
         if not function.defined:
             raise ValueError(f"'{function.name}' has no body")
+        self.lifted.append(function.index)
         return lift(function, self._table, self._metadata)
 
     def probed(self, function: Function, path: str, line: int) -> Probed:
@@ -141,13 +145,16 @@ class Module:
         return self._metadata.declared_at(self._table.entries[function.index].debug)
 
     def function_at(self, site: int) -> Function:
-        return self.functions[bisect_right(self._first_sites, site) - 1]
+        return self._by_site[self._first_sites[bisect_right(self._first_sites, site) - 1]]
 
     def source_name(self, symbol: Symbol) -> str:
         return self._metadata.name(self._table.entries[symbol.index].debug) or symbol.name
 
     def source_type(self, symbol: Symbol) -> SourceType:
         return self.source_types.of_variable(self._table.entries[symbol.index].debug)
+
+    def digests(self) -> Digests:
+        return Digests(self._table, self._metadata)
 
     def references(self, symbol: Symbol) -> tuple[list[int], list[int]]:
         """The functions that it calls directly, and the symbols that it mentions otherwise."""

@@ -17,11 +17,11 @@ from queue import Empty, SimpleQueue
 from typing import Any, Final
 from uuid import uuid4
 
-from pikos.batch.digests import build
 from pikos.batch.errors import BatchError, Failure
 from pikos.batch.parcel import Parcel
 from pikos.phrases import some_of
 from pikos.result import Result
+from pikos.runtime.build import build
 
 # A pickled function would need pikos on the scheduler, or the same Python on every machine.
 _REMOTE: Final = "__import__('importlib').import_module('pikos.batch.remote')"

@@ -5,28 +5,11 @@ from __future__ import annotations
 import hashlib
 import json
 import os
-from functools import cache
-from pathlib import Path
-from typing import Final
 
-import pikos
-import pikos_domains
-import pikos_frontend
-from pikos.options import Options
+from pikos.options import RESOURCES, Options
 from pikos.report.sources import Sources
 from pikos.result import Result
-
-# No complete result depends on these.
-_RESOURCES: Final = ("jobs", "memory", "reuse_calls", "timeout", "memory_limit")
-
-
-def digest_of(*parts: bytes | str) -> str:
-    digest = hashlib.sha256()
-    for part in parts:
-        data = part.encode("utf-8", "surrogatepass") if isinstance(part, str) else part
-        digest.update(len(data).to_bytes(8, "little"))
-        digest.update(data)
-    return digest.hexdigest()
+from pikos.runtime.build import build, digest_of
 
 
 def file_digest(path: str) -> str:
@@ -40,16 +23,8 @@ def file_digest(path: str) -> str:
     return ""
 
 
-@cache
-def build() -> str:
-    """The version, and a hash of the source, which tells apart two commits of one version."""
-    folders = [Path(each.__path__[0]) for each in (pikos, pikos_domains, pikos_frontend)]
-    sources = [file.read_bytes() for folder in folders for file in sorted(folder.rglob("*.py"))]
-    return f"{pikos.__version__}+{digest_of(*sources)[:12]}"
-
-
 def settings_digest(options: Options, statuses: frozenset[str]) -> str:
-    relevant = {name: value for name, value in options._asdict().items() if name not in _RESOURCES}
+    relevant = {name: value for name, value in options._asdict().items() if name not in RESOURCES}
     return digest_of(build(), json.dumps([relevant, statuses], default=sorted))
 
 

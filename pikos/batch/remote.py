@@ -5,9 +5,9 @@ from __future__ import annotations
 import pickle
 from typing import Any
 
-from pikos.batch.digests import build as build
 from pikos.batch.errors import StoppedError
 from pikos.batch.parcel import analyse
+from pikos.runtime.build import build as build
 
 
 def serve(client_build: str, request: bytes) -> bytes | str:

@@ -13,7 +13,7 @@ from contextlib import suppress
 from typing import TYPE_CHECKING, Any, Final, NamedTuple
 
 from pikos.batch import summary
-from pikos.batch.digests import digest_of, settings_digest, source_digests
+from pikos.batch.digests import settings_digest, source_digests
 from pikos.batch.errors import Failure, StoppedError
 from pikos.batch.journal import Record
 from pikos.batch.parcel import Parcel, analyse, compiled, failure_from, needs_compiler, read_input
@@ -22,6 +22,7 @@ from pikos.batch.store import Store
 from pikos.batch.summary import Entry
 from pikos.options import Options
 from pikos.result import Result
+from pikos.runtime.build import digest_of
 
 if TYPE_CHECKING:
     from pikos.batch.cluster import Cluster

@@ -7,10 +7,10 @@ from collections import Counter
 from collections.abc import Iterator
 from typing import Final, NamedTuple
 
-from pikos.batch.digests import build
 from pikos.phrases import count
 from pikos.report.printable import printable
 from pikos.result import Summary
+from pikos.runtime.build import build
 
 NAME: Final = "summary.json"
 OPENING: Final = '{\n  "pikos_batch": '

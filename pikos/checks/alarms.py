@@ -40,6 +40,7 @@ class Alarm:
         self.subject = subject  # the source name of the operand, if it has one
         self.block = block
         self.facts = facts
+        self.is_merged = False  # its state came from merged calls
 
     def key(self) -> int:
         """Names the row that it belongs to."""
@@ -50,7 +51,12 @@ class Alarm:
         return self.check == DBG
 
     def as_warning(self) -> Alarm:
-        return Alarm(self.site, self.check, False, self.text, self.subject, self.block, self.facts)
+        return self.as_merged(self.is_merged)
+
+    def as_merged(self, is_merged: bool) -> Alarm:
+        alarm = Alarm(self.site, self.check, False, self.text, self.subject, self.block, self.facts)
+        alarm.is_merged = is_merged
+        return alarm
 
 
 class Settings(Constants):

@@ -5,6 +5,7 @@ A memoised callee's findings are shared by its callers, so recording a call cost
 
 from __future__ import annotations
 
+from bisect import bisect_left
 from typing import Any, Final, final
 
 from pikos.checks.alarms import Alarm
@@ -14,6 +15,7 @@ NO_SITE: Final = -1  # of a call that no instruction makes, such as that of `mai
 OBSERVATION: Final = "observation"  # the text of a probe's printout, whose facts name its point
 OTHER_CHAINS: Final[tuple[int, ...]] = (1 << 40,)  # stands for those beyond the first few
 MOST_CHAINS: Final = 8
+ALL_SITES: Final[tuple[int, ...]] = (NO_SITE, 1 << 40)
 _NO_EVENTS: Final[list[Event]] = []
 _MOST_CALLS_APART: Final = 256  # flattening fewer would cost more than it frees
 
@@ -37,6 +39,16 @@ class Unchecked:
         raise NotImplementedError
 
 
+class Contributions:
+    """The inputs that a call has passed to merged functions, at any depth."""
+
+
+def is_among(site: int, spans: tuple[int, ...]) -> bool:
+    """`spans` has the first and the last site of each, ascending and apart."""
+    index = bisect_left(spans, site) if spans else 0
+    return index & 1 == 1 or (index < len(spans) and spans[index] == site)
+
+
 @final
 class Findings:
     def __init__(
@@ -54,11 +66,27 @@ class Findings:
         self.digest = digest
         self.events = _NO_EVENTS
         self.unchecked: Unchecked | None = None  # it has yet to give `own`
+        self.contributions: Contributions | None = None
+        # Spans of sites, where they and their callees have no errors.
+        self.merged: tuple[int, ...] = ()  # their states came from merged calls
+        self.doubtful: tuple[int, ...] = ()  # no run may get there
         self.size = 1  # with its callees at any depth, as far as `compacted` needs to know
         for callee in callees:
             self.size = min(self.size + callee.size, _MOST_CALLS_APART)
         self.has_errors = False
         self.note_errors()
+
+    def copy(self) -> Findings:
+        findings = Findings(self.reached, self.own, self.sites, self.callees, self.digest)
+        findings.events = self.events
+        findings.unchecked = self.unchecked
+        findings.contributions = self.contributions
+        findings.merged = self.merged
+        findings.doubtful = self.doubtful
+        return findings
+
+    def admits_errors(self, site: int) -> bool:
+        return not is_among(site, self.merged) and not is_among(site, self.doubtful)
 
     def note_errors(self) -> None:
         for finding in self.own:
@@ -81,12 +109,13 @@ class _Flattener:
         self.first: dict[int, Finding] = {}
         self.printed: dict[tuple[int, str], Finding] = {}
         self.events: dict[tuple[int, PackedEvent], Event] = {}
-        self.seen: set[Findings] = set()
+        self.unmerged: set[int] = set()  # the rows that some context without merging has
+        self.seen: dict[Findings, bool] = {}  # whether only after merged calls
         self.errors: dict[Findings, dict[int, Finding]] = {}
         self.chain: list[int] = []
         self.has_observations = False
 
-    def visit(self, findings: Findings) -> None:
+    def visit(self, findings: Findings, is_merged: bool) -> None:
         """Depth first, so the chain that a row names does not depend on what is shared."""
         self.reached.update(findings.reached)
         for finding in findings.own:
@@ -96,8 +125,11 @@ class _Flattener:
                     self.has_observations = True
                 elif (alarm.site, alarm.subject) not in self.printed:
                     self.printed[alarm.site, alarm.subject] = self._found(finding)
-            elif alarm.key() not in self.first:
+                continue
+            if alarm.key() not in self.first:
                 self.first[alarm.key()] = self._found(finding)
+            if not (is_merged or alarm.is_merged or is_among(alarm.site, findings.merged)):
+                self.unmerged.add(alarm.key())
         for event in findings.events:
             packed = event.packed()
             if (event.site, packed) not in self.events:
@@ -105,15 +137,23 @@ class _Flattener:
                 self.events[event.site, packed] = unpack_event(packed, event.site, chain)
         for index in range(len(findings.callees)):
             callee = findings.callees[index]
-            if callee not in self.seen:
-                self.seen.add(callee)
+            follows_merged = is_merged or is_among(findings.sites[index], findings.merged)
+            if callee not in self.seen or (self.seen[callee] and not follows_merged):
+                self.seen[callee] = follows_merged
                 self.chain.append(findings.sites[index])
-                self.visit(callee)
+                self.visit(callee, follows_merged)
                 self.chain.pop()
 
-    def flat(self, own: list[Finding], digest: bytes) -> Findings:
+    def warnings(self) -> list[Finding]:
+        for key, finding in self.first.items():
+            if finding.alarm.is_merged == (key in self.unmerged):
+                finding.alarm = finding.alarm.as_merged(key not in self.unmerged)
+        return [*self.first.values(), *self.printed.values()]
+
+    def flat(self, own: list[Finding], whole: Findings, digest: bytes) -> Findings:
         findings = Findings(tuple(self.reached), own, [], [], digest)
         findings.events = list(self.events.values()) or _NO_EVENTS
+        findings.contributions = whole.contributions
         return findings
 
     def _found(self, finding: Finding) -> Finding:
@@ -128,7 +168,7 @@ class _Flattener:
             return errors
         errors = {}
         for finding in findings.own:
-            if finding.alarm.certain:
+            if finding.alarm.certain and findings.admits_errors(finding.alarm.site):
                 errors.setdefault(finding.alarm.key(), finding)
         sites = findings.sites
         start = 0
@@ -136,7 +176,8 @@ class _Flattener:
             end = start + 1
             while end < len(sites) and sites[end] == sites[start]:
                 end += 1
-            self._add_errors(errors, sites[start], findings.callees[start:end])
+            if findings.admits_errors(sites[start]):
+                self._add_errors(errors, sites[start], findings.callees[start:end])
             start = end
         self.errors[findings] = errors
         return errors
@@ -200,18 +241,18 @@ def observations_in(findings: Findings, known: dict[Findings, Observations]) -> 
 
 def flatten(findings: Findings, reach: Reach) -> Findings:
     """Equivalent findings without callees: each row's first alarm as a warning, then the errors."""
-    if not findings.callees:
+    if not (findings.callees or findings.merged or findings.doubtful):
         return findings
     flattener = _Flattener(reach)
-    flattener.visit(findings)
-    own = [*flattener.first.values(), *flattener.printed.values()]
+    flattener.visit(findings, False)
+    own = flattener.warnings()
     if flattener.has_observations:
         for chains in observations_in(findings, {}).values():
             for chain, alarms in chains.items():
                 own.extend([Finding(alarm, chain) for alarm in alarms.values()])
     if findings.has_errors:
         own.extend(flattener.errors_of(findings).values())
-    return flattener.flat(own, findings.digest)
+    return flattener.flat(own, findings, findings.digest)
 
 
 def compacted(findings: Findings, reach: Reach) -> Findings:
@@ -240,9 +281,9 @@ def without_errors(findings: Findings) -> Findings:
     if not findings.has_errors:
         return findings
     flattener = _Flattener(Reach())
-    flattener.visit(findings)
-    own = [*flattener.first.values(), *flattener.printed.values()]
-    return flattener.flat(own, b"")
+    flattener.visit(findings, False)
+    own = flattener.warnings()
+    return flattener.flat(own, findings, b"")
 
 
 def side_by_side(parts: list[Findings], digest: bytes = b"") -> Findings:
@@ -259,11 +300,14 @@ def pack_alarm(alarm: Alarm) -> object:
         alarm.subject,
         alarm.block,
         alarm.facts,
+        alarm.is_merged,
     )
 
 
 def unpack_alarm(data: Any) -> Alarm:
-    return Alarm(data[0], data[1], data[2], data[3], data[4], data[5], data[6])
+    alarm = Alarm(data[0], data[1], data[2], data[3], data[4], data[5], data[6])
+    alarm.is_merged = data[7]
+    return alarm
 
 
 def pack_findings(findings: Findings, reach: Reach) -> object:

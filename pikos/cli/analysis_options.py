@@ -121,7 +121,7 @@ def _add_precision_options(group: argparse._ArgumentGroup) -> None:
     _add_setting(group, "--proc", "follow calls, or take each function alone")
     _add_setting(group, "-cs --inline-depth", "depth of calls to inline, 0 for no limit")
     _add_setting(group, "--merge-contexts", "merge calling contexts; auto: if inlining explodes")
-    _add_setting(group, "--merge-steps", "then stop following costly calls, 0 for never")
+    _add_setting(group, "--merge-steps", "the budget for inlining, 0 for no limit")
     _add_setting(group, "--partitioning", "keep states apart by return code")
     _add_setting(group, "--unroll", "unroll loops of up to N iterations")
     _add_setting(group, "--widening-strategy", "how a loop's invariant grows")
@@ -147,6 +147,9 @@ def _add_engine_options(group: argparse._ArgumentGroup) -> None:
     )
     _add_setting(group, "--memory", "free each invariant early, or keep all until the checks")
     _add_setting(group, "--reuse-calls", "skip a call whose input is that of an earlier one")
+    group.add_argument(
+        "--cache", metavar="FOLDER", help="reuse the work of earlier runs (default: none)"
+    )
 
 
 def _add_limits(group: argparse._ArgumentGroup) -> None:

@@ -4,19 +4,16 @@ from __future__ import annotations
 
 import time
 from collections.abc import Callable
-from contextlib import closing, nullcontext, suppress
+from contextlib import closing, nullcontext
 from typing import Any, NamedTuple
 
 from pikos.checks.findings import (
     Findings,
     Observations,
     observations_in,
-    pack_findings,
     side_by_side,
-    unpack_findings,
 )
 from pikos.driver.entry_points import functions_named
-from pikos.driver.head_start import HeadStart
 from pikos.driver.notes import coarsening_notes
 from pikos.driver.preparation import make_program
 from pikos.driver.verdicts import Verdicts
@@ -26,18 +23,18 @@ from pikos.fixpoint.parallel.engine import ParallelEngine
 from pikos.fixpoint.parallel.host import Host, Task
 from pikos.fixpoint.policy import Policy
 from pikos.fixpoint.sequential import SequentialEngine
-from pikos.interproc.budget import OverBudgetError, Stage, stages
 from pikos.interproc.decoded import Decoded
 from pikos.interproc.inliner import Inliner
-from pikos.interproc.memo import Memo
-from pikos.interproc.startup.entry_points import analyse_entry_points
+from pikos.interproc.plan import Plan
+from pikos.interproc.results import Results
+from pikos.interproc.storage.opening import cached_store, shared_store
+from pikos.interproc.table.refinement import Refinement
 from pikos.interproc.task_codec import MarshalCodec
 from pikos.options import WTO_SOLVERS, Options
 from pikos.result import Row, Summary
 from pikos.runtime.collector import collector_paused
 from pikos.runtime.limits import (
     ANALYSING,
-    MERGING,
     OUT_OF_MEMORY,
     PREPARING,
     REPORTING,
@@ -66,8 +63,9 @@ class Analysis(Host):
         self.program = make_program(module, options)
         decoded = Decoded(self.program)
         self.check_sites = decoded.check_sites
-        self.codec = MarshalCodec(self.check_sites)
+        self.codec = MarshalCodec(decoded)
         self.inliner = Inliner(decoded, _sequential_engine(options), self.codec)
+        self.refinement = Refinement(self.inliner)
 
     def unpack_task(self, data: object, peer: int) -> Task:
         return self.codec.unpack_task(self.inliner, data, peer)
@@ -76,7 +74,9 @@ class Analysis(Host):
         return self.inliner.reuses_calls
 
     def before_fork(self) -> None:
+        self.inliner.store = self.inliner.store or shared_store(self.inliner.decoded)
         self.codec.inherited = self.inliner.bodies.latest_memory
+        self.codec.inherited_results = len(self.inliner.merged_calls.results.log)
 
     def attach(self, engine: Engine) -> None:
         self.inliner.bodies.engine = engine
@@ -88,26 +88,24 @@ class Analysis(Host):
             options = options._replace(domain=numeric)  # its wrapper knows how to pickle it
         sharing = self.program.sharing
         interferences = None if sharing is None or sharing.is_coarse else sharing.interferences
-        return _rebuild, (
-            self.program.module.text,
-            options,
-            interferences,
-            self.inliner.meter.budget,
-        )
+        inliner = self.inliner
+        plan = inliner.plan.merged, inliner.plan.has_coarse_threads, inliner.meter.budget
+        return _rebuild, (self.program.module.text, options, interferences, plan)
 
     def forget_peers(self) -> None:
         self.codec.forget_peers()
 
 
-def _rebuild(text: str, options: Options, interferences: list[Any] | None, budget: int) -> Host:
+def _rebuild(
+    text: str, options: Options, interferences: list[Any] | None, plan: tuple[int, bool, int]
+) -> Host:
     analysis = Analysis(Module(text), options)
-    sharing = analysis.program.sharing
+    inliner, sharing = analysis.inliner, analysis.program.sharing
+    inliner.begin(Plan(len(inliner.graph.functions), plan[0], plan[1]), plan[2], Results())
     if sharing is not None:
         sharing.forget(interferences is None)
         for events_of_pass in interferences or []:
             sharing.learn(events_of_pass)
-            analysis.inliner.meter.renew()
-    analysis.inliner.meter.budget = budget
     return analysis
 
 
@@ -203,7 +201,7 @@ class _Run:
             findings, self.notes = solve_analysis(analysis, self.engine)
         finally:
             self.seconds = time.perf_counter() - started
-        inliner.stopping.settled = [findings]
+        inliner.stopping.whole = findings
         inliner.release()
         supervisor.phase = REPORTING
         digest = findings.digest.hex() if options.digest else None
@@ -217,67 +215,34 @@ class _Run:
             return stopped_early(self.supervisor)
         self.engine.close()
         inliner = analysis.inliner
-        coarsened = self.notes or [*analysis.program.notes, *coarsening_notes(inliner)]
-        self.notes = (self.supervisor.note(), *dict.fromkeys(coarsened))
+        whole = inliner.stopping.whole
+        coarsened = self.notes or coarsening_notes(analysis.refinement)
+        self.notes = (self.supervisor.note(whole is not None), *coarsened)
         inliner.release()
-        return self._outcome(analysis, side_by_side(inliner.stopping.settled), False)
+        findings = whole or side_by_side(inliner.stopping.settled)
+        return self._outcome(analysis, findings, whole is not None)._replace(complete=False)
 
-    def _outcome(self, analysis: Analysis, findings: Findings, complete: bool) -> Outcome:
+    def _outcome(self, analysis: Analysis, findings: Findings, is_whole: bool) -> Outcome:
         verdicts = Verdicts(
-            analysis.program, analysis.check_sites, findings, self.statuses, complete
+            analysis.program, analysis.check_sites, findings, self.statuses, is_whole
         )
         summary, rows = Summary(**verdicts.counts), tuple(verdicts.rows)
         tasks = self.engine.delegated_tasks
-        return Outcome(summary, rows, None, self.notes, self.seconds, tasks, None, complete)
+        return Outcome(summary, rows, None, self.notes, self.seconds, tasks)
 
 
 def solve_analysis(analysis: Analysis, engine: Engine) -> tuple[Findings, tuple[str, ...]]:
-    """What the first stage that keeps to its budget finds, and the notes on it."""
+    """The findings of the finest pass that keeps to the budget, and the notes on them."""
+    inliner = analysis.inliner
+    inliner.bodies.engine = engine
     functions = entry_points(analysis)
-    analysis.inliner.bodies.engine = engine
-    if analysis.program.options.globals == "flow-insensitive":
-        from pikos.interproc.constraints.analysis import solve_program
+    if analysis.program.options.cache is not None:
+        inliner.store = cached_store(inliner.decoded, inliner.merged_calls.effects)
+    findings = None
+    with closing(engine):
+        if analysis.program.options.globals == "flow-insensitive":
+            from pikos.interproc.constraints.analysis import solve_program
 
-        found = solve_program(analysis.inliner, functions)
-        return found, (*analysis.program.notes, *coarsening_notes(analysis.inliner))
-    first, *coarser = stages(analysis.program)
-    head_start = HeadStart(engine, lambda: _solve_coarsely(analysis.inliner, functions, coarser))
-    analysis.inliner.on_doubt = head_start.start
-    with closing(head_start):
-        findings = None
-        with closing(engine), suppress(OverBudgetError):
-            analysis.inliner.begin(first)
-            findings = analyse_entry_points(analysis.inliner, functions)
-        if findings is not None:
-            return findings, coarsening_notes(analysis.inliner)
-        supervisor = analysis.inliner.stopping.supervisor
-        if supervisor is not None:
-            supervisor.phase, supervisor.awaits_head_start = MERGING, True
-        analysis.inliner.memo = Memo()  # of no more use, while another process may be growing
-        packed, notes, complete = head_start.result()
-    if not complete:
-        analysis.inliner.stopping.settled.append(unpack_findings(packed))
-        analysis.program.notes += notes
-        raise StoppedError
-    return unpack_findings(packed), notes
-
-
-def _solve_coarsely(
-    inliner: Inliner, functions: list[Function], coarser: list[Stage]
-) -> tuple[object, tuple[str, ...], bool]:
-    """The packed findings and the notes of the first stage that ends, and whether one did.
-
-    The last always does, unless it is stopped.
-    """
-    if inliner.stopping.supervisor is not None:
-        inliner.stopping.supervisor.begin_merging()
-    complete = True
-    try:
-        for stage in coarser:
-            with suppress(OverBudgetError):
-                inliner.begin(stage)
-                findings = analyse_entry_points(inliner, functions)
-                break
-    except StoppedError:
-        findings, complete = side_by_side(inliner.stopping.settled), False
-    return pack_findings(findings, inliner.decoded.check_sites), coarsening_notes(inliner), complete
+            findings = solve_program(inliner, functions)
+        findings = findings or analysis.refinement.run(functions)
+    return findings, coarsening_notes(analysis.refinement)

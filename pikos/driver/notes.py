@@ -2,10 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-
-from pikos.interproc.inliner import Inliner
-from pikos.interproc.merging.merger import Merger
+from pikos.interproc.table.refinement import Refinement
 from pikos.phrases import count, some_of
 from pikos.semantics.call_graph import CallGraph
 
@@ -13,28 +10,24 @@ _ADVICE = "This may add warnings; --merge-contexts=never turns it off, and may t
 _CUT_OFF = "--preset paper follows no recursion, callback of unknown code or call beyond its depth"
 
 
-def coarsening_notes(inliner: Inliner) -> tuple[str, ...]:
+def coarsening_notes(refinement: Refinement) -> tuple[str, ...]:
+    inliner = refinement.inliner
     graph, detached = inliner.graph, inliner.detached()
-    if detached is None:
-        return ()
-    numbers = {graph.numbers[at] for at in detached.functions if at in graph.numbers}
-    if inliner.merger is not None:
-        return tuple(_coarsenings(inliner.merger, numbers))
-    return (f"analysed {_named(graph, numbers)} on any input: {_CUT_OFF}",) if numbers else ()
+    notes = list(inliner.program.notes)
+    if refinement.has_coarse_threads and inliner.program.has_threads:
+        notes.append(f"let all that threads share hold any value, to finish in one pass. {_ADVICE}")
+    merged = refinement.merged - {inliner.plan.unknown_code}
+    if merged:
+        notes.append(f"merged the calling contexts of {_named(graph, merged)}. {_ADVICE}")
+    elif refinement.merged:
+        notes.append(f"merged the calls that unknown code may make. {_ADVICE}")
+    elif detached is not None:
+        numbers = {graph.numbers[at] for at in detached.functions if at in graph.numbers}
+        if numbers:
+            notes.append(f"analysed {_named(graph, numbers)} on any input: {_CUT_OFF}")
+    return tuple(notes)
 
 
 def _named(graph: CallGraph, numbers: set[int]) -> str:
     names = [graph.program.module.source_name(graph.functions[at]) for at in numbers]
     return f"{count(len(names), 'function')} ({some_of(sorted(names))})"
-
-
-def _coarsenings(merger: Merger, detached: set[int]) -> Iterator[str]:
-    if merger.stage.has_coarse_threads:
-        yield f"let all that threads share hold any value, to finish in one pass. {_ADVICE}"
-    for numbers, what in (
-        (merger.merged, "merged the calling contexts of {}"),
-        (detached - merger.too_costly, "analysed {}, which unknown code may call, on any input"),
-        (merger.too_costly, "analysed {}, whose calls cost too much even so, on any input"),
-    ):
-        if numbers:
-            yield f"{what.format(_named(merger.graph, numbers))}. {_ADVICE}"

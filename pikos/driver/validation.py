@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 from typing import TYPE_CHECKING, Final
 
 from pikos.options import (
@@ -52,6 +53,8 @@ def validated(options: Options) -> Options:
     for name in ("digest", "libc", "malloc_never_fails"):
         if not isinstance(getattr(options, name), bool):
             raise OptionError(name, f"expected True or False, not {getattr(options, name)!r}")
+    if options.cache is not None:
+        _require_folder("cache", options.cache)
     if not options.entry_points:
         raise OptionError("entry_points", "name at least one function")
     for addresses in options.hardware_addresses:
@@ -91,6 +94,16 @@ def _require_seconds(option: str, value: object) -> None:
     if isinstance(value, bool) or not isinstance(value, int | float) or not 0 < value <= _INT_MAX:
         problem = f"expected a number of seconds above 0 and up to {_INT_MAX}, not {value!r}"
         raise OptionError(option, problem)
+
+
+def _require_folder(option: str, path: object) -> None:
+    if not isinstance(path, str) or not path.strip() or "\0" in path:
+        raise OptionError(option, f"expected the path of a folder, not {path!r}")
+    try:
+        os.makedirs(path, exist_ok=True)
+    except OSError as error:
+        problem = "it is not a folder" if isinstance(error, FileExistsError) else error.strerror
+        raise OptionError(option, f"cannot use {path}: {problem}") from None
 
 
 def _require_address_range(addresses: object) -> None:

@@ -8,7 +8,7 @@ from pikos.checks import kinds
 from pikos.checks.findings import NO_SITE, Finding, Findings, flatten
 from pikos.checks.messages import render
 from pikos.fixpoint.deep_stack import checkpoint
-from pikos.result import CallSite, Row, position_of
+from pikos.result import AFTER_MERGING, CallSite, Row, position_of
 from pikos.semantics.check_sites import BlockNamer, CheckSites
 from pikos.semantics.decode.idioms.saved_registers import register_halves
 from pikos.semantics.program import Program
@@ -134,6 +134,7 @@ class Verdicts:
             return
         shown = findings if finding.alarm.is_printout() else [finding]
         message = "; ".join([render(each.alarm, self.namer) for each in shown])
+        message += AFTER_MERGING if finding.alarm.is_merged else ""
         chain = tuple([self._call_site(site) for site in finding.chain if site != NO_SITE])
         self._add_row(self._location(debug) or self._fallback, check, status, message, chain)
 

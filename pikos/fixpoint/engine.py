@@ -36,10 +36,6 @@ class Engine:
     def finish_spare_work(self) -> None:
         """Outside any solve: finish those that were taken from the source."""
 
-    def give_up_core(self) -> bool:
-        """Use one process fewer from now on, if that can be done at once."""
-        return False
-
     def restart(self) -> None:
         """Between solves: the host has changed, so other processes must copy it again."""
 

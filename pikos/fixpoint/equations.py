@@ -22,7 +22,7 @@ class Step(Generic[V, H]):
 class Equations(Generic[V, H]):
     """One fixpoint problem over the nodes 0 to n - 1 of a graph.
 
-    Every method but `check`, `disown` and `unpack_result` must be a pure function of its arguments.
+    Every method but `check` and `unpack_result` must be a pure function of its arguments.
     """
 
     def transfer(self, node: int, pre: V) -> Step[V, H]:
@@ -62,6 +62,10 @@ class Equations(Generic[V, H]):
         """Solves of one graph take about as long if this is the same. For the schedule only."""
         return 0
 
+    def has_separate_nodes(self) -> bool:
+        """Whether its nodes have little work in common, so that a memo loses little by tasks."""
+        return False
+
     def pack_task(self, inputs: list[V], peer: int) -> object:
         """This problem and some values, as data that `marshal` takes, for `Host.unpack_task`.
 
@@ -72,9 +76,6 @@ class Equations(Generic[V, H]):
     def pack_result(self, inputs: list[V], outputs: list[V], held: list[H]) -> object:
         """The results of a task with these inputs, as data that `marshal` takes."""
         raise NotImplementedError
-
-    def disown(self) -> None:
-        """Called in place of `pack_result` if the task's owner is lost, so that it runs again."""
 
     def unpack_result(self, inputs: list[V], data: object) -> tuple[list[V], list[H]]:
         """The outputs and held values that `pack_result` was given."""

@@ -3,18 +3,26 @@
 from __future__ import annotations
 
 from hashlib import blake2b
-from typing import Final, final
+from typing import final
 
 from pikos.checks.alarms import Alarm, Inspector
 from pikos.checks.events import Event
 from pikos.checks.findings import Finding, Findings, Unchecked, without_errors
 from pikos.fixpoint.engine import Engine
 from pikos.interproc.budget import STOPS
-from pikos.interproc.certainty import merge_alarms
+from pikos.interproc.certainty import (
+    as_spans,
+    doubtful_sites,
+    faulty_nodes,
+    merge_alarms,
+    merged_spans,
+)
 from pikos.interproc.checking_phase import KeptInvariants
 from pikos.interproc.context import CallingContext
+from pikos.interproc.contributions import of_calls
 from pikos.interproc.partial_results import PartialResults
 from pikos.interproc.problems import DIGEST_SIZE, Body, TaskCodec
+from pikos.interproc.results import PARTITIONS
 from pikos.runtime.limits import StoppedError
 from pikos.semantics import binding
 from pikos.semantics.code import Code
@@ -24,8 +32,6 @@ from pikos_domains.memory.tree import Tree, find
 from pikos_domains.scalar import intervals
 from pikos_domains.scalar.values import Interval, Pointer, Value
 from pikos_domains.state import NOTHING_DEMOTED, State, join_states
-
-_PARTITIONS: Final = 16  # of each way to exit
 
 
 @final
@@ -42,6 +48,9 @@ class Activation:
         self.unchecked: Unchecked | None = None
         self.calls: list[tuple[int, Findings]] = []
         self.digest = b""
+        self.merged: tuple[int, ...] = ()  # as in `Findings`
+        self.doubtful: tuple[int, ...] = ()
+        self.has_errors = False  # that are not doubtful, even if its checks are deferred
 
     def findings(self, more_calls: list[tuple[int, Findings]]) -> Findings:
         calls = self.calls + more_calls
@@ -59,6 +68,9 @@ class Activation:
         reached = self.context.call_handler.hash_consing.reached(self.reached)
         findings = Findings(reached, self.own, sites, callees, digest)
         findings.unchecked = self.unchecked
+        findings.contributions = of_calls(sites, callees)
+        findings.merged, findings.doubtful = self.merged, self.doubtful
+        findings.has_errors = self.has_errors
         if self.events:
             hash_consing = self.context.call_handler.hash_consing
             findings.events = [hash_consing.event(event) for event in self.events]
@@ -73,7 +85,7 @@ def _order_by_site(calls: list[tuple[int, Findings]]) -> list[int]:
 
 
 def how_of(key: int) -> int:
-    return key // _PARTITIONS
+    return key // PARTITIONS
 
 
 def exit_key(outcome: Outcome, splits: bool) -> int:
@@ -90,7 +102,7 @@ def exit_key(outcome: Outcome, splits: bool) -> int:
                 partition = 6
         elif isinstance(value, Pointer):
             partition = 1 if value.number is None else 0 if value.targets or value.wild else 2
-    return outcome.how * _PARTITIONS + partition
+    return outcome.how * PARTITIONS + partition
 
 
 def analyse_body(
@@ -113,14 +125,10 @@ def analyse_body(
         engine.solve(code.schedule, body, space.state())
     except STOPS as error:
         if context.call_handler.halts_for(error):
-            context.settled = _settled(
-                context, code, PartialResults(code, body.block_results, context.cut, False)
-            )
+            context.settled = _settled(context, code, body, False)
         raise
     if context.cut:
-        context.settled = _settled(
-            context, code, PartialResults(code, body.block_results, context.cut, True)
-        )
+        context.settled = _settled(context, code, body, True)
         raise StoppedError
     activation = Activation(context, code)
     block_results = body.final_results()
@@ -155,14 +163,27 @@ def analyse_body(
         activation.own = merge_alarms(
             context.call_handler.hash_consing, code, alarms, block_results, activation.reached
         )
+    _weigh_errors(activation, body)
     if body.wants_digest:
         digests = [body.digests[node] for node in sorted(body.digests)]
         activation.digest = code.function.name.encode("utf-8", "replace") + b"".join(digests)
     return activation
 
 
-def _settled(context: CallingContext, code: Code, partial: PartialResults) -> Findings:
+def _weigh_errors(activation: Activation, body: Body) -> None:
+    context, code = activation.context, activation.code
+    if context.reads is not None:
+        activation.merged = merged_spans(code, body.block_results)
+    faulty = faulty_nodes(body.block_results)
+    if faulty:
+        doubtful = doubtful_sites(context, code, body, faulty)
+        activation.doubtful = as_spans([(site, site) for site in doubtful])
+        activation.has_errors = len(doubtful) < len(faulty)
+
+
+def _settled(context: CallingContext, code: Code, body: Body, has_ended: bool) -> Findings:
     """What a body that was cut short has found. Only a fault that stays certain is an error."""
+    partial = PartialResults(code, body.block_results, context.cut, has_ended)
     activation = Activation(context, code)
     open_sites = partial.open_sites
     alarms: list[Alarm] = []
@@ -180,7 +201,9 @@ def _settled(context: CallingContext, code: Code, partial: PartialResults) -> Fi
     activation.own = merge_alarms(
         context.call_handler.hash_consing, code, alarms, partial.block_results, reached
     )
-    return without_errors(activation.findings([])) if context.cycle else activation.findings([])
+    _weigh_errors(activation, body)
+    findings = activation.findings([])
+    return without_errors(findings) if context.cycle or context.reads else findings
 
 
 def _visible(demoted: dict[int, int], at_entry: Tree | None) -> dict[int, int]:

@@ -28,13 +28,8 @@ class Bodies:
         self.options = decoded.program.options
         self.engine = self.sequential = sequential
         self.codec = codec
-        self.merges = False  # contexts, which one process must do
         self.latest_memory: Tree | None = None  # that a function was entered with
         self.stack: list[int] = []  # the functions that this process is in, for the supervisor
-
-    def begin_merging(self) -> None:
-        self.engine = self.sequential
-        self.merges = True
 
     def root_engine(self) -> Engine:
         """For functions that start on their own. Among those a warrowing solver has no work."""
@@ -48,12 +43,15 @@ class Bodies:
         code = context.code
         assert code is not None
         # A warm start saves more than sharing loops out would, unless they branch widely.
-        deepest = _DEEPEST_SHARED_NEST if code.is_wide and not self.merges else 1
+        deepest = _DEEPEST_SHARED_NEST if code.is_wide else 1
         wants_warm_start = code.loop_depth > deepest and self.options.preset != PAPER
-        if context.warm_start is None and wants_warm_start:
+        if wants_warm_start:
             context.warm_start = WarmStart(code.schedule)
         engine = self.engine if context.warm_start is None else self.sequential
         self.latest_memory = memory
+        context.called |= self.decoded.code_read_for(
+            self.decoded.graph.numbers[code.function.index]
+        )
         self.stack.append(code.function.index)
         try:
             return analyse_body(engine, self.codec, context, code, arguments, memory, splits)

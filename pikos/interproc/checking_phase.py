@@ -11,9 +11,10 @@ from typing import final
 
 from pikos.checks.alarms import Alarm
 from pikos.checks.findings import Finding, Unchecked
-from pikos.interproc.budget import Meter, unbounded
+from pikos.interproc.budget import UNBOUNDED, Meter
 from pikos.interproc.certainty import merge_alarms
 from pikos.interproc.context import CallHandler, CallingContext
+from pikos.interproc.plan import Plan
 from pikos.semantics.code import Code
 from pikos.semantics.detached import Detached
 from pikos.semantics.machine import BlockResult, CalleeExit, CallSite, Invariants, Machine
@@ -35,6 +36,7 @@ class KeptInvariants(Unchecked):
         self.call_handler = context.call_handler
         self.program = context.program
         self.detached = context.detached
+        self.plan = context.call_handler.plan
         self.code = code
         self.sites = context.sites
         self.nodes: list[Invariants | BlockResult] = [
@@ -43,7 +45,8 @@ class KeptInvariants(Unchecked):
         self.on_exit = tuple(on_exit)
 
     def check(self) -> list[Finding]:
-        cached = _CachedCalls(self.detached, Meter(unbounded(), self.call_handler.meter.supervisor))
+        meter = Meter(UNBOUNDED, self.call_handler.meter.supervisor)
+        cached = _CachedCalls(self.detached, self.plan, meter)
         context = CallingContext(cached, self.program, self.code, self.sites, 0, 0)
         block_results: list[BlockResult] = []
         for node in self.nodes:
@@ -67,7 +70,8 @@ class KeptInvariants(Unchecked):
 
 @final
 class _CachedCalls(CallHandler):
-    def __init__(self, detached: Detached | None, meter: Meter) -> None:
+    def __init__(self, detached: Detached | None, plan: Plan, meter: Meter) -> None:
+        self.plan = plan
         self.meter = meter
         self.exits: list[CalleeExit] = []  # the next is last
         self._detached = detached

@@ -2,12 +2,16 @@
 
 from __future__ import annotations
 
-from typing import final
+from collections.abc import Iterable
+from typing import TYPE_CHECKING, final
 
 from pikos.checks import sound
 from pikos.checks.findings import Findings
 from pikos.checks.hash_consing import HashConsing
 from pikos.interproc.budget import Meter, OverBudgetError
+from pikos.interproc.decoded import Decoded
+from pikos.interproc.plan import Key, Plan
+from pikos.interproc.summary import Summary
 from pikos.interproc.warm_start import WarmStart
 from pikos.semantics.code import Code
 from pikos.semantics.coercion import adapt, any_value
@@ -26,10 +30,13 @@ from pikos_domains.scalar.values import Value
 from pikos_domains.state import State
 from pikos_frontend.ir import Function
 
+if TYPE_CHECKING:
+    from pikos.semantics.pre_analysis import PreAnalysis
+
 
 @final
 class Merged:
-    """What is known so far of a function whose calling contexts are merged. Immutable."""
+    """What is known so far of a member of a group. Immutable."""
 
     def __init__(
         self, exits: dict[int, State], touched: frozenset[int], written: frozenset[int]
@@ -52,7 +59,9 @@ class Group:
 class CallHandler:
     """Calls the functions that have a body."""
 
+    decoded: Decoded
     meter: Meter
+    plan: Plan
     hash_consing: HashConsing
 
     def detached(self) -> Detached | None:
@@ -107,8 +116,10 @@ class CallingContext(Frame):
         self.cycle = 0  # a recursion for which it has skipped calls, so that its result is void
         self.steps = 0  # with those of its callees
         self.own_steps = 0
+        self.samples: set[int] | None = None  # of its callees, for the meter
+        self.reads: dict[Key, int] | None = None  # how often it has used each result of the table
         self.facts: tuple[Fact, ...] = ()  # the relations that the caller passes
-        self.warm_start: WarmStart | None = None  # from an analysis on a smaller input
+        self.warm_start: WarmStart | None = None
         self.cut: tuple[int, ...] = ()  # the nodes of its problem that a stop has cut short
         self.settled: Findings | None = None  # by then
 
@@ -117,11 +128,45 @@ class CallingContext(Frame):
         self.call_handler.meter.add(steps)
 
     def take_over(self, steps: int, own_steps: int) -> None:
-        """Steps that another context took on its behalf."""
         self.steps += steps
         self.own_steps += own_steps
         if self.own_steps > self.call_handler.meter.budget:
             raise OverBudgetError
+
+    def note_samples(self, samples: Iterable[int]) -> None:
+        for sample in samples:
+            if sample:
+                self.samples = self.samples or set()
+                self.samples.add(sample)
+
+    def note_read(self, key: Key, count: int) -> None:
+        self.reads = self.reads or {}
+        self.reads[key] = self.reads.get(key, 0) + count
+
+    def take_in(self, callee: Summary) -> None:
+        self.called |= callee.called
+        self.steps += callee.steps
+        if callee.samples:
+            self.note_samples(callee.samples)
+        for key, count in callee.reads.items():
+            self.note_read(key, count)
+
+    def absorb(self, helper: CallingContext) -> None:
+        """What another context has done on its behalf."""
+        self.called |= helper.called
+        self.note_samples(helper.samples or ())
+        for key, count in (helper.reads or {}).items():
+            self.note_read(key, count)
+        self.take_over(helper.steps, helper.own_steps)
+
+    def meets_unknown_code(self) -> bool:
+        plan = self.call_handler.plan
+        self.called |= 1 << plan.unknown_code
+        return plan.uses_table
+
+    def pre_analysis(self) -> PreAnalysis | None:
+        self.called |= self.call_handler.plan.points_to
+        return self.program.pre_analysis()
 
     def call(
         self,

@@ -46,9 +46,8 @@ def call_each(
                 own.sites.extend(result.sites)
                 own.callees.extend(result.callees)
         raise StoppedError
-    context.called |= inner.called
     context.cycle |= inner.cycle
-    context.take_over(inner.steps, inner.own_steps)
+    context.absorb(inner)
     before = machine.state()
     for result in problem.final_results():
         for alarm in result.alarms:
@@ -57,6 +56,7 @@ def call_each(
         own.sites.extend(result.sites)
         own.callees.extend(result.callees)
         own.requests.extend(result.requests)
+        own.guesses += result.guesses
         own.cycle |= result.cycle
         for outcome in result.exits:
             machine.restore(before)

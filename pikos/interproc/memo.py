@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from typing import Final, final
 
+from pikos.interproc.plan import Plan
+from pikos.interproc.results import Results
 from pikos.interproc.summary import Summary
 from pikos.semantics.relational.handover import Fact
 from pikos_domains.memory import lattice
@@ -42,10 +44,12 @@ class Memo:
         setting: Setting,
         memory: Tree | None,
         blocked: int,
+        plan: Plan,
+        results: Results,
     ) -> Summary | None:
-        found = _search(self.young.get(key), arguments, setting, memory, blocked)
+        found = _search(self.young.get(key), arguments, setting, memory, blocked, plan, results)
         if found is None and self.old:
-            found = _search(self.old.get(key), arguments, setting, memory, blocked)
+            found = _search(self.old.get(key), arguments, setting, memory, blocked, plan, results)
             if found is not None:
                 self.add(key, found)
         return found
@@ -75,6 +79,8 @@ def _search(
     setting: Setting,
     memory: Tree | None,
     blocked: int,
+    plan: Plan,
+    results: Results,
 ) -> Summary | None:
     if variants is None:
         return None
@@ -82,10 +88,11 @@ def _search(
         summary = variants[index]
         if (
             summary.holds_for(memory)
-            and _equal_arguments(summary.arguments, arguments)
+            and equal_arguments(summary.arguments, arguments)
             and summary.sites == setting[0]
             and summary.facts == setting[1]
             and summary.holds_among(blocked)
+            and summary.holds_under(plan, results)
         ):
             if index:
                 variants.insert(0, variants.pop(index))
@@ -93,7 +100,7 @@ def _search(
     return None
 
 
-def _equal_arguments(left: list[Value], right: list[Value]) -> bool:
+def equal_arguments(left: list[Value], right: list[Value]) -> bool:
     for index in range(len(left)):
         if left[index].size != right[index].size or not lattice.equal(left[index], right[index]):
             return False

@@ -8,6 +8,7 @@ from __future__ import annotations
 
 from typing import final
 
+from pikos.interproc.certainty import nodes_after
 from pikos.semantics.code import Code
 from pikos.semantics.machine import BlockResult
 
@@ -23,7 +24,7 @@ class PartialResults:
     ) -> None:
         """If the solve has ended, a node without a result has no input. Else it may get one."""
         void = [node for node in block_results if block_results[node].cycle]
-        unsettled = _after(code, [*cut, *void])
+        unsettled = nodes_after(code, [*cut, *void])
         unsettled.update(void)
         self.block_results: list[BlockResult] = []
         # Another path or unrolled iteration may yet pass these without a fault.
@@ -42,18 +43,6 @@ class PartialResults:
         # A callee that was cut short may yet get past the faults of another run at its site.
         called = [site for block_result in self.block_results for site in block_result.sites]
         self.open_sites.update([site for site in running if called.count(site) > 1])
-
-
-def _after(code: Code, starts: list[int]) -> set[int]:
-    """The nodes that at least one edge leads to from these."""
-    found: set[int] = set()
-    pending = starts.copy()
-    while pending:
-        for successor in code.schedule.successors[pending.pop()]:
-            if successor not in found:
-                found.add(successor)
-                pending.append(successor)
-    return found
 
 
 def _sites_of(code: Code, node: int, first: int) -> list[int]:

@@ -85,9 +85,6 @@ class Problem(Equations[State, BlockResult]):
     def pack_task(self, inputs: list[State], peer: int) -> object:
         return self.codec.pack_task(self, inputs, peer)
 
-    def disown(self) -> None:
-        self.context.call_handler.meter.remove(self.context.steps)
-
     def pack_result(
         self, inputs: list[State], outputs: list[State], held: list[BlockResult]
     ) -> object:
@@ -112,6 +109,7 @@ class Body(Problem):
         self.hastens = self.options.widening_delay == 1 and self.options.widening_strategy != "join"
         self.wants_digest = self.options.digest
         self.digests: dict[int, bytes] = {}
+        self.taken: dict[int, int] = {}  # the edges that each branch has last taken, as bits
         self.spare: Machine | None = None
         self.heads = code.schedule.heads
         self.warm_start = context.warm_start
@@ -141,6 +139,11 @@ class Body(Problem):
                 machine.block_result.spans = [block.first_site, machine.site]
             return self.cut_short(node, machine, block.output_count)
         machine.work = 0
+        if block.output_count > 1:
+            taken = 0
+            for index in range(block.output_count):
+                taken |= 0 if machine.outputs[index] is None else 1 << index
+            self.taken[node] = taken
         block_result = machine.block_result
         if self.wants_digest:
             block_result.pre = pre

@@ -22,9 +22,8 @@ def overwrite_all_written(footprint: Footprint) -> None:
 
 
 def summarise(
-    activation: Activation, findings: Findings, context: CallingContext, entry: State, merges: bool
+    activation: Activation, findings: Findings, context: CallingContext, entry: State
 ) -> Summary:
-    """With `merges`, it also serves smaller inputs."""
     memory = entry.memory
     footprint = context.footprint
     for local in activation.code.locals:
@@ -33,31 +32,28 @@ def summarise(
                 footprint.touched.discard(name)
                 footprint.written.discard(name)
                 footprint.overwrites.parts.pop(name, None)
-    if merges and context.program.has_relations:
-        overwrite_all_written(footprint)
-    written = list(changeable(footprint) if merges else footprint.written)
     effects: list[Effect] = []
     for key, state in activation.exits.items():
-        effect = Effect(
-            how_of(key), state.registers[0], written if merges else [], [], state.demoted
-        )
+        effect = Effect(how_of(key), state.registers[0], [], [], state.demoted)
         effect.handback = hand_back(activation.code.function, entry, state, footprint.overwrites)
         effects.append(effect)
-        if merges:
-            effect.merged = state.memory
-            continue
-        for name in written:
+        for name in footprint.written:
             block = find(state.memory, name)
             if block is not find(memory, name):
                 effect.names.append(name)
                 effect.blocks.append(block)
     summary = Summary(effects, findings, footprint.overwrites)
+    record_inputs(summary, context, entry)
+    return summary
+
+
+def record_inputs(summary: Summary, context: CallingContext, entry: State) -> None:
     summary.arguments = entry.registers
     summary.facts = context.facts
-    summary.written = written
-    summary.touched = list(footprint.touched)
-    summary.inputs = [find(memory, name) for name in summary.touched]
+    summary.written = list(context.footprint.written)
+    summary.touched = list(context.footprint.touched)
+    summary.inputs = [find(entry.memory, name) for name in summary.touched]
+    summary.memory = None if summary.findings.contributions is None else entry.memory
     summary.sites = context.sites
     summary.called = context.called
     summary.steps = context.steps
-    return summary

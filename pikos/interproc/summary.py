@@ -3,9 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from typing import final
+from typing import Final, final
 
 from pikos.checks.findings import Findings
+from pikos.interproc.contributions import moved
+from pikos.interproc.plan import Key, Plan
+from pikos.interproc.results import Result, Results
 from pikos.semantics.coercion import adapt
 from pikos.semantics.machine import RETURN, CallSite, Machine
 from pikos.semantics.relational.handover import Fact, Handback
@@ -18,6 +21,10 @@ from pikos_domains.memory.tree import Tree, find, update
 from pikos_domains.relations.overwrites import Overwrites
 from pikos_domains.scalar.values import Value
 from pikos_domains.workspace import Footprint, Workspace
+
+_NO_SAMPLES: Final[frozenset[int]] = frozenset()
+_NO_READS: Final[dict[Key, int]] = {}
+_NO_VERSIONS: Final[dict[Key, bytes]] = {}
 
 
 def changeable(footprint: Footprint) -> set[int]:
@@ -66,8 +73,6 @@ class Effect:
         self.names = names
         self.blocks = blocks
         self.demoted = demoted
-        # Of a call that also serves smaller inputs: the whole memory after it, instead of `blocks`.
-        self.merged: Tree | None = None
         self.handback: Handback | None = None
 
     def apply(self, machine: Machine, call_site: CallSite, overwrites: Overwrites) -> Value | None:
@@ -83,13 +88,10 @@ class Effect:
 
     def _change_memory(self, machine: Machine) -> None:
         names = self.names
-        if self.merged is not None:
-            take_blocks(machine, names, self.merged)
-        else:
-            memory = machine.memory
-            for index in range(len(names)):
-                memory = update(memory, names[index], self.blocks[index])
-            machine.memory = memory
+        memory = machine.memory
+        for index in range(len(names)):
+            memory = update(memory, names[index], self.blocks[index])
+        machine.memory = memory
         if self.demoted:
             machine.follow_demotion(self.demoted)
 
@@ -110,6 +112,12 @@ class Summary:
         self.cycle = 0
         self.blocked = 0  # the functions that were active, if it ran into one
         self.steps = 0  # that it takes without the memo
+        self.samples = _NO_SAMPLES  # for the meter
+        self.merged = 0  # those of the `called` functions that its plan merged
+        self.reads = _NO_READS  # how often it has used each result of the table
+        self.versions = _NO_VERSIONS  # and their digests
+        self.memory: Tree | None = None  # all of its input, if it passes that on to the table
+        self.result: Result | None = None  # of an entry of the table
         self.token = object()  # stands for it without keeping it alive
         self._suspect = 0
 
@@ -120,6 +128,23 @@ class Summary:
             if block is not None:
                 total += (fingerprint(block.contents) & 0xFFFFFFF) + len(block.holders)
         return total
+
+    def take_counts(
+        self, samples: set[int] | None, reads: dict[Key, int] | None, results: Results
+    ) -> None:
+        if samples is not None:
+            self.samples = frozenset(samples)
+        if reads is not None:
+            self.reads = reads
+            self.versions = {key: results.of(key).digest() for key in reads}
+
+    def holds_under(self, plan: Plan, results: Results) -> bool:
+        if self.called & plan.merged != self.merged:
+            return False
+        return all(results.of(key).digest() == known for key, known in self.versions.items())
+
+    def findings_on(self, memory: Tree | None) -> Findings:
+        return moved(self.findings, self.memory, memory)
 
     def holds_among(self, blocked: int) -> bool:
         """Whether the call would run into these active functions as it did, or into none."""
@@ -146,7 +171,7 @@ class Summary:
         block_result = machine.block_result
         block_result.cycle |= self.cycle
         block_result.sites.append(machine.site)
-        block_result.callees.append(self.findings)
+        block_result.callees.append(self.findings_on(machine.memory))
         effects = self.effects
         if len(effects) == 1 and effects[0].how == RETURN:
             return effects[0].apply(machine, call_site, self.overwrites)

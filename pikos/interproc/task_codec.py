@@ -13,19 +13,19 @@ from typing import Any, final
 from pikos.checks.events import pack_events, unpack_events
 from pikos.checks.findings import (
     Findings,
-    Reach,
     check_deferred,
     pack_alarm,
-    pack_findings,
     unpack_alarm,
-    unpack_findings,
 )
 from pikos.fixpoint.parallel.host import Task
 from pikos.interproc.context import CallingContext, Group, Merged
+from pikos.interproc.decoded import Decoded, star_schedule
+from pikos.interproc.flat_summaries import pack_call, unpack_call
 from pikos.interproc.indirect_calls import indirect_call
 from pikos.interproc.inliner import Inliner
 from pikos.interproc.problems import Body, IndirectCall, Problem, TaskCodec
 from pikos.interproc.startup.roots import Roots
+from pikos.interproc.table.rounds import Round
 from pikos.runtime.limits import StoppedError
 from pikos.semantics.machine import BlockResult, CallSite, Outcome, Request
 from pikos_domains.memory.tree import Tree
@@ -62,18 +62,21 @@ class _Link:
     def __init__(self, memory: Tree | None) -> None:
         self.chain = _Chain(memory)
         self.results: dict[int, Merged] = {}
+        self.logged = 0  # results of the table
 
 
 @final
 class MarshalCodec(TaskCodec):
-    def __init__(self, reach: Reach) -> None:
-        self.reach = reach
+    def __init__(self, decoded: Decoded) -> None:
+        self.decoded = decoded
         self.inherited: Tree | None = None  # a memory that all processes have from the start
+        self.inherited_results = 0  # and how many results of the table they have
         self._sent: dict[int, _Link] = {}
         self._received: dict[int, _Link] = {}
 
     def forget_peers(self) -> None:
         self.inherited = None
+        self.inherited_results = 0
         self._sent = {}
         self._received = {}
 
@@ -86,15 +89,25 @@ class MarshalCodec(TaskCodec):
         roots = None
         if isinstance(problem, Roots):
             roots = [function.index for function in problem.functions], problem.are_detached
+        entries = (problem.numbers, problem.steps) if isinstance(problem, Round) else None
+        inliner = context.call_handler
+        assert isinstance(inliner, Inliner)
+        results = inliner.merged_calls.results
+        news = results.pack_since(max(link.logged, self.inherited_results))
+        link.logged = len(results.log)
         states = [link.chain.pack(state) for state in inputs]
-        return function, context.sites, context.depth, context.blocked, group, call, roots, states
+        place = function, context.sites, context.depth, context.blocked
+        return place, group, call, roots, entries, news, states
 
     def unpack_task(self, inliner: Inliner, data: Any, peer: int) -> Task:
         link = self._received.setdefault(peer, _Link(self.inherited))
-        function, sites, depth, blocked, group, call, roots, states = data
+        (function, sites, depth, blocked), group, call, roots, entries, news, states = data
+        inliner.merged_calls.results.catch_up(news, inliner.program.numeric)
         code = None if function < 0 else inliner.decoded.code_of(inliner.graph.numbers[function])
         context = CallingContext(inliner, inliner.program, code, sites, depth, blocked)
-        context.group = None if group is None else _unpack_group(group, link)
+        context.group = (
+            None if group is None else _unpack_group(group, link, inliner.program.numeric)
+        )
         link.chain.top = inliner.program.numeric
         inputs = [link.chain.unpack(state) for state in states]
         if call is not None:
@@ -103,6 +116,8 @@ class MarshalCodec(TaskCodec):
                 _unpack_indirect_call(inliner, context, call),
                 inputs,
             )
+        if entries is not None:
+            return star_schedule(len(entries[0])), Round(inliner, entries[0], entries[1]), inputs
         if roots is not None:
             problem = Roots(inliner, [_function(context, index) for index in roots[0]], roots[1])
             return inliner.decoded.star(len(problem.functions)), problem, inputs
@@ -114,7 +129,6 @@ class MarshalCodec(TaskCodec):
     ) -> object:
         chain = _Chain(inputs[0].memory if inputs else None)
         context = problem.context
-        context.call_handler.meter.remove(context.steps)  # they are the owner's to count
         if context.program.keeps_invariants and not context.cut:
             seen: set[Findings] = set()
             with suppress(StoppedError):  # the owner still needs its answer
@@ -130,7 +144,9 @@ class MarshalCodec(TaskCodec):
             context.footprint.overwrites.pack(),
             (context.called, context.cycle),
             context.cut,
-            (context.steps, context.own_steps, context.call_handler.meter.report_calls()),
+            (context.steps, context.own_steps, context.samples, context.reads),
+            problem.pack_summaries(inputs) if isinstance(problem, Round) else None,
+            problem.taken if isinstance(problem, Body) else None,
             None if context.detached is None else context.detached.report(),
         )
 
@@ -139,8 +155,8 @@ class MarshalCodec(TaskCodec):
     ) -> tuple[list[State], list[BlockResult]]:
         chain = _Chain(inputs[0].memory if inputs else None, problem.context.program.numeric)
         fields: Any = data
-        outputs, held, touched, written, overwrites, (called, cycle), cut, counts, detached = fields
-        steps, own_steps, calls = counts
+        outputs, held, touched, written, overwrites, (called, cycle), cut = fields[:7]
+        (steps, own_steps, samples, reads), summaries, taken, detached = fields[7:]
         context = problem.context
         context.cut += cut
         context.footprint.touched.update(touched)
@@ -149,14 +165,21 @@ class MarshalCodec(TaskCodec):
         context.called |= called
         context.cycle |= cycle
         context.take_over(steps, own_steps)
-        context.call_handler.meter.add_elsewhere(steps)
-        context.call_handler.meter.note_calls(calls)
+        context.note_samples(samples or ())
+        context.call_handler.meter.count(samples or ())
+        for key, count in (reads or {}).items():
+            context.note_read(key, count)
+        if isinstance(problem, Round):
+            problem.unpack_summaries(summaries, inputs)
+        elif isinstance(problem, Body):
+            problem.taken.update(taken)
         if context.detached is not None:
             context.detached.absorb(detached)
         states = [chain.unpack(state) for state in outputs]
-        return states, [_unpack_block_result(context, block_result, chain) for block_result in held]
+        return states, [_unpack_block_result(self.decoded, context, each, chain) for each in held]
 
     def _pack_block_result(self, block_result: BlockResult, chain: _Chain) -> object:
+        base = chain.memory
         exits = [
             (exit.how, chain.pack(exit.state.with_registers([exit.value])))
             for exit in block_result.exits
@@ -170,12 +193,12 @@ class MarshalCodec(TaskCodec):
             pack_events(block_result.events),
             block_result.spans,
             block_result.sites,
-            [pack_findings(callee, self.reach) for callee in block_result.callees],
+            [pack_call(callee, base, self.decoded) for callee in block_result.callees],
             exits,
             requests,
             block_result.cycle,
             None if block_result.pre is None else chain.pack(block_result.pre),
-            block_result.open_from,
+            (block_result.open_from, block_result.guesses),
         )
 
 
@@ -185,19 +208,21 @@ def _function(context: CallingContext, index: int) -> Function:
     return function
 
 
-def _unpack_block_result(context: CallingContext, data: Any, chain: _Chain) -> BlockResult:
-    alarms, events, spans, sites, callees, exits, requests, cycle, pre, open_from = data
+def _unpack_block_result(
+    decoded: Decoded, context: CallingContext, data: Any, chain: _Chain
+) -> BlockResult:
+    alarms, events, spans, sites, callees, exits, requests, cycle, pre, marks = data
     block_result = BlockResult([unpack_alarm(alarm) for alarm in alarms], unpack_events(events))
     block_result.spans = spans
     block_result.sites = sites
-    block_result.callees = [unpack_findings(callee) for callee in callees]
+    block_result.callees = [unpack_call(callee, chain.memory, decoded) for callee in callees]
     for how, packed in exits:
         state = chain.unpack(packed)
         block_result.exits.append(Outcome(how, state.registers[0], state.with_registers([])))
     for index, site, packed in requests:
         block_result.requests.append(Request(_function(context, index), site, chain.unpack(packed)))
     block_result.cycle = cycle
-    block_result.open_from = open_from
+    block_result.open_from, block_result.guesses = marks
     block_result.pre = None if pre is None else chain.unpack(pre)
     return block_result
 
@@ -214,10 +239,10 @@ def _pack_group(group: Group, link: _Link) -> object:
     return group.members, group.recursive, list(group.results), news
 
 
-def _unpack_group(data: Any, link: _Link) -> Group:
+def _unpack_group(data: Any, link: _Link, top: NumericDomain | None) -> Group:
     members, recursive, numbers, news = data
     for number, exits, touched, written in news:
-        chain = _Chain(_first_memory(link.results.get(number)))
+        chain = _Chain(_first_memory(link.results.get(number)), top)
         states = {key: chain.unpack(state) for key, state in exits}
         link.results[number] = Merged(states, touched, written)
     return Group(members, recursive, {number: link.results[number] for number in numbers})

@@ -14,7 +14,9 @@ from pikos.pointsto.values import NOTHING, Value, bits_in, join
 from pikos.pointsto.world import World
 from pikos_frontend import ir
 
-_MOST_STEPS: Final = 1_000_000  # evaluations; maradns, with 80,000 lines of IR, takes 350,000
+# Evaluations. maradns, with 80,000 lines of IR, takes 350,000.
+_MOST_STEPS: Final = 1_000_000
+_MOST_STEPS_FOR_CALLS: Final = 400_000  # inlining asks only for the targets of some calls
 _WORK_PER_STEP: Final = 10
 
 
@@ -112,21 +114,18 @@ class Facts:
             result = join(result, node.result)
         return CallFacts(footprint, any(node.exit is not None for node in nodes), result)
 
-    def arguments(self, function: ir.Function) -> list[Value]:
-        """Empty, if no run calls it."""
-        nodes = self._nodes.get(function.index, [])
-        arguments = [NOTHING] * len(function.parameters) if nodes else []
-        for node in nodes:
-            arguments = [join(old, new) for old, new in zip(arguments, node.arguments, strict=True)]
-        return arguments
+    def is_called_back(self, function: ir.Function) -> bool:
+        """Whether unknown code may call it."""
+        return function.index in self.graph.outside.site.callbacks
 
 
 def find_facts(world: World, roots: Roots, is_concurrent: bool) -> Facts | None:
     """None if they cost too much. That is counted in steps, so every process agrees."""
     solver = Guided()
+    most = _MOST_STEPS if roots.is_open else _MOST_STEPS_FOR_CALLS
 
     def watch() -> None:
-        if solver.evaluations + world.objects.work // _WORK_PER_STEP > _MOST_STEPS:
+        if solver.evaluations + world.objects.work // _WORK_PER_STEP > most:
             raise _TooCostlyError
 
     solver.watch = watch

@@ -10,7 +10,7 @@ from typing import Final, NamedTuple
 
 from pikos.options import ALARMS
 from pikos.report.sources import Source, Sources, file_name
-from pikos.result import Result, Row
+from pikos.result import AFTER_MERGING, Result, Row
 from pikos_frontend.project.locales import as_letters
 
 # Braces and continuations are left out with the comments, since formatters move them.
@@ -58,7 +58,7 @@ def stem_of(row: Row) -> str:
 
 def wording_of(row: Row) -> str:
     """The message without the numbers of the lines that it names."""
-    return _LINE_IN_MESSAGE.sub("", as_letters(row.message))
+    return _LINE_IN_MESSAGE.sub("", as_letters(row.message.removesuffix(AFTER_MERGING)))
 
 
 class _Stamper:

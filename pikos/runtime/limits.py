@@ -9,6 +9,7 @@ from __future__ import annotations
 import os
 from _thread import allocate_lock
 from collections.abc import Callable
+from mmap import mmap
 from time import monotonic
 from typing import TYPE_CHECKING, Final, NamedTuple, Protocol
 
@@ -20,7 +21,6 @@ if TYPE_CHECKING:
 READING: Final = "reading"
 PREPARING: Final = "preparing"
 ANALYSING: Final = "analysing"
-MERGING: Final = "merging contexts"
 REPORTING: Final = "collecting the rows"
 
 OUT_OF_MEMORY: Final = "ran out of memory"
@@ -28,11 +28,6 @@ OUT_OF_MEMORY: Final = "ran out of memory"
 _STEPS_PER_POLL: Final = 2000
 _SECONDS_PER_LOOK: Final = 0.05
 _SILENT_SECONDS: Final = 0.5  # without a poll, after which a stopped analysis is interrupted
-_MOST_SHARED_CALLS: Final = 1000
-# The words that forked processes share.
-_MUST_STOP: Final = 0
-_DEPTH: Final = 1  # of the head start's calls, which follow
-_CALLS: Final = 2
 
 
 class StoppedError(BaseException):
@@ -69,27 +64,23 @@ class Supervisor:
         self.phase = READING
         self.calls: list[int] = []  # the analysis keeps them up to date
         self.name_of: Callable[[int], str] = str
-        self.awaits_head_start = False
         self.gauge = TreeGauge()
         self._timeout = options.timeout
         self._memory_limit = options.memory_limit
         self._progress = progress
         self._owner = os.getpid()
-        self._shares_calls = False
         self._looking = allocate_lock()
         self._started = self._last_sign = self._next_look = monotonic()
-        self._words: memoryview | list[int] = [0, 0]
+        self._must_stop: mmap | bytearray = bytearray(1)  # forked processes share it
         if self.is_needed:
-            import mmap
-
-            self._words = memoryview(mmap.mmap(-1, 4 * (_CALLS + _MOST_SHARED_CALLS))).cast("i")
+            self._must_stop = mmap(-1, 1)
 
     def poll(self) -> bool:
         """Whether to stop. Any process of the analysis may ask."""
         now = self._last_sign = monotonic()
         if now >= self._next_look:
             self._look(now)
-        return self._words[_MUST_STOP] != 0
+        return self._must_stop[0] != 0
 
     def check(self) -> None:
         """Between or during the phases that have no meter."""
@@ -112,19 +103,17 @@ class Supervisor:
             place = f" in '{self.name_of(calls[-1])}'" if calls else ""
             self._last_sign = monotonic()
             self.reason = f"{cause} while {self.phase}{place}"
-        self._words[_MUST_STOP] = 1
+        self._must_stop[0] = 1
 
-    def note(self) -> str:
+    def note(self, is_whole: bool = False) -> str:
+        """`is_whole`: some pass over the whole program had ended."""
+        cause = self.reason or OUT_OF_MEMORY
+        if is_whole:
+            return f"{cause}. The result is sound, but more time might have removed some warnings"
         return (
-            f"{self.reason or OUT_OF_MEMORY}. Only the errors and warnings that were settled by "
-            "then are reported, and nothing is called safe or unreachable"
+            f"{cause}. Only the errors and warnings that were found by then are reported, "
+            "and nothing is called safe or unreachable"
         )
-
-    def begin_merging(self) -> None:
-        """In the head start, whose calls the root shows while it waits, or else in the root."""
-        self.phase = MERGING
-        self._shares_calls = self._owner != os.getpid()
-        self.awaits_head_start = False
 
     def erase_progress(self) -> None:
         if self._progress is not None:
@@ -136,13 +125,7 @@ class Supervisor:
 
     def _look(self, now: float) -> None:
         self._next_look = now + _SECONDS_PER_LOOK
-        if os.getpid() != self._owner:
-            if self._shares_calls:
-                calls = self.calls[-_MOST_SHARED_CALLS:]
-                for at, number in enumerate(calls, _CALLS):
-                    self._words[at] = number
-                self._words[_DEPTH] = len(calls)
-        elif not self.reason and self._looking.acquire(False):
+        if os.getpid() == self._owner and not self.reason and self._looking.acquire(False):
             try:
                 self._measure(now - self._started)
             finally:
@@ -158,8 +141,4 @@ class Supervisor:
             self._progress.show(Activity(self.phase, seconds, self.gauge.recent_bytes(), names))
 
     def _current_calls(self) -> list[int]:
-        if self.phase not in (ANALYSING, MERGING):
-            return []
-        if self.awaits_head_start:
-            return list(self._words[_CALLS : _CALLS + self._words[_DEPTH]])
-        return self.calls.copy()
+        return self.calls.copy() if self.phase == ANALYSING else []

@@ -16,6 +16,7 @@ from pikos.semantics.decode.idioms.saved_registers import may_read_registers
 from pikos.semantics.program import Program
 from pikos_domains.memory import names
 from pikos_frontend import ir
+from pikos_frontend.parse.numbering import MAX_SITES
 
 _ACCESS: Final = kinds.BOA | kinds.NULLITY | kinds.UPA | kinds.RACE
 _WRITE: Final = _ACCESS | kinds.WATCH
@@ -175,7 +176,7 @@ class BlockNamer(Namer):
             if index == module.function_at(index).first_site:
                 return f"the arguments of '{owner}'", 0
             return f"'{variable}'" if variable else f"a local of '{owner}'", size
-        symbol = module.symbols[index]
+        symbol = module.by_number[index]
         if not isinstance(symbol, ir.Global):
             return f"function '{module.source_name(symbol)}'", 0
         is_literal = symbol.name.startswith(".str")
@@ -183,7 +184,7 @@ class BlockNamer(Namer):
         return label, module.element_size(symbol)
 
     def _heap_block(self, site: int) -> str:
-        if site >= self.module.site_count:
+        if site >= MAX_SITES:
             return "a block allocated at start-up"
         location = self.check_sites.call_location(site)
         if location is None:

@@ -1,8 +1,8 @@
 """Functions that are analysed apart from their calls, once, on any input.
 
-While contexts are merged, and under `--preset paper`, that goes for all that unknown code may call
-back, and for the callees of calls that are cut off. Where such a function may run, every variable
-that it can name escapes, so the call of unknown code covers its effects.
+Under `--preset paper` that goes for all that unknown code may call back, and for the callees of
+calls that are cut off. Where such a function may run, every variable that it can name escapes, so
+the call of unknown code covers its effects.
 """
 
 from __future__ import annotations
@@ -20,11 +20,10 @@ from pikos_domains.escape import (
     maybe_free_escaped,
 )
 from pikos_domains.memory.blocks import EXPOSED, SHARED
-from pikos_domains.memory.names import ESCAPED, index_of
+from pikos_domains.memory.names import ESCAPED
 from pikos_domains.workspace import Workspace
 
 _FREEING: Final = models.define_block(36, "the functions that free", lambda module: list_block(()))
-_OPTION_VARIABLES: Final = ("optarg", "optind", "opterr", "optopt")
 
 
 @final
@@ -52,12 +51,6 @@ class Detached:
 
     def may_run(self, space: Workspace, names: tuple[int, ...]) -> None:
         """From now on, unknown code may call these functions and those that have escaped."""
-        self.expose(space, names)
-        if listed(space, _FREEING):
-            maybe_free_escaped(space)
-
-    def expose(self, space: Workspace, names: tuple[int, ...]) -> None:
-        """As `may_run`, for a caller that knows what is freed."""
         while True:
             if names:
                 self._detach(space, names)
@@ -65,6 +58,8 @@ class Detached:
             if not names:
                 break
             space.put(ESCAPED, list_block(()))
+        if listed(space, _FREEING):
+            maybe_free_escaped(space)
 
     def report(self) -> tuple[list[int], list[int]] | None:
         """The functions, if there are new ones. They go with each task's result to the root."""
@@ -80,8 +75,9 @@ class Detached:
     def _detach(self, space: Workspace, names: tuple[int, ...]) -> None:
         reach = self._reaches.get(names)
         if reach is None:
-            reach = self._reaches[names] = self._search([index_of(name) for name in names])
-            self.functions.update([index_of(name) for name in names])
+            functions = [self.program.function_named(name).index for name in names]
+            reach = self._reaches[names] = self._search(functions)
+            self.functions.update(functions)
         escape_blocks(space, reach.blocks, self.exposure)
         if reach.frees:
             add_to_list(space, _FREEING, (ESCAPED,))  # any fixed name will do
@@ -103,5 +99,7 @@ class Detached:
 def library_state(program: Program) -> list[int]:
     """The blocks that the library changes without being given their address."""
     by_name = program.module.by_name
-    variables = [program.name_of(by_name[name]) for name in _OPTION_VARIABLES if name in by_name]
+    variables = [
+        program.name_of(by_name[name]) for name in models.OPTION_VARIABLES if name in by_name
+    ]
     return [*variables, *storage.pointer_to("token", program.pointer_size).targets]

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Final, final
+from typing import TYPE_CHECKING, Final, final
 
 from mypy_extensions import mypyc_attr
 
@@ -19,7 +19,10 @@ from pikos_domains.memory import lattice
 from pikos_domains.scalar.values import Interval, Pointer, Real, Value
 from pikos_domains.state import State, join_states
 from pikos_domains.workspace import Footprint
-from pikos_frontend.ir import Function, Type
+from pikos_frontend.ir import VOID, Function, Type
+
+if TYPE_CHECKING:
+    from pikos.semantics.pre_analysis import PreAnalysis
 
 # The ways to leave a call.
 RETURN: Final = 0
@@ -27,6 +30,7 @@ THROW: Final = 1  # with the address of the exception
 LONG_JUMP: Final = 2  # with 16 bytes: the site of the `setjmp`, then its second result
 
 NO_CUT: Final = 1 << 40
+UNKNOWN_CODE: Final = Function(-1, "unknown code", True, Type(VOID, 0, 0), [])
 
 _NO_FORMS: Final = Forms()
 
@@ -60,7 +64,7 @@ class Outcome:
 
 @final
 class Request:
-    """A call of a function whose contexts are merged. The registers are its arguments."""
+    """A call within a recursion or a constraint system. The registers are its arguments."""
 
     def __init__(self, function: Function, site: int, state: State) -> None:
         self.function = function
@@ -130,6 +134,7 @@ class BlockResult:
         self.callees: list[Findings] = []
         self.exits: list[Outcome] = []  # of the function
         self.requests: list[Request] = []
+        self.guesses: tuple[int, ...] = ()  # the sites of calls that may never be made
         self.cycle = 0  # the functions of a newly found recursion, as bits; it voids the result
         self.pre: State | None = None  # for the digest
         self.invariants: Invariants | None = None  # with `--memory keep`, unless it ran elsewhere
@@ -154,10 +159,17 @@ class Frame:
         self.program = program
         self.footprint = Footprint()
         self.heap_context = 0  # for the names of the blocks that it allocates
-        self.detached: Detached | None = None  # if calls may be cut off
+        self.detached: Detached | None = None  # under `--preset paper`
 
     def charge(self, steps: int) -> None:
         """Count work against the budget for inlining."""
+        raise NotImplementedError
+
+    def meets_unknown_code(self) -> bool:
+        """Whether the callbacks of unknown code are merged, as calls of `UNKNOWN_CODE`."""
+        raise NotImplementedError
+
+    def pre_analysis(self) -> PreAnalysis | None:
         raise NotImplementedError
 
     def call(

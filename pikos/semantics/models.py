@@ -37,6 +37,7 @@ SIGNAL_INSTALLERS: Final = (
 )  # fmt: skip
 INTERRUPTERS: Final = (*SIGNAL_INSTALLERS, "mmap", "mmap64")
 DEALLOCATORS: Final = ("free", "realloc", "munmap", "_Zdl", "_Zda")  # as prefixes
+OPTION_VARIABLES: Final = ("optarg", "optind", "opterr", "optopt")  # a program may define them
 JUMP_SETTERS: Final = (
     "setjmp", "_setjmp", "sigsetjmp", "__sigsetjmp", "_setjmp3", "llvm.eh.sjlj.setjmp",
 )  # fmt: skip
@@ -153,8 +154,8 @@ def define_block(
 def block_of(symbol: Symbol) -> int:
     """The name of the block at the symbol's address."""
     if isinstance(symbol, Global):
-        return make_name(CONSTANT if symbol.constant else GLOBAL, symbol.index)
-    return make_name(FUNCTION, symbol.index)
+        return make_name(CONSTANT if symbol.constant else GLOBAL, symbol.number)
+    return make_name(FUNCTION, symbol.number)
 
 
 def block_names() -> list[int]:

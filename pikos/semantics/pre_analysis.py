@@ -26,7 +26,7 @@ class PreAnalysis:
 
     def may_write(self, call_facts: CallFacts, name: int) -> bool:
         if kind_of(name) == GLOBAL:
-            variable = self.module.symbols[index_of(name)]
+            variable = self.module.by_number[index_of(name)]
             assert isinstance(variable, ir.Global)
             objects = self.facts.objects_of_variable(variable)
             return not variable.defined or call_facts.writes & objects != 0
@@ -51,10 +51,6 @@ class PreAnalysis:
     def result(self, call_facts: CallFacts, function: ir.Function, type: ir.Type) -> Value:
         is_same = type.kind == function.type.kind and type.bits == function.type.bits
         return self._translated(call_facts.result, type) if is_same else any_value(type)
-
-    def arguments(self, function: ir.Function) -> list[Value]:
-        known = self.facts.arguments(function)
-        return [self._translated(known[at], function.parameters[at]) for at in range(len(known))]
 
     def _translated(self, value: flow.Value, type: ir.Type) -> Value:
         if type.kind == ir.INTEGER and value.is_constant():

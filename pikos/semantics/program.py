@@ -10,10 +10,11 @@ from pikos.checks.kinds import RACE, UVA, mask_of
 from pikos.options import Options
 from pikos.semantics import models
 from pikos.semantics.coercion import NO_VALUE, any_value
+from pikos.semantics.threads import events
 from pikos.semantics.threads.sharing import Sharing
 from pikos_domains.memory import contents, lattice
 from pikos_domains.memory.blocks import LARGEST_SIZE, Block
-from pikos_domains.memory.names import index_of
+from pikos_domains.memory.names import common_name, index_of
 from pikos_domains.scalar import intervals, pointers, reals
 from pikos_domains.scalar.values import Aggregate, Pointer, Undefined, Value
 from pikos_domains.workspace import Workspace
@@ -55,11 +56,12 @@ class Program(Settings):
         self.numeric = numeric
         self.has_relations = self.numeric is not None
         self.cancels_threads = "pthread_cancel" in module.by_name
-        self.has_coarse_threads = options.proc == "intra"
         self.sharing: Sharing | None = None
         if has_threads:
             local = {self.name_of(variable) for variable in module.globals if variable.thread_local}
-            self.sharing = Sharing(self.frees, local, self.has_coarse_threads)
+            self.sharing = Sharing(self.frees, local, options.proc == "intra")
+        used = [at for at in module.globals if not at.defined or at.name in models.OPTION_VARIABLES]
+        self.library_blocks = frozenset([self.name_of(at) for at in used] + models.block_names())
         self.notes: list[str] = []  # what a constraint system made coarser in order to finish
         self._run_pre_analysis = run_pre_analysis
         self._pre_analysis: list[PreAnalysis | None] = []
@@ -75,7 +77,7 @@ class Program(Settings):
         return models.block_of(symbol)
 
     def function_named(self, name: int) -> ir.Function:
-        function = self.module.symbols[index_of(name)]
+        function = self.module.by_number[index_of(name)]
         assert isinstance(function, ir.Function)
         return function
 
@@ -90,11 +92,14 @@ class Program(Settings):
             if index_of(name) >= models.FIRST_CONSTANT_INDEX:
                 block = models.make_block(name, self.module)
             else:
-                symbol = self.module.symbols[index_of(name)]
+                symbol = self.module.by_number[index_of(name)]
                 assert isinstance(symbol, ir.Global)
                 block = self.initial_block(symbol)
             self._constants[name] = block
         return block
+
+    def after_unforeseen_write(self, space: Workspace, name: int) -> None:
+        events.record(_inspector(space), events.UNFORESEEN, common_name(name))
 
     def foreign_block(self, space: Workspace, name: int) -> Block | None:
         return (

@@ -4,6 +4,7 @@ from pikos_frontend import ir
 from pikos_frontend.dump import dump_body
 from pikos_frontend.ir.graphs import Graph
 from pikos_frontend.module import Module
+from pikos_frontend.parse.numbering import MAX_SITES
 from pikos_frontend.reader import read_program
 
 X86_64 = 'target datalayout = "e-m:e-i64:64-i128:128-f80:128-n8:16:32:64-S128"\n'
@@ -31,7 +32,7 @@ def check_body(module, function, body):
                 uses.extend((operand, index, position) for operand in step.operands)
     assert not tree.predecessors[0]
     assert len(sites) == len(set(sites))
-    assert max(sites) < module.site_count
+    assert max(sites) < MAX_SITES
     assert sorted(register.index for register in defined) == list(range(body.register_count))
     for operand, index, position in uses:
         if isinstance(operand, ir.Register):

@@ -1,26 +1,19 @@
 import pytest
 
-from pikos.interproc.budget import Meter, OverBudgetError, Stage
+from pikos.interproc.budget import Meter, OverBudgetError, sample_of
 
 
-def meter_of(budget):
-    return Meter(Stage(budget, False, budget, True))
+@pytest.mark.parametrize("own_steps", [40, 900, 30_000])
+def test_the_samples_add_up_to_about_the_steps_of_the_calls(own_steps):
+    calls = 4_000_000 // own_steps
+    meter = Meter(10**9, None)
+    meter.count(filter(None, (sample_of(7919 * call, own_steps) for call in range(calls))))
+    assert meter.distinct_steps == pytest.approx(calls * own_steps, rel=0.15)
 
 
-def test_cheap_passes_save_up_nothing_for_a_costly_one():
-    meter = meter_of(100)
-    for call in range(5):
-        meter.note_call(call, 1)
-        meter.renew()
-    meter.note_call(5, 100)
+def test_a_call_counts_once_however_often_it_is_reused():
+    meter = Meter(150_000, None)
+    for _ in range(3):
+        meter.count([sample_of(1, 100_000)])
     with pytest.raises(OverBudgetError):
-        meter.note_call(6, 1)
-
-
-def test_each_further_pass_adds_half_a_budget():
-    meter = meter_of(100)
-    meter.note_call(0, 100)
-    meter.renew()
-    meter.note_call(1, 50)
-    with pytest.raises(OverBudgetError):
-        meter.note_call(2, 1)
+        meter.count([sample_of(2, 100_000)])

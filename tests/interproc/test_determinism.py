@@ -22,6 +22,7 @@ SOURCES = sorted(
 # The event loop costs seconds with each domain, and far more with polyhedra.
 EVENT_LOOP_DOMAINS = ("dbm", "var-pack-dbm-congruence", "gauge-interval-congruence")
 PAPER = {"preset": "paper", **PRESETS["paper"]}
+MERGED = {"merge_contexts": "always"}
 THREADS = """
 #include <pthread.h>
 static void *run(void *unused) { serve(); return 0; }
@@ -55,6 +56,10 @@ def test_handing_out_all_work_changes_nothing(source):
     assert analyse(text, memory="keep")[0] == expected
     assert analyse(text, {"eager": True}, jobs=3)[0] == expected
     assert analyse(text, reuse_calls="no")[0] == expected
+
+    expected, _ = analyse(text, solver="wto", **MERGED)
+    assert analyse(text, memory="keep", **MERGED)[0] == expected
+    assert analyse(text, {"eager": True}, jobs=2, **MERGED)[0] == expected
 
     expected, _ = analyse(text, solver="wto", **PAPER, inline_depth=2)
     for options in ({"memory": "keep", "jobs": 2}, {"reuse_calls": "yes"}):
@@ -133,6 +138,14 @@ def test_workers_know_what_the_threads_have_recorded(threaded, scheduling, optio
     assert found == expected
     assert tasks > 0
     assert any(row.check == "race" and row.status == "warning" for row in found[1])
+
+
+@pytest.mark.parametrize("scheduling", [{}, {"start_method": "spawn"}], ids=str)
+def test_the_rounds_of_the_table_are_tasks(threaded, scheduling):
+    expected, _ = analyse(threaded, solver="wto", **MERGED)
+    found, tasks = analyse(threaded, {"eager": True, **scheduling}, jobs=2, **MERGED)
+    assert found == expected
+    assert tasks > 0 and "merged" in found[3][-1]
 
 
 @pytest.fixture(scope="module")

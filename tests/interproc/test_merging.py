@@ -5,6 +5,7 @@ import pytest
 import pikos
 from pikos.driver.analysis import analyse_module
 from pikos.options import STATUSES, Options
+from pikos.result import AFTER_MERGING
 from pikos_frontend.module import Module
 from pikos_frontend.reader import read_program
 
@@ -44,7 +45,7 @@ def test_an_exponential_call_tree_is_merged_alike_on_every_schedule(tmp_path, ca
     outcomes = [
         analyse_module(
             Module(text),
-            Options(analyses=frozenset({"boa"}), digest=True, **options),
+            Options(analyses=frozenset({"boa"}), digest=True, merge_steps=600_000, **options),
             frozenset(STATUSES),
         )
         for options in ({"solver": "wto"}, {"jobs": 2, "memory": "keep"})
@@ -54,12 +55,36 @@ def test_an_exponential_call_tree_is_merged_alike_on_every_schedule(tmp_path, ca
     assert "--merge-contexts=never" in outcomes[0].notes[0]
 
 
-@pytest.mark.parametrize(("merging", "lines"), [("auto", set()), ("never", set()), ("always", {4})])
-def test_a_small_call_tree_is_merged_only_on_request(tmp_path, merging, lines):
+@pytest.mark.parametrize("merging", ["auto", "never", "always"])
+def test_a_small_call_tree_is_merged_only_on_request(tmp_path, merging):
     source = write(tmp_path, tower(9, IN_TURN))
     result = pikos.analyze(source, analyses="boa", merge_contexts=merging, jobs=1)
-    assert alarm_lines(result) == lines
-    assert bool(result.notes) == bool(lines)
+    assert alarm_lines(result) == set()
+    assert bool(result.notes) == (merging == "always")
+
+
+def test_a_costly_corner_leaves_the_rest_exact_and_marks_what_follows_it(tmp_path):
+    rest = """
+static int kept[4];
+static void set(int *array, int at) { array[at] = 1; }
+int main(void) {
+  int two[2], nine[9], *p = &kept[3];
+  if (__ikos_nondet_int()) kept[4] = 0;
+  set(two, 1), set(nine, 8);
+  level_30(0);
+  set(two, 1), set(nine, 8), set(p, 0);
+  if (__ikos_nondet_int()) kept[5] = 0;
+}"""
+    text = tower(30, IN_TURN).partition("int main")[0] + rest
+    result = pikos.analyze(write(tmp_path, text), analyses="boa", merge_steps=600_000, jobs=1)
+    alarms = [row for row in result.checks if row.status in ("warning", "error")]
+    found = [(row.function, row.status, row.message.endswith(AFTER_MERGING)) for row in alarms]
+    assert found == [
+        ("level_0", "warning", True),
+        ("main", "error", False),
+        ("main", "warning", True),
+    ]
+    assert alarms[0].call_chain[0].function == "main" and len(alarms[0].call_chain) == 31
 
 
 def test_equal_calls_need_no_merging(tmp_path):

@@ -81,7 +81,7 @@ int main(void) {
     __ikos_assert(ran == 0); // ALARM prover
 }
 """
-DETACHED = {"merge_contexts": "always", "merge_steps": 1}
+MERGED = {"merge_contexts": "always", "merge_steps": 1}
 
 
 def check(tmp_path, source, **options):
@@ -101,15 +101,13 @@ def test_a_call_under_intra_changes_only_what_it_may(tmp_path):
     check(tmp_path, EFFECTS, proc="intra")
 
 
-def test_a_detached_call_changes_only_what_it_may(tmp_path):
-    # With a handler, all that a detached function names may change at any moment.
-    lines = [line for line in EFFECTS.splitlines() if not re.search(r"installs|by_handler =", line)]
-    result = check(tmp_path, "\n".join(lines), **DETACHED)
-    assert any("cost too much" in note for note in result.notes)
+def test_a_merged_call_changes_only_what_it_may(tmp_path):
+    result = check(tmp_path, EFFECTS, **MERGED)
+    assert any("reads" in note for note in result.notes)
 
 
-def test_a_detached_function_gets_the_arguments_and_callees_of_real_calls(tmp_path):
-    result = check(tmp_path, POINTERS, **DETACHED)
+def test_a_merged_function_gets_the_arguments_and_callees_of_real_calls(tmp_path):
+    result = check(tmp_path, POINTERS, **MERGED)
     assert any("fills" in note for note in result.notes)
 
 

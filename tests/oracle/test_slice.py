@@ -18,6 +18,15 @@ def test_pikos_reports_the_planted_faults_and_denies_no_value(oracle, seed, leve
     assert tally.faults.total() > 0
 
 
+@pytest.mark.parametrize("options", ["--merge-steps=1", "--merge-contexts=always"])
+@pytest.mark.parametrize("seed", range(2))
+def test_nor_do_merged_calls(oracle, seed, options):
+    merging = replace(oracle, pikos=[*oracle.pikos, options])
+    tally = merging.try_seed(PLANTED, seed, "0")
+    assert tally.failures == []
+    assert tally.faults.total() > 0
+
+
 @pytest.mark.parametrize("options", ["--memory=keep", "--inline-depth=1"])
 @pytest.mark.parametrize("seed", range(2))
 def test_nor_does_the_papers_analysis(oracle, seed, options):

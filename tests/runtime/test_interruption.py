@@ -17,20 +17,14 @@ from pikos.driver import analysis
 
 analysis.make_engine = partial(analysis.make_engine, eager=True)
 """
-WITH_HEAD_START = """
+WITH_A_STUCK_WORKER = """
 from pikos.cli.main import run
-from pikos.driver.head_start import HeadStart
 
 def forever(*arguments):
     while True:
         sum(range(10**12))  # it holds the GIL, as compiled code may
 
-class Eager(HeadStart):
-    def __init__(self, engine, fallback):
-        super().__init__(engine, forever)
-        self.start()
-
-analysis.HeadStart = Eager
+analysis.Analysis.unpack_task = forever
 run()
 """
 
@@ -39,8 +33,8 @@ run()
 def test_nothing_outlives_the_root(start_pikos, endless, tmp_path, how):
     (tmp_path / "report.json").write_text("earlier")
     flags = ["--merge-contexts=never", "-j3", "-f=json", "--report-file=report.json"]
-    root = start_pikos(endless, *flags, program=("-c", WITH_WORKERS + WITH_HEAD_START))
-    # The head start, a worker, and the sampler of the peak memory.
+    root = start_pikos(endless, *flags, program=("-c", WITH_WORKERS + WITH_A_STUCK_WORKER))
+    # Two workers, and the sampler of the peak memory.
     wait_until(lambda: len(root.children()) == 3)
     children = root.children(recursive=True)
     try:

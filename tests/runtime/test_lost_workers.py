@@ -14,11 +14,7 @@ from multiprocess.connection import Connection
 
 from bench.workloads import event_loop
 from pikos.driver import analysis
-from pikos.driver.head_start import HeadStart
 from pikos.fixpoint.parallel.tasks import RESULT, TASK
-from pikos.interproc.budget import Stage
-from pikos.options import Options
-from pikos.runtime.limits import Supervisor
 from pikos_frontend.reader import read_program
 from tests.runtime.stopping import NEVER, StopAt, analyse
 
@@ -96,17 +92,17 @@ def test_a_worker_dies_over_a_message(text, expected, killer, monkeypatch, kind,
 
 
 def test_work_that_is_done_twice_is_counted_once(tmp_path, killer, monkeypatch):
-    """Otherwise a loss could push a program over the budget of the exact stage."""
+    """Otherwise a loss could push a program over its budget."""
     source = tmp_path / "events.c"
     source.write_text(event_loop(12, seed=3))  # a task then has handlers to hand back
     text = read_program([source], ["-w"])
     counts = []
-    solve = analysis.analyse_entry_points
+    solve = analysis.solve_analysis
 
-    def counted(inliner, functions):
-        findings = solve(inliner, functions)
-        counts.append((inliner.meter.steps, inliner.meter.distinct_steps))
-        return findings
+    def counted(own, engine):
+        found = solve(own, engine)
+        counts.append(own.inliner.meter.distinct_steps)
+        return found
 
     class KillsItsEmployer(StopAt):
         """The root, in the middle of a call that it analyses for the worker."""
@@ -140,68 +136,9 @@ def test_work_that_is_done_twice_is_counted_once(tmp_path, killer, monkeypatch):
     really_receive, really_send = Connection.recv_bytes, Connection.send_bytes
     monkeypatch.setattr(Connection, "recv_bytes", receive)
     monkeypatch.setattr(Connection, "send_bytes", send)
-    monkeypatch.setattr(analysis, "analyse_entry_points", counted)
+    monkeypatch.setattr(analysis, "solve_analysis", counted)
     analyse(text, solver="wto")
     while not killer.deaths[0] and len(counts) < 30:  # the schedule decides who employs whom
         supervisor = KillsItsEmployer(NEVER)
         analyse(text, supervisor, EAGER, jobs=2)
     assert set(counts) == {counts[0]}
-
-
-@pytest.fixture
-def head_start_is_needed(monkeypatch):
-    class AtOnce(HeadStart):
-        def __init__(self, engine, fallback):
-            super().__init__(engine, fallback)
-            self.start()
-
-    stages = analysis.stages
-    tiny = Stage(0, False, NEVER, True)
-    monkeypatch.setattr(analysis, "stages", lambda program: [tiny, *stages(program)[1:]])
-    monkeypatch.setattr(analysis, "HeadStart", AtOnce)
-
-
-@pytest.mark.usefixtures("head_start_is_needed")
-@pytest.mark.parametrize("moment", ["at work", "during its answer", "after its answer"])
-def test_the_head_start_dies(text, killer, monkeypatch, moment):
-    expected = analyse(text)[:4]
-    killer.on_sending(monkeypatch, lambda message: True, moment == "during its answer")
-    assert (
-        analyse(text, killer.at_poll(30 if moment == "at work" else NEVER), jobs=2)[:4] == expected
-    )
-
-
-@pytest.mark.usefixtures("head_start_is_needed")
-def test_a_stopped_head_start_hands_in_what_it_has_settled(endless):
-    root = os.getpid()
-
-    def is_deep_in_head_start(supervisor):
-        return os.getpid() != root and "f9" in map(supervisor.name_of, supervisor.calls)
-
-    # The exact stage runs over at its first step.
-    outcome = analyse(endless.read_text(), StopAt(1, is_counted=is_deep_in_head_start), jobs=2)
-    assert not outcome.complete
-    assert {(row.check, row.status) for row in outcome.checks} >= {
-        ("boa", "error"),
-        ("dbz", "warning"),
-    }
-
-
-@pytest.mark.usefixtures("head_start_is_needed")
-def test_the_root_knows_where_the_head_start_is(endless):
-    root = os.getpid()
-
-    class Waiting(Supervisor):
-        def poll(self):
-            while os.getpid() != root and len(self.calls) > 2 and not super().poll():
-                pass
-            return super().poll()
-
-        def _measure(self, seconds):
-            if self.awaits_head_start and len(self._current_calls()) > 2:
-                self.stop("reached the test's limit")
-
-    supervisor = Waiting(Options(timeout=1e9))
-    supervisor.steps_per_poll = 0
-    outcome = analyse(endless.read_text(), supervisor, jobs=2)
-    assert outcome.notes[0].startswith("reached the test's limit while merging contexts in 'f0'")

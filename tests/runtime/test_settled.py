@@ -7,10 +7,11 @@ from pathlib import Path
 import pytest
 
 from bench.workloads import event_loop
-from pikos.interproc import budget
-from pikos.runtime.limits import MERGING, StoppedError
+from pikos.options import ALARMS
+from pikos.runtime.limits import StoppedError
 from pikos_frontend.reader import read_program
-from tests.runtime.stopping import NEVER, StopAt, analyse, require_part_of, stop_everywhere
+from tests.runtime.conftest import DEPTH
+from tests.runtime.stopping import NEVER, StopAt, analyse, places, require_part_of, stop_everywhere
 
 PROGRAMS = Path(__file__).parents[1] / "semantics" / "programs"
 TRAPS = (
@@ -74,18 +75,6 @@ def traps():
 @pytest.fixture(scope="module")
 def early(read):
     return read(EARLY_BUGS)
-
-
-@pytest.fixture
-def small_budget(monkeypatch, early):
-    """The exact stage runs over inside `inner`."""
-    stages = budget.stages
-
-    def with_less(program):
-        first, *coarser = stages(program)
-        return [budget.Stage(300, False, first.detaches_after, True), *coarser]
-
-    monkeypatch.setattr("pikos.driver.analysis.stages", with_less)
 
 
 def alarms(outcome):
@@ -185,13 +174,35 @@ def test_workers_claim_no_error_too_soon(traps, scheduling):
     stop_everywhere(traps, 10, {"eager": True, **scheduling}, jobs=3, entry_points=TRAPS)
 
 
-@pytest.mark.usefixtures("small_budget")
-@pytest.mark.parametrize("jobs", [1, 2])
-def test_a_stage_that_ran_over_is_not_forgotten(early, jobs):
-    full = analyse(early)
-    assert analyse(early, StopAt(NEVER), jobs=jobs)[:4] == full[:4]
-    first = StopAt(1, is_counted=lambda supervisor: supervisor.phase == MERGING)
-    part = analyse(early, first, jobs=jobs)
-    require_part_of(full, part)
-    assert not part.complete
-    assert ("overflow", "boa", "error") in alarms(part)
+def test_a_stop_after_the_first_pass_leaves_a_sound_result_for_the_whole_program(read):
+    """`main` is one loop, so no part of the finer pass is settled before all of it is."""
+    text = read(event_loop(6, seed=3))
+    exact = analyse(text, merge_contexts="never")
+    counting = StopAt(NEVER)
+    full = analyse(text, counting, merge_steps=240_000)
+    assert full.complete
+    part = analyse(text, StopAt(counting.polls * 9 // 10), jobs=1, merge_steps=240_000)
+    assert not part.complete and "The result is sound" in part.notes[0]
+    assert sum(part.summary) >= sum(exact.summary) and part.summary.safe > exact.summary.safe // 2
+    assert not places(exact, {"error"}) - places(part, ALARMS)
+    assert not places(part, {"unreachable"}) - places(exact, {"unreachable"})
+    assert analyse(text, merge_steps=240_000)[:4] == full[:4]
+
+
+def test_a_run_that_never_merges_gets_a_whole_result_first(endless):
+    class Watching(StopAt):
+        deepest = 0
+        descents = 0
+
+        def poll(self):
+            if len(self.calls) > DEPTH // 2 >= self.deepest:
+                self.descents += 1
+            self.deepest = (
+                len(self.calls) if len(self.calls) < 3 else max(self.deepest, len(self.calls))
+            )
+            return super().poll()
+
+    supervisor = Watching(1, is_counted=lambda each: each.descents == 2)
+    part = analyse(endless.read_text(), supervisor, merge_contexts="never")
+    assert not part.complete and part.summary.safe > DEPTH
+    assert {("main", "boa", "error"), ("main", "dbz", "warning")} <= alarms(part)

@@ -16,7 +16,7 @@ from pikos.cli.main import main
 
 PROGRAMS = Path(__file__).parent / "programs"
 SOURCES = sorted(path for path in PROGRAMS.rglob("*") if path.suffix in (".c", ".cpp", ".ll"))
-MARK = re.compile(r"// (ALARM|ERROR|SAFE|DEAD|NONE) (\S+)$")
+MARK = re.compile(r"// (ALARM|ERROR|WARNING|SAFE|DEAD|NONE) (\S+)$")
 WITH_FAULTS = [path for path in SOURCES if re.search("// (ALARM|ERROR)", path.read_text())]
 ALARMS = {"warning", "error"}
 
@@ -36,6 +36,8 @@ def holds(mark, statuses, is_reached):
         return bool(statuses & ALARMS)
     if mark == "ERROR":
         return "error" in statuses
+    if mark == "WARNING":
+        return statuses & ALARMS == {"warning"}
     if mark == "DEAD":
         return statuses == {"unreachable"}
     return "safe" in statuses and not statuses & ALARMS
@@ -91,8 +93,8 @@ def test_coarser_settings_miss_no_fault(source, options, tmp_path):
 @pytest.mark.parametrize("source", WITH_FAULTS, ids=name_of)
 def test_other_ways_to_call_miss_no_fault(source, options, tmp_path):
     rows = rows_of(source, tmp_path / "report.json", *options.split())
-    if "--preset" in options:  # a cut-off call gives pointers that only `boa` reports
-        rows += [row | {"check": "dfa"} for row in rows if "cannot tell what" in row["message"]]
+    # A call that is cut off or merged gives pointers that only `boa` reports.
+    rows += [row | {"check": "dfa"} for row in rows if "cannot tell what" in row["message"]]
     assert broken_marks(source, rows, only_faults=True) == []
 
 

@@ -56,7 +56,7 @@ class Metadata:
         return int(match.group(1)) if match else 0
 
     def location(self, number: int) -> Location | None:
-        node = self._node(number)
+        node = self.node(number)
         if "!DILocation(" not in node:
             return None
         line = _location_field(node, "line: ")
@@ -66,7 +66,7 @@ class Metadata:
         return Location(file, directory, line, _location_field(node, "column: "))
 
     def declared_at(self, number: int) -> Location | None:
-        line = int(_fields(self._node(number)).get("line", "0"))
+        line = int(_fields(self.node(number)).get("line", "0"))
         if line == 0:
             return None
         file, directory = self._file(number)
@@ -76,7 +76,7 @@ class Metadata:
         pending = [int(scope) for scope in set(_INLINED_SCOPE.findall(self._text, self._start))]
         seen = set(pending)
         while pending:
-            node = self._node(pending.pop())
+            node = self.node(pending.pop())
             outer = _fields(node).get("scope", "") if "!DILexicalBlock" in node else ""
             if outer.isdigit() and int(outer) not in seen:
                 seen.add(int(outer))
@@ -85,9 +85,9 @@ class Metadata:
 
     def name(self, number: int) -> str:
         """Of a variable or function; empty if it has none."""
-        node = self._node(number)
+        node = self.node(number)
         if "!DIGlobalVariableExpression(var: " in node:
-            node = self._node(int(_fields(node)["var"]))
+            node = self.node(int(_fields(node)["var"]))
         start = node.find('(name: "')
         if start < 0:
             return ""
@@ -96,19 +96,19 @@ class Metadata:
 
     def fields(self, number: int) -> dict[str, str]:
         """A reference to another node is given as its number."""
-        return _fields(self._node(number))
+        return _fields(self.node(number))
 
     def listed(self, number: int) -> list[int]:
         """The nodes in a tuple."""
-        return [int(found) for found in _REFERENCE.findall(self._node(number))]
+        return [int(found) for found in _REFERENCE.findall(self.node(number))]
 
     def _file(self, scope: int) -> tuple[str, str]:
         known = self._files_by_scope.get(scope)
         if known is not None:
             return known
-        number = _fields(self._node(scope)).get("file", "")
+        number = _fields(self.node(scope)).get("file", "")
         if number not in self._files:
-            fields = _fields(self._node(int(number))) if number.isdigit() else {}
+            fields = _fields(self.node(int(number))) if number.isdigit() else {}
             self._files[number] = (
                 os.fsdecode(unescape(fields.get("filename", ""))),
                 os.fsdecode(unescape(fields.get("directory", ""))),
@@ -116,7 +116,7 @@ class Metadata:
         self._files_by_scope[scope] = self._files[number]
         return self._files[number]
 
-    def _node(self, number: int) -> str:
+    def node(self, number: int) -> str:
         """What follows `!number = `; empty if there is no such node."""
         if number < 0:
             return ""

@@ -349,6 +349,7 @@ class Body:
 class Symbol:
     def __init__(self, index: int, name: str, defined: bool) -> None:
         self.index = index
+        self.number = index  # unique too, and an edit elsewhere in the program leaves it as it is
         self.name = name  # as the linker sees it
         self.defined = defined  # it has a body or an initialiser in this module
         self.internal = False  # other modules cannot name it
@@ -366,7 +367,7 @@ class Function(Symbol):
         self.by_value: dict[int, int] = {}  # parameter position -> bytes of its private copy
         self.never_returns = False
         self.writes_memory = True  # false if declared `readnone` or `readonly`
-        self.first_site = 0  # names the function itself; its instructions' sites follow
+        self.first_site = 0  # names a defined function itself; its instructions' sites follow
         self.line_count = 0  # of printed IR: an estimate of size that needs no lifting
 
 

@@ -5,11 +5,11 @@ from __future__ import annotations
 import re
 from typing import Final
 
-from pikos_frontend.errors import InputError
 from pikos_frontend.ir import Address, Function, Global, Operand, Symbol, Unknown
 from pikos_frontend.parse.constants import ConstantReader
 from pikos_frontend.parse.data_layout import DataLayout
 from pikos_frontend.parse.limits import check_program
+from pikos_frontend.parse.numbering import Numbering
 from pikos_frontend.parse.shapes import Shape, ShapeTable
 from pikos_frontend.parse.signatures import (
     NEVER_RETURNS,
@@ -20,8 +20,6 @@ from pikos_frontend.parse.signatures import (
     attribute_flags,
 )
 from pikos_frontend.parse.tokens import Cursor, name_of, protect_strings, type_end
-
-MAX_SITES: Final = 1 << 26
 
 _GLOBAL: Final = re.compile(r'(@(?:"[^"]*"|\S+)) = (.*?)\b(global|constant|alias|ifunc) ')
 _TRAILER: Final = re.compile(r", (?:align (\d+)|!dbg !(\d+))")
@@ -52,10 +50,10 @@ class SymbolTable:
         self.reserved: dict[str, Entry] = {}  # LLVM's own globals
         self.sections: list[tuple[str, int]] = []  # section and symbol
         self.attribute_groups: dict[str, int] = {}
-        self.site_count = 0
         self.has_personality = False
         first_node = text.find("\n!")
         self.metadata_start = len(text) if first_node < 0 else first_node
+        self._numbering = Numbering()
         self._aliases: dict[str, str] = {}
         self._group_of: dict[int, str] = {}
         self._shapes_by_text: dict[str, Shape] = {}
@@ -63,10 +61,6 @@ class SymbolTable:
         self._scan()
         self._apply_attributes()
         self._resolve_aliases()
-        if self.site_count > MAX_SITES:
-            raise InputError(
-                f"the program has more than {MAX_SITES:,} lines of IR; analyse it in parts"
-            )
 
     def initialiser(self, entry: Entry) -> Operand | None:
         if entry.shape is None or entry.start == entry.end:
@@ -103,6 +97,10 @@ class SymbolTable:
     def _add(self, token: str, symbol: Symbol, linkage: str, entry: Entry) -> None:
         symbol.internal = linkage == "internal" or linkage == "private"
         symbol.may_be_null = linkage == "extern_weak"
+        # The compiler numbers its literals in the order in which it meets them.
+        is_literal = symbol.name.startswith(".str") and isinstance(symbol, Global)
+        key = self.text[entry.start : entry.end].rpartition('"')[0] if is_literal else symbol.name
+        symbol.number = self._numbering.of_symbol(key)
         self.symbols.append(symbol)
         self.entries.append(entry)
         if symbol.defined or symbol.name not in self.by_name:
@@ -167,8 +165,6 @@ class SymbolTable:
             while cursor.peek() != ")" and cursor.peek() != "...":
                 function.parameters.append(self.shapes.read(cursor).type)
             function.variadic = cursor.accept("...")
-        function.first_site = self.site_count
-        self.site_count += 1
         self._add(token, function, linkage, Entry(0, 0, 0))
 
     def _add_function(self, start: int, line_end: int) -> int:
@@ -182,14 +178,13 @@ class SymbolTable:
         )
         function.variadic = signature.variadic
         function.by_value = signature.by_value
-        function.first_site = self.site_count
-        self.site_count += 1
         end = line_end
         if signature.defined:
             end = text.find("\n}", line_end)
             lines = text.count("\n", line_end, end)
             function.line_count = lines - text.count("\n    #dbg_", line_end, end)
-            self.site_count += lines + 1  # a terminator may take the next line's site too
+            # Its own site comes first, and a terminator may take the next line's too.
+            function.first_site = self._numbering.first_site(name, lines + 2)
         entry = Entry(start, line_end, end)
         debug = _DEBUG.search(protect_strings(line))
         if debug is not None:

@@ -113,7 +113,7 @@ class ParallelEngine(Engine):
             return
         costs = schedule.concurrent().costs(equations.cost_class())
         began = self._now = perf_counter()
-        if 0.0 <= costs.longest_solve < self._least_task():
+        if 0.0 <= costs.longest_solve < self._least_task(equations):
             # No part of it is worth sending, so its nodes need not be timed. The WTO is quicker.
             if not self._is_unneeded():
                 self._attend()
@@ -148,13 +148,6 @@ class ParallelEngine(Engine):
             self._finish(frame)
             if self.keep:
                 frame.solve.store.check_all()
-
-    def give_up_core(self) -> bool:
-        if self.jobs == 1 or self._workers is not None:  # they end by themselves if of no use
-            return False
-        self.jobs -= 1
-        self._may_start &= self.jobs > 1
-        return True
 
     def restart(self) -> None:
         self._dismiss_workers()
@@ -325,7 +318,6 @@ class ParallelEngine(Engine):
             self._finish(ActiveSolve(task.solve))
             self._switch(PACKING)
             if self._mailbox is not mailbox:  # the owner has been lost meanwhile
-                task.solve.store.equations.disown()
                 return
             reply = task.encode_result(mailbox.peer, ticket)
         except Exception as failure:
@@ -343,7 +335,6 @@ class ParallelEngine(Engine):
 
     def _share(self, mailbox: Mailbox) -> None:
         """Give idle peers the oldest ready work. What is not worth sending runs here at once."""
-        least = self._least_task()
         depth = 0
         while depth < len(self._stack) and self._mailbox is mailbox:
             frame = self._stack[depth]
@@ -352,6 +343,7 @@ class ParallelEngine(Engine):
                 continue
             if mailbox.idle_peers() == 0:
                 return
+            least = self._least_task(frame.solve.store.equations)
             if not self._sharing.has_work_to_spare(frame, least, self._now):
                 depth += 1
                 continue
@@ -360,6 +352,7 @@ class ParallelEngine(Engine):
                 self._run_aside(frame, 0)
             elif not self._hand_out(mailbox, frame, count):
                 return
+        least = self._least_task(None)
         self._share_spare_work(mailbox, least)
         self._next_look = self._now + least / _LOOKS_PER_TASK
 
@@ -376,11 +369,22 @@ class ParallelEngine(Engine):
             elif not self._hand_out(mailbox, spare, count):
                 return
 
-    def _least_task(self) -> float:
+    def _least_task(self, equations: Equations[Any, Any] | None) -> float:
         if self.eager:
             return 0.0
         least = WORK_PER_SEND_COST * self._sending.estimate(self._now)
-        return max(least, _LEAST_TASK_WITH_MEMO) if self._has_memo else least
+        return max(least, _LEAST_TASK_WITH_MEMO) if self._loses_memo(equations) else least
+
+    def _loses_memo(self, equations: Equations[Any, Any] | None) -> bool:
+        return self._has_memo and (equations is None or not equations.has_separate_nodes())
+
+    def _is_worth_workers(self, frame: ActiveSolve) -> bool:
+        equations = frame.solve.store.equations
+        least = self._least_task(equations)
+        if self._loses_memo(equations):
+            share = _FIRST_TASK_SHARE * (self._now - self._born)
+            least = min(max(least, share), _AMPLE_FIRST_TASK)
+        return self._sharing.has_task(frame, least, self._now)
 
     def _hand_out(self, mailbox: Mailbox, frame: ActiveSolve, count: int) -> bool:
         peer = mailbox.claim()
@@ -408,11 +412,7 @@ class ParallelEngine(Engine):
     def _consider_workers(self) -> None:
         if not self.eager:
             self._next_look = self._now + _SECONDS_BETWEEN_LOOKS
-            least = self._least_task()
-            if self._has_memo:
-                share = _FIRST_TASK_SHARE * (self._now - self._born)
-                least = min(max(least, share), _AMPLE_FIRST_TASK)
-            has_task = any(self._sharing.has_task(at, least, self._now) for at in self._stack)
+            has_task = any(self._is_worth_workers(frame) for frame in self._stack)
             if not has_task and self._spare.with_ready_work() is None:
                 return
         from pikos.fixpoint.parallel import workers

@@ -3,25 +3,27 @@
 from __future__ import annotations
 
 from contextlib import suppress
+from hashlib import blake2b
 from typing import Final, final
 
 from pikos.checks.findings import Findings, side_by_side
 from pikos.fixpoint.warrowing.catalogue import make_solver
 from pikos.fixpoint.warrowing.checker import require_post_solution
 from pikos.fixpoint.warrowing.engine import WarrowingEngine
-from pikos.interproc.budget import STOPS, Meter, OverBudgetError, Stage, stages
+from pikos.interproc.budget import STOPS, UNBOUNDED, Meter, OverBudgetError
 from pikos.interproc.constraints.contexts import Key
 from pikos.interproc.constraints.reading import Reading
 from pikos.interproc.constraints.system import ProgramSystem
 from pikos.interproc.constraints.unknowns import BEFORE, VARIABLE, States, unknown
 from pikos.interproc.inliner import Inliner
-from pikos.interproc.startup.entry_points import analyse_entry_points, findings_of_entries
+from pikos.interproc.problems import DIGEST_SIZE
+from pikos.interproc.startup.entry_points import findings_of_entries
 from pikos.interproc.threads.passes import analyse_in_passes, provisional
 from pikos_domains.memory.blocks import Block
 from pikos_domains.state import State
+from pikos_domains.transport import pack_block
 from pikos_frontend.ir import Function
 
-_NO_LIMIT: Final = 1 << 61
 _ADVICE: Final = "--merge-contexts=never turns that off, and may take very long"
 _ONE_CONTEXT: Final = f"gave each function one context, which may add warnings; {_ADVICE}"
 _NOT_SOLVED: Final = (
@@ -43,8 +45,8 @@ class Solution:
         self.variables: dict[tuple[int, int], Block] = {}  # by system and name
 
 
-def solve_program(inliner: Inliner, functions: list[Function]) -> Findings:
-    """What had to be made coarser is told in `Program.notes`."""
+def solve_program(inliner: Inliner, functions: list[Function]) -> Findings | None:
+    """None if it costs too much. What had to be made coarser is told in `Program.notes`."""
     program = inliner.program
     options = program.options
     is_unbounded = options.merge_contexts == "never" or options.proc == "intra"
@@ -57,28 +59,20 @@ def solve_program(inliner: Inliner, functions: list[Function]) -> Findings:
         program.notes.append(_ONE_CONTEXT)
         return findings
     program.notes.append(_NOT_SOLVED)
-    *finer, coarsest = stages(program)
-    for stage in finer:
-        with suppress(OverBudgetError):
-            inliner.begin(stage)
-            return analyse_entry_points(inliner, functions)
-    inliner.begin(coarsest)
-    return analyse_entry_points(inliner, functions)
+    return None
 
 
 def solve_constraints(
     inliner: Inliner, functions: list[Function], by_arguments: bool = True, budget: int = 0
 ) -> Solution:
     """Raises `OverBudgetError` after `budget` steps, unless that is 0."""
-    program = inliner.program
     solution = Solution()
-    had_coarse_threads = program.has_coarse_threads
-    program.has_coarse_threads = True
     inliner.meter = _meter(inliner, budget)
     solved: list[Findings] = []
     try:
         solution.findings = analyse_in_passes(
             inliner.decoded.check_sites,
+            True,
             lambda: _solve_all(inliner, functions, by_arguments, solution, solved),
             _never,
             [],
@@ -88,14 +82,11 @@ def solve_constraints(
             provisional(inliner.decoded.check_sites, side_by_side(solved))
         )
         raise
-    finally:
-        program.has_coarse_threads = had_coarse_threads
     return solution
 
 
 def _meter(inliner: Inliner, budget: int) -> Meter:
-    stage = Stage(min(budget or _NO_LIMIT, _NO_LIMIT), True, _NO_LIMIT, True)
-    return Meter(stage, inliner.stopping.supervisor)
+    return Meter(min(budget or UNBOUNDED, UNBOUNDED), inliner.stopping.supervisor, True)
 
 
 def _never() -> None:
@@ -126,6 +117,8 @@ def _solve_all(
             solution.evaluations += solver.evaluations
             engine.evaluations += solver.evaluations
         callees += reading.findings()
+        if inliner.program.options.digest:
+            callees.append(_digest_of_variables(system, reading))
         _record(solution, number, reading)
     return findings_of_entries(callees)
 
@@ -138,6 +131,16 @@ def _read(system: ProgramSystem, values: dict[int, States | None]) -> Reading:
     reading = Reading(system, values)
     inliner.meter = meter
     return reading
+
+
+def _digest_of_variables(system: ProgramSystem, reading: Reading) -> Findings:
+    """They are in no state, and so in no digest of a function."""
+    digest = blake2b(digest_size=DIGEST_SIZE)
+    for name in sorted(system.variables.initial):
+        value = reading.values[unknown(VARIABLE, name)]
+        assert value is not None
+        digest.update(repr((name, pack_block(value.block()))).encode())
+    return side_by_side([], digest.digest())
 
 
 def _record(solution: Solution, number: int, reading: Reading) -> None:

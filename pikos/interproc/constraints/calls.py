@@ -10,8 +10,8 @@ from pikos.interproc.constraints.contexts import Contexts
 from pikos.interproc.constraints.unknowns import ENTRY, RESULT, States, just, unknown
 from pikos.interproc.context import CallHandler, CallingContext, Merged
 from pikos.interproc.inliner import Inliner
-from pikos.interproc.merging.groups import return_from
-from pikos.interproc.merging.shelving import Shelf
+from pikos.interproc.recursion.groups import return_from
+from pikos.interproc.recursion.shelving import Shelf
 from pikos.semantics import binding
 from pikos.semantics.code import Code
 from pikos.semantics.detached import Detached
@@ -32,6 +32,8 @@ class Caller(CallHandler):
     def __init__(self, inliner: Inliner, contexts: Contexts, access: Access[int, States]) -> None:
         self.inliner = inliner
         self.meter = inliner.meter
+        self.plan = inliner.plan
+        self.decoded = inliner.decoded
         self.hash_consing = inliner.hash_consing
         self.contexts = contexts
         self.access = access
@@ -67,7 +69,7 @@ class Caller(CallHandler):
         result = self.access.get(unknown(RESULT, request.context))
         if result is not None:
             merged = Merged(result.by_key, result.touched, result.written)
-            return_from(context, machine, merged, shelf, call_site)
+            return_from(context, machine, request, merged, shelf, call_site)
         return None
 
     def call_any(

@@ -32,8 +32,8 @@ from pikos.interproc.constraints.unknowns import (
 from pikos.interproc.constraints.variables import Variables
 from pikos.interproc.context import CallingContext
 from pikos.interproc.inliner import Inliner
-from pikos.interproc.merging.groups import grown
 from pikos.interproc.problems import Body
+from pikos.interproc.recursion.groups import grown
 from pikos.interproc.startup.roots import run_entry_point
 from pikos.interproc.summary import changeable
 from pikos.semantics import binding

@@ -1,1 +1,1 @@
-"""Merged calling contexts, for recursion and for programs whose inlining would explode."""
+"""A merged call: it passes its input to the table, and goes on without waiting for the callee."""

@@ -12,7 +12,6 @@ from pikos.interproc.startup.roots import Roots
 from pikos.interproc.threads.passes import with_threads
 from pikos.runtime.limits import StoppedError
 from pikos.semantics.detached import Detached, library_state
-from pikos.semantics.library.unfollowed import with_constant_variables
 from pikos.semantics.machine import BlockResult
 from pikos.semantics.program import Program
 from pikos_domains.memory.contents import ANYTHING
@@ -50,10 +49,9 @@ class DetachedRoots:
             batch.solve(self._memory)
 
     def results(self) -> list[BlockResult]:
-        """So far. Under the preset the batches depend on the schedule, so the order must not."""
+        """So far. The batches depend on the schedule, so the order must not."""
         found = [result for roots in self._batches for result in roots.results()]
-        if self.inliner.cuts_off:
-            found.sort(key=lambda result: result[0])
+        found.sort(key=lambda result: result[0])
         return [result for _, result in found]
 
     def _next_batch(self) -> Roots | None:
@@ -86,4 +84,4 @@ def _any_memory(program: Program, memory: Tree | None, exposure: int) -> Tree | 
             block = block.with_contents(ANYTHING)
             block.exposure = block.sure_exposure = exposure
             memory = insert(memory, name, block)
-    return with_constant_variables(program, memory)
+    return memory

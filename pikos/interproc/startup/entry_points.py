@@ -5,16 +5,16 @@ from __future__ import annotations
 from hashlib import blake2b
 
 from pikos.checks.findings import Findings, side_by_side
-from pikos.interproc.budget import STOPS, OverBudgetError
+from pikos.interproc.budget import STOPS
+from pikos.interproc.contributions import of_calls
 from pikos.interproc.inliner import Inliner
 from pikos.interproc.problems import DIGEST_SIZE
 from pikos.interproc.startup.detached_roots import DetachedRoots
 from pikos.interproc.startup.roots import Roots
-from pikos.interproc.threads.passes import analyse_in_passes, provisional, with_threads
-from pikos.runtime.limits import StoppedError
+from pikos.interproc.summary import Summary
+from pikos.interproc.threads.passes import with_threads
 from pikos.semantics import models
 from pikos.semantics.library.unfollowed import with_constant_variables
-from pikos.semantics.machine import BlockResult
 from pikos.semantics.program import Program
 from pikos_domains.escape import clobber_escaped, escape_blocks, list_block
 from pikos_domains.memory.blocks import EXPOSED, SHARED
@@ -53,31 +53,9 @@ def initial_memory(program: Program) -> Tree | None:
     return with_threads(program.sharing, space.memory, True)
 
 
-def analyse_entry_points(inliner: Inliner, functions: list[Function]) -> Findings:
+def analyse_roots(inliner: Inliner, functions: list[Function]) -> Summary:
     """If it is cut short, it adds what is settled to `Stopping.settled`."""
-    block_results: list[BlockResult] = []  # of the running pass
-    passes: list[Findings] = []
-    try:
-        return analyse_in_passes(
-            inliner.decoded.check_sites,
-            lambda: _analyse_once(inliner, functions, block_results),
-            inliner.begin_again,
-            passes,
-        )
-    except STOPS as error:
-        if not inliner.halts_for(error):
-            raise
-        found = side_by_side([*[callee for at in block_results for callee in at.callees], *passes])
-        inliner.stopping.settled.append(provisional(inliner.decoded.check_sites, found))
-    raise OverBudgetError() if inliner.meter.ran_over else StoppedError()
-
-
-def _analyse_once(
-    inliner: Inliner, functions: list[Function], block_results: list[BlockResult]
-) -> Findings:
-    program = inliner.program
-    memory = initial_memory(program)
-    block_results.clear()
+    memory = initial_memory(inliner.program)
     entries = Roots(inliner, functions, False)
     detached = inliner.detached()
     others = None if detached is None else DetachedRoots(inliner, detached, memory)
@@ -88,14 +66,24 @@ def _analyse_once(
         entries.solve(memory)
         if others is not None:
             others.finish()
+    except STOPS:
+        inliner.stopping.settled.append(side_by_side(_calls_of(entries, others)))
+        raise
     finally:
         engine.offer_spare_work(None)
-        block_results.extend([result for _, result in entries.results()])
-        block_results.extend([] if others is None else others.results())
-    callees = [callee for block_result in block_results for callee in block_result.callees]
-    if program.sharing is not None:
-        block_results.clear()  # the pass's findings are flattened, which frees these
-    return findings_of_entries(callees)
+    findings = findings_of_entries(_calls_of(entries, others))
+    findings.contributions = of_calls(findings.sites, findings.callees)
+    context = entries.context
+    summary = Summary([], findings, context.footprint.overwrites)
+    summary.steps = context.steps
+    summary.take_counts(None, context.reads, inliner.merged_calls.results)
+    return summary
+
+
+def _calls_of(entries: Roots, others: DetachedRoots | None) -> list[Findings]:
+    results = [result for _, result in entries.results()]
+    results += [] if others is None else others.results()
+    return [callee for result in results for callee in result.callees]
 
 
 def findings_of_entries(callees: list[Findings]) -> Findings:

@@ -16,7 +16,6 @@ from pikos.semantics.detached import Detached
 from pikos.semantics.library.callbacks import call_back, expect_later_callees
 from pikos.semantics.library.libc.exit_handlers import AT_EXIT, AT_QUICK_EXIT
 from pikos.semantics.library.libc.process import main_arguments, run_exit_handlers
-from pikos.semantics.library.unfollowed import arguments_of
 from pikos.semantics.machine import RETURN, BlockResult, CallSite, Machine
 from pikos.semantics.program import Program
 from pikos_domains.escape import escape
@@ -62,7 +61,7 @@ class Roots(Problem):
             return Step([pre] * len(self.functions), None)
         inliner = self.inliner
         # A function that was cut off is at the depth limit, or each would cost as much as `main`.
-        depth = inliner.depth_limit - 1 if self.are_detached and inliner.cuts_off else -1
+        depth = inliner.depth_limit - 1 if self.are_detached else -1
         machine = _start(inliner, inliner.program, pre.memory, depth)
         context = machine.frame
         assert isinstance(context, CallingContext)
@@ -72,8 +71,7 @@ class Roots(Problem):
             if not inliner.halts_for(error):
                 raise
             return self.cut_short(node, machine, 0)
-        finally:
-            self.context.steps += context.steps
+        self.context.absorb(context)
         self.context.footprint.touched.update(
             context.footprint.touched.intersection(_EXIT_HANDLERS)
         )
@@ -134,7 +132,7 @@ def _run_process(machine: Machine, function: Function) -> None:
 def _run_detached(machine: Machine, detached: Detached, function: Function) -> None:
     if detached.is_concurrent:
         expect_later_callees(machine)
-    result = call_back(machine, function, arguments_of(machine.program, function))
+    result = call_back(machine, function, [])
     if result is not None:
         machine.leave(RETURN, result)
     for outcome in machine.outcomes:  # what it hands out may run later

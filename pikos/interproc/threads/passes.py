@@ -27,22 +27,22 @@ def with_threads(sharing: Sharing | None, memory: Tree | None, is_main: bool) ->
     memory = insert(memory, THREAD_IDS, list_block((thread + OWN,)))
     memory = insert(memory, LOCKS, no_locks())
     marker = list_block(())
-    marker.hints = (len(sharing.interferences), int(sharing.is_coarse))
+    marker.hints = (sharing.fingerprint, int(sharing.is_coarse))
     return insert(memory, PASS, marker)
 
 
 def analyse_in_passes(
     check_sites: CheckSites,
+    is_coarse: bool,
     analyse: Callable[[], Findings],
     prepare: Callable[[], None],
     latest: list[Findings],
 ) -> Findings:
     """`prepare` runs before each pass but the first. `latest` holds the last pass that ended."""
-    program = check_sites.program
-    sharing = program.sharing
+    sharing = check_sites.program.sharing
     if sharing is None:
         return analyse()
-    sharing.forget(program.has_coarse_threads)
+    sharing.forget(is_coarse)
     while True:
         findings = flatten(analyse(), check_sites)
         latest[:] = [findings]
@@ -65,4 +65,5 @@ def provisional(check_sites: CheckSites, findings: Findings) -> Findings:
 
 def _interfering(recorded: list[Event]) -> list[PackedEvent]:
     """Accesses matter only for the race check."""
-    return sorted({event.packed() for event in recorded if event.kind != events.ACCESS})
+    ignored = (events.ACCESS, events.UNFORESEEN)
+    return sorted({event.packed() for event in recorded if event.kind not in ignored})

@@ -69,6 +69,8 @@ def write_data(space: Workspace, pointer: Pointer, data: Data, certain: bool = T
         initialises = data.initialises and may_initialise(space, pointer)
         changed = block.with_contents(_written(block, at, data, only, initialises))
         changed.zero_low, changed.zero_high = _zero_after(block, at, data, only)
+        if lattice.may_be_undefined(data.head) or lattice.may_be_undefined(data.tail):
+            space.constants.after_unforeseen_write(space, name)
         access.commit(space, name, changed, stored, at.low, at.high + data.most)
     if elsewhere:
         access.store_elsewhere(space, pointers.scrambled(_WORD, stored))

@@ -8,7 +8,7 @@ from typing import Final, final
 from pikos.pointsto.references import address_taken
 from pikos.semantics import models
 from pikos.semantics.coercion import NO_VALUE, any_value
-from pikos.semantics.machine import LONG_JUMP, THROW, CallSite, Machine
+from pikos.semantics.machine import LONG_JUMP, THROW, UNKNOWN_CODE, CallSite, Machine
 from pikos_domains.access import may_be_elsewhere
 from pikos_domains.escape import (
     add_to_list,
@@ -20,7 +20,7 @@ from pikos_domains.escape import (
 )
 from pikos_domains.memory import lattice
 from pikos_domains.memory.blocks import Block
-from pikos_domains.memory.names import ESCAPED, FUNCTION, kind_of, make_name
+from pikos_domains.memory.names import ESCAPED, FUNCTION, kind_of
 from pikos_domains.memory.tree import WIDEN, WIDEN_TO_HINTS
 from pikos_domains.scalar import pointers
 from pikos_domains.scalar.values import Pointer, Value
@@ -29,13 +29,11 @@ from pikos_frontend.ir import Function
 from pikos_frontend.module import Module
 
 _HINTED_ROUNDS: Final = 4
-# Many calls of functions that have merely escaped are an early sign that inlining will explode.
-_STEPS_PER_GUESS: Final = 5000
 
 
 def _functions_with_address(module: Module) -> Block:
     found = address_taken(module)
-    return list_block(tuple(sorted([make_name(FUNCTION, function.index) for function in found])))
+    return list_block(tuple(sorted([models.block_of(function) for function in found])))
 
 
 _ADDRESS_TAKEN: Final = models.define_block(
@@ -50,6 +48,10 @@ def expect_later_callees(machine: Machine) -> None:
     add_to_list(machine, LATER_CALLEES, (_ADDRESS_TAKEN,))
 
 
+def later_callees(machine: Machine) -> tuple[int, ...]:
+    return listed(machine, _ADDRESS_TAKEN) if listed(machine, LATER_CALLEES) else ()
+
+
 def functions_in(machine: Machine, names: tuple[int, ...]) -> list[Function]:
     return [machine.program.function_named(name) for name in names if kind_of(name) == FUNCTION]
 
@@ -61,11 +63,10 @@ def callees_of(machine: Machine, pointer: Pointer) -> list[Function]:
     """
     names = set(pointer.targets)
     if may_be_elsewhere(pointer):
-        later = listed(machine, _ADDRESS_TAKEN) if listed(machine, LATER_CALLEES) else ()
+        later = later_callees(machine)
         detached = machine.frame.detached
         if detached is None:
             names.update(listed(machine, ESCAPED), later)
-            machine.frame.charge(_STEPS_PER_GUESS * len(names))
         else:
             detached.may_run(machine, later)
     return functions_in(machine, tuple(sorted(names)))
@@ -180,12 +181,18 @@ def run_unknown_code(
     detached = machine.frame.detached
     if detached is not None:
         detached.may_run(machine, ())
-    clobber_escaped(machine, initialises)
+    # A merged call lets blocks escape that unknown code has never seen.
+    merges = machine.frame.meets_unknown_code()
+    clobber_escaped(machine, initialises and not merges)
     program = machine.program
     if program.sharing is not None:
         program.sharing.release_escaped_locks(machine)
     if detached is None and program.options.proc == "inter" and _escaped_functions(machine):
-        repeat(machine, [lambda: _call_escaped(machine)])
+        machine.block_result.guesses += (machine.site,)
+        if merges:
+            call_back(machine, UNKNOWN_CODE, [])
+        else:
+            repeat(machine, [lambda: call_escaped(machine, _escaped_functions(machine))])
     may_leave_abruptly(machine, may_unwind)
 
 
@@ -201,16 +208,24 @@ def _escaped_functions(machine: Machine) -> list[Function]:
     return [found for found in functions_in(machine, listed(machine, ESCAPED)) if found.defined]
 
 
-def _call_escaped(machine: Machine) -> Value:
+def callbacks_of_unknown_code(machine: Machine) -> list[Function]:
+    """Merged calls let more functions escape than unknown code can get hold of."""
+    functions = _escaped_functions(machine)
+    pre_analysis = machine.frame.pre_analysis() if functions else None
+    if pre_analysis is None:
+        return functions
+    return [each for each in functions if pre_analysis.facts.is_called_back(each)]
+
+
+def call_escaped(machine: Machine, functions: list[Function]) -> Value:
     """Unknown code calls one of them, or none."""
     before = after = machine.snapshot()
-    for function in _escaped_functions(machine):
+    for function in functions:
         machine.restore(before)
-        machine.frame.charge(_STEPS_PER_GUESS)
         result = call_back(machine, function, [])
         if result is not None:
             escape(machine, result)
-            clobber_escaped(machine)
+            clobber_escaped(machine, not machine.frame.meets_unknown_code())
             after = join_states(after, machine.snapshot())
     machine.restore(after)
     return NO_VALUE

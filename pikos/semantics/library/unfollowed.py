@@ -7,7 +7,6 @@ from __future__ import annotations
 
 from functools import partial
 
-from pikos.options import PAPER
 from pikos.semantics.coercion import any_value
 from pikos.semantics.library.callbacks import may_leave_abruptly, run_unknown_code
 from pikos.semantics.machine import CallSite, Machine
@@ -34,23 +33,20 @@ def call_unfollowed(
     machine: Machine, function: Function, arguments: list[Value], call_site: CallSite
 ) -> Value | None:
     program = machine.program
-    detached = machine.frame.detached
-    if detached is not None and program.options.preset == PAPER:
+    if machine.frame.detached is not None:
         return _cut_off(machine, function, arguments, call_site)
-    pre_analysis = program.pre_analysis()
+    pre_analysis = machine.frame.pre_analysis()
     call_facts = (
         None if pre_analysis is None else pre_analysis.facts.call_facts(function, machine.site)
     )
     if pre_analysis is None or call_facts is None or program.has_threads:
         run_unknown_code(machine, arguments, call_site.may_unwind)
-        if detached is None and program.frees:
+        if program.frees:
             maybe_free_escaped(machine)
     else:
         initialise_reachable(machine, arguments, partial(pre_analysis.may_write, call_facts))
         for argument in arguments:
             escape(machine, argument)
-        if detached is not None:
-            detached.expose(machine, ())
         _expose_contents(machine)
         rewritten = listed(machine, REWRITTEN)
         _clobber_except(
@@ -122,9 +118,3 @@ def with_constant_variables(program: Program, memory: Tree | None) -> Tree | Non
             initial = program.initial_block(variable)
             memory = insert(memory, name, block.with_contents(initial.contents))
     return memory
-
-
-def arguments_of(program: Program, function: Function) -> list[Value]:
-    """What holds of them in every call."""
-    pre_analysis = program.pre_analysis()
-    return [] if pre_analysis is None else pre_analysis.arguments(function)

@@ -6,7 +6,7 @@ from typing import final
 
 from pikos.checks import fca, nullity, sound, uva
 from pikos.semantics.coercion import adapt, any_value
-from pikos.semantics.library.callbacks import callees_of, run_unknown_code
+from pikos.semantics.library.callbacks import callees_of, later_callees, run_unknown_code
 from pikos.semantics.library.cxx.exceptions import select_handler
 from pikos.semantics.library.libc.jumps import jump as long_jump
 from pikos.semantics.machine import (
@@ -107,7 +107,7 @@ class Call(Operation):
             return self._call_guesses(
                 machine, self._plausible(machine, pointer, callees), arguments
             )
-        callees = self._plausible(machine, pointer, callees_of(machine, pointer))
+        callees = self._plausible(machine, pointer, _candidates(machine, pointer))
         if not pointer.wild:
             return machine.frame.call(machine, callees, arguments, call_site) if callees else None
         fca.report_unknown(machine, self.name)
@@ -125,6 +125,7 @@ class Call(Operation):
         self, machine: Machine, callees: list[Function], arguments: list[Value]
     ) -> Value | None:
         machine.tentative = True
+        machine.block_result.guesses += (self.site,)
         returned = machine.frame.call(machine, callees, arguments, self.call_site)
         machine.tentative = False
         return returned
@@ -132,11 +133,11 @@ class Call(Operation):
     def _callees_by_points_to(self, machine: Machine, pointer: Pointer) -> list[Function]:
         """All that a wild pointer may name, if the points-to analysis knows them."""
         program = machine.program
-        pre_analysis = program.pre_analysis()
+        pre_analysis = machine.frame.pre_analysis()
         if pre_analysis is None:
             return []
         callees, may_stray = pre_analysis.facts.callees(self.site)
-        if callees and machine.frame.detached is None and program.options.proc == "inter":
+        if callees and program.options.proc == "inter":
             possible = callees_of(machine, pointer)
             callees = [callee for callee in callees if callee in possible]
         if callees and may_stray:
@@ -196,6 +197,16 @@ class Call(Operation):
                 machine.restore(outcome.state)
                 machine.registers[self.carried] = result
                 landing.edge.follow(machine)
+
+
+def _candidates(machine: Machine, pointer: Pointer) -> list[Function]:
+    """Without points-to facts, the table's entry for unknown code calls all that has escaped."""
+    frame = machine.frame
+    if may_be_elsewhere(pointer) and frame.meets_unknown_code() and frame.pre_analysis() is None:
+        named = pointers.union(pointer.targets, later_callees(machine))
+        callees = callees_of(machine, pointer)
+        return [at for at in callees if not at.defined or machine.program.name_of(at) in named]
+    return callees_of(machine, pointer)
 
 
 @final

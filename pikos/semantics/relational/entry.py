@@ -27,12 +27,7 @@ def on_entry(
     if plan is None:
         return None
     ground = Ground(space.registers, plan.slots, space.memory)
-    relations = no_relations(top, plan.slots)
-    for terms, constant, is_equality in facts:
-        for name, _ in terms:
-            relations = _with_variable(space, ground, relations, name)
-        after = assuming(relations.numeric, Linear(terms, constant), is_equality)
-        relations = relations.holding(after or relations.numeric)
+    relations = assuming_facts(space, ground, no_relations(top, plan.slots), facts)
     for slot in range(len(plan.slots)):  # so that the caller learns what is tested here
         name, value = plan.slots[slot], space.registers[slot]
         if variables.kind_of(name) == ARGUMENT and isinstance(value, Interval):
@@ -47,6 +42,17 @@ def on_entry(
         if variables.kind_of(name) == CELL:
             relations = relations.assigning(variables.with_kind(name, ENTRY), variable(name))
     return _with_argv(relations, arguments) if plan.is_main else relations
+
+
+def assuming_facts(
+    space: Workspace, ground: Ground, relations: Relations, facts: tuple[Fact, ...]
+) -> Relations:
+    for terms, constant, is_equality in facts:
+        for name, _ in terms:
+            relations = _with_variable(space, ground, relations, name)
+        after = assuming(relations.numeric, Linear(terms, constant), is_equality)
+        relations = relations.holding(after or relations.numeric)
+    return relations
 
 
 def _with_variable(space: Workspace, ground: Ground, relations: Relations, name: int) -> Relations:

@@ -66,7 +66,7 @@ def _is_implied(constraint: Constraint, ground: Ground) -> bool:
     return high <= 0 and (low == 0 or not constraint.is_equality)
 
 
-def _news(relations: Relations, ground: Ground) -> list[Constraint]:
+def news_in(relations: Relations, ground: Ground) -> list[Constraint]:
     """Equalities first, as they say the most."""
     news = [each for each in relations.numeric.constraints() if is_telling(each)]
     news = [each for each in news if not _is_implied(each, ground)]
@@ -109,7 +109,7 @@ def facts_for(
         return ()
     relations = relations.without(list(relations.known.difference(visible, actuals)))
     facts: list[Fact] = []
-    for news in _news(relations, Ground(machine.registers, tuple(slots), machine.memory)):
+    for news in news_in(relations, Ground(machine.registers, tuple(slots), machine.memory)):
         if len(news.linear.terms) > 1:
             terms = sorted([(actuals.get(name, name), at) for name, at in news.linear.terms])
             facts.append((tuple(terms), news.linear.constant, news.is_equality))
@@ -123,17 +123,21 @@ def _any_cell(values: list[Linear]) -> bool:
 def _is_visible(machine: Machine, name: int, roots: set[int], mentioned: int) -> bool:
     """A guess, within two steps. A callee that goes farther merely knows less."""
     target = variables.block_of(name)
-    if target in roots or _is_among(target, mentioned):
+    if target in roots or _is_among(machine, target, mentioned):
         return True
     block = machine.block(target)
     for holder in () if block is None else block.holders:
-        if _is_among(holder, mentioned) or any(recent_name(root) == holder for root in roots):
+        if _is_among(machine, holder, mentioned) or any(
+            recent_name(root) == holder for root in roots
+        ):
             return True
     return False
 
 
-def _is_among(block: int, symbols: int) -> bool:
-    return kind_of(block) == GLOBAL and symbols >> index_of(block) & 1 != 0
+def _is_among(machine: Machine, block: int, symbols: int) -> bool:
+    if kind_of(block) != GLOBAL:
+        return False
+    return symbols >> machine.program.module.by_number[index_of(block)].index & 1 != 0
 
 
 @final
@@ -266,5 +270,5 @@ def hand_back(
     counted = [name for name in relations.cells if overwrites.hits(name)]
     parameters = [variables.make(ARGUMENT, at) for at in range(len(function.parameters))]
     ground = Ground(exit.registers + entry.registers, (THE_RESULT, *parameters), exit.memory)
-    constraints = _news(relations.without(idle), ground)
+    constraints = news_in(relations.without(idle), ground)
     return Handback(function, constraints, counted) if constraints or counted else None

@@ -24,6 +24,8 @@ ACCESS: Final = 10  # the lowest and highest offset, the stride, the size and th
 # Of a function, or of nothing.
 ESCAPE: Final = 11
 BLIND_JOIN: Final = 12
+# Of a block, in any program: a write that the facts of `pointsto/mod_ref.py` do not cover.
+UNFORESEEN: Final = 13
 
 _WITHOUT_REFERENCES: Final = 2  # later versions of `marshal` depend on what is shared
 

@@ -10,6 +10,7 @@ Such a name stands for every block of that site, with everything that it ever ho
 
 from __future__ import annotations
 
+from hashlib import blake2b
 from typing import Final, final
 
 from pikos.checks import race
@@ -58,7 +59,7 @@ from pikos_domains.scalar.values import UNBOUNDED, Pointer, Value
 from pikos_domains.transport import pack_block
 from pikos_domains.workspace import Workspace
 
-PASS: Final = make_name(THREAD, 0, 5)  # differs in each pass, so the memo drops what read the last
+PASS: Final = make_name(THREAD, 0, 5)  # has a hash of the interference, for the memo
 
 
 def translated(value: Value) -> Value:
@@ -92,15 +93,19 @@ class Sharing:
         self.thread_locals = thread_locals
         self.is_coarse = is_coarse  # all that threads share holds any value, so one pass will do
         self.interferences: list[list[PackedEvent]] = []  # by pass, for a spawned worker
+        self.fingerprint = 0  # of those
         self._interference = Interference(frees)
 
     def forget(self, is_coarse: bool) -> None:
         self.is_coarse = is_coarse
         self.interferences = []
+        self.fingerprint = 0
         self._interference = Interference(self.frees)
 
     def learn(self, events_of_pass: list[PackedEvent]) -> bool:
         self.interferences.append(events_of_pass)
+        data = as_payload((self.fingerprint, events_of_pass))
+        self.fingerprint = int.from_bytes(blake2b(data, digest_size=16).digest(), "big")
         return self._interference.learn([unpack_event(packed) for packed in events_of_pass])
 
     def interference(self, space: Workspace | None) -> Interference:

@@ -62,7 +62,7 @@ def _method(module: Module, symbol_name: str) -> Pointer:
     size = module.pointer_size
     symbol = module.by_name.get(symbol_name)
     if symbol is not None:
-        return pointers.to_block(size, make_name(FUNCTION, symbol.index))
+        return pointers.to_block(size, make_name(FUNCTION, symbol.number))
     return cells.not_null(size)
 
 

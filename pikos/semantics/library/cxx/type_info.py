@@ -20,8 +20,8 @@ _MOST_PARTS: Final = 256
 
 def symbol_name(machine: Machine, name: int) -> str:
     """Of the symbol that a block stands for, or empty."""
-    symbols = machine.program.module.symbols
-    if kind_of(name) in (GLOBAL, CONSTANT, FUNCTION) and index_of(name) < len(symbols):
+    symbols = machine.program.module.by_number
+    if kind_of(name) in (GLOBAL, CONSTANT, FUNCTION) and index_of(name) in symbols:
         return symbols[index_of(name)].name
     return TYPE_OF_BLOCK.get(name, "")
 

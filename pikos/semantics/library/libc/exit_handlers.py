@@ -14,6 +14,7 @@ from pikos.semantics.library.alternatives import Alternatives, call_pointer, fit
 from pikos.semantics.library.invocation import Invocation
 from pikos.semantics.library.libc import jumps
 from pikos.semantics.machine import LONG_JUMP, RETURN, Machine
+from pikos_domains.access import may_be_elsewhere
 from pikos_domains.memory import contents, lattice
 from pikos_domains.memory.blocks import LARGEST_SIZE, Block
 from pikos_domains.scalar import intervals, pointers
@@ -36,6 +37,11 @@ def _registry(module: Module) -> Block:
 
 AT_EXIT: Final = models.define_block(48, "the exit handlers", _registry)
 AT_QUICK_EXIT: Final = models.define_block(49, "the quick-exit handlers", _registry)
+
+
+def may_hold_wild_handler(registry: Block, pointer_size: int) -> bool:
+    held = contents.read_range(registry.contents, _ENTRIES, LARGEST_SIZE, _ENTRY_SIZE, pointer_size)
+    return may_be_elsewhere(lattice.as_pointer(held))
 
 
 def _count(machine: Machine, registry: Pointer) -> tuple[int, int]:

@@ -1,5 +1,5 @@
 // options: --merge-contexts=always --merge-steps=1
-// Past the budget, recursive functions are analysed on any input.
+// Past the budget, recursive functions are merged.
 #include <stdarg.h>
 static int divisor = 1, untouched = 1, cells[4];
 static int descend(int depth, int *out, ...) {
@@ -15,7 +15,7 @@ static int descend(int depth, int *out, ...) {
 int main(int argc, char **argv) {
   int local = 1;
   if (argc > 9) return 0;
-  descend(4, &local, 0); // ALARM sound
+  descend(4, &local, 0);
   cells[0] = 1 / untouched; // SAFE dbz
   if (argc > 1) return 1 / local; // ALARM dbz
   return 1 / divisor; // ALARM dbz

@@ -73,7 +73,7 @@ static void replaced(int n) {
 static void failed(size_t n) {
   char *p = malloc(n);
   if (!p && n > (size_t)-5)
-    *p = 0; // ERROR nullity
+    *p = 0; // ALARM nullity
 }
 
 int main(int argc, char **argv) {

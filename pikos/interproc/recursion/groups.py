@@ -10,18 +10,25 @@ from __future__ import annotations
 from heapq import heappop, heappush
 from typing import Final, final
 
-from pikos.checks.findings import Findings
+from pikos.checks.findings import ALL_SITES, Findings
 from pikos.interproc.activation import Activation, how_of
 from pikos.interproc.bodies import Bodies
 from pikos.interproc.context import CallingContext, Group, Merged
-from pikos.interproc.merging.shelving import Shelf
+from pikos.interproc.recursion.shelving import Shelf
 from pikos.interproc.summary import as_result, changeable, take_blocks
-from pikos.interproc.warm_start import WarmStart
 from pikos.semantics.code import Code
-from pikos.semantics.machine import CallSite, Machine, Request
+from pikos.semantics.machine import RETURN, CallSite, Machine, Request
+from pikos.semantics.relational.handover import Fact
+from pikos.semantics.relational.joined import (
+    facts_of,
+    handback_of,
+    joinable_input,
+    joinable_result,
+    without_locals,
+)
 from pikos_domains.memory.tree import WIDEN, WIDEN_TO_HINTS, Tree, differing_keys, find, insert
 from pikos_domains.scalar.values import Value
-from pikos_domains.state import NOTHING_DEMOTED, State, join_states, state_includes, widen_states
+from pikos_domains.state import State, join_states, state_includes, widen_states
 from pikos_domains.workspace import Footprint
 
 ROOT: Final = -1  # the call from outside, which keeps its own input
@@ -30,23 +37,27 @@ _HINTED_WIDENINGS: Final = 4
 
 
 def call_member(
-    context: CallingContext, machine: Machine, group: Group, callee: Code, number: int,
-    arguments: list[Value], call_site: CallSite, recursive: bool,
+    context: CallingContext, machine: Machine, merged: Merged | None, callee: Code,
+    arguments: list[Value], facts: tuple[Fact, ...], call_site: CallSite, recursive: bool,
 ) -> None:  # fmt: skip
     """Leaves every outcome in `machine.outcomes`."""
     caller = context.code
     machine.forget_cells(None)
-    shelf = Shelf(machine, caller, arguments) if recursive and caller is not None else None
-    state = State(arguments, machine.memory, NOTHING_DEMOTED)
-    machine.block_result.requests.append(Request(callee.function, machine.site, state))
-    merged = group.results.get(number)
+    shelf = None
+    if recursive and caller is not None:
+        shelf = Shelf(machine, caller, arguments)
+        facts = without_locals(facts, caller.locals)
+    state = joinable_input(machine, machine.program.numeric, arguments, facts)
+    request = Request(callee.function, machine.site, state)
+    machine.block_result.requests.append(request)
     if merged is not None:
-        return_from(context, machine, merged, shelf, call_site)
+        return_from(context, machine, request, merged, shelf, call_site)
 
 
 def return_from(
     context: CallingContext,
     machine: Machine,
+    request: Request,
     merged: Merged,
     shelf: Shelf | None,
     call_site: CallSite,
@@ -63,7 +74,13 @@ def return_from(
         value = result.registers[0]
         if shelf is not None:
             value = shelf.restore(machine, value, result.demoted)
-        machine.leave(how_of(key), as_result(machine, how_of(key), value, call_site))
+        how = how_of(key)
+        value = as_result(machine, how, value, call_site)
+        handback = None
+        if machine.relations is not None and how == RETURN:
+            handback = handback_of(request.function, request.state.registers, result)
+        if handback is None or handback.apply(machine, call_site, value):
+            machine.leave(how, value)
 
 
 @final
@@ -75,7 +92,6 @@ class _Member:
         self.result_changes = 0
         self.latest: Activation | None = None
         self.callers: set[int] = set()
-        self.warm_start = WarmStart(code.schedule)
 
 
 @final
@@ -91,14 +107,8 @@ class GroupSolver:
         self.members = {ROOT: _Member(outer.code, entry)}
         self.cycle = 0  # set if the group turns out to be part of a larger recursion
         self.footprint = Footprint()
-        self.called = 0
         self._queue: list[tuple[int, int]] = []
         self._queued: set[int] = set()
-
-    def restart(self, outer: CallingContext, entry: State) -> None:
-        """Prepare for another call from outside, on a larger input. The members keep theirs."""
-        self.outer = outer
-        self.members[ROOT].entry = entry
 
     def solve(self) -> Activation:
         """The last analysis of the call from outside."""
@@ -127,14 +137,16 @@ class GroupSolver:
             outer.call_handler, outer.program, member.code, sites, outer.depth, blocked
         )
         context.group = group
-        if self.bodies.merges:  # its loops go on from its last analysis
-            context.warm_start = member.warm_start
+        context.facts = (
+            outer.facts if number == ROOT else facts_of(member.entry, member.code.locals)
+        )
         entry, splits = member.entry, self.bodies.options.partitioning == "return"
         activation = self.bodies.analyse(context, entry.registers, entry.memory, splits)
         member.latest = activation
         self.footprint.touched.update(context.footprint.touched)
-        self.called |= context.called
-        outer.take_over(context.steps, context.own_steps)
+        outer.absorb(context)
+        if number != ROOT:
+            activation.doubtful = ALL_SITES  # its input is a join
         if activation.cycle:
             self._absorb_cycle(number, activation.cycle)
             return
@@ -194,7 +206,7 @@ class GroupSolver:
                 block = find(state.memory, name)
                 if block is not None:
                     memory = insert(memory, name, block)
-            new = State(state.registers, memory, state.demoted)
+            new = State(state.registers, memory, state.demoted, joinable_result(state))
             old = exits.get(key)
             if old is None or not state_includes(old, new):
                 changed = True
@@ -234,6 +246,8 @@ class GroupSolver:
 def _matters(before: State, after: State, touched: set[int]) -> bool:
     registers = before.registers
     if any(registers[index] is not after.registers[index] for index in range(len(registers))):
+        return True
+    if facts_of(before, []) != facts_of(after, []):
         return True
     return not touched.isdisjoint(differing_keys(before.memory, after.memory))
 

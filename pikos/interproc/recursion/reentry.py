@@ -8,7 +8,6 @@ as a recursive group. Going on with every call meanwhile would try callbacks in 
 from __future__ import annotations
 
 from pikos.interproc.context import CallingContext
-from pikos.interproc.merging.merger import Merger
 from pikos.semantics.call_graph import CallGraph
 from pikos_frontend.ir import Function
 
@@ -25,17 +24,14 @@ def skips_call(graph: CallGraph, context: CallingContext, cycle: int, callee: in
     return True
 
 
-def reentered(
-    graph: CallGraph, context: CallingContext, callees: list[Function], merger: Merger | None
-) -> int:
-    """The callees that are active further out, and would be followed."""
+def reentered(graph: CallGraph, context: CallingContext, callees: list[Function]) -> int:
+    """The callees that are active further out."""
     outside = _outside(graph, context)
     found = 0
     if outside:
         for callee in callees:
             number = graph.numbers.get(callee.index, -1)
-            is_outside = number >= 0 and outside >> number & 1 != 0
-            if is_outside and (merger is None or not merger.gives_up_on(number, True)):
+            if number >= 0 and outside >> number & 1:
                 found |= 1 << number
     return found
 

@@ -1,5 +1,5 @@
 // options: --merge-contexts=always
-// Callbacks are analysed once, on any input, and unknown code covers what they do.
+// Callbacks are merged, and each call of unknown code forgets what they may change.
 #include <stdlib.h>
 extern void subscribe(void (*)(void)), dispatch(void);
 extern int __ikos_nondet_int(void);

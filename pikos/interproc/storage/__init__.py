@@ -1,0 +1,1 @@
+"""Summaries that outlive their process: shared among workers, or cached between runs."""

@@ -1,0 +1,1 @@
+"""The table of merged functions: which to merge, and the rounds that solve it."""
