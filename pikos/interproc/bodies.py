@@ -47,7 +47,11 @@ class Bodies:
         wants_warm_start = code.loop_depth > deepest and self.options.preset != PAPER
         if wants_warm_start:
             context.warm_start = WarmStart(code.schedule)
-        engine = self.engine if context.warm_start is None else self.sequential
+        # A task would send back a whole memory for each merged call that it makes.
+        stays = context.warm_start is not None or (
+            context.call_handler.plan.uses_table and not code.is_wide
+        )
+        engine = self.sequential if stays else self.engine
         self.latest_memory = memory
         context.called |= self.decoded.code_read_for(
             self.decoded.graph.numbers[code.function.index]

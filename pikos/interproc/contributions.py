@@ -10,6 +10,7 @@ from typing import Any, final
 
 from pikos.checks.findings import Contributions, Findings
 from pikos.interproc.decoded import Decoded
+from pikos.interproc.known_blocks import KnownBlocks
 from pikos.interproc.plan import Key
 from pikos_domains.memory.tree import Tree, differing_keys, find, update
 from pikos_domains.state import State, join_states
@@ -108,22 +109,30 @@ def unpack_key(data: Key, decoded: Decoded) -> Key:
 
 
 def pack_contributions(
-    contributions: Contributions | None, base: Tree | None, decoded: Decoded
+    contributions: Contributions | None,
+    base: Tree | None,
+    decoded: Decoded,
+    known: KnownBlocks | None,
 ) -> object:
     """Each state is a difference from the one before."""
     packed: list[object] = []
     for key, contribution in joined(contributions).items():
-        packed.append(
-            (pack_key(key, decoded), contribution.chain, pack_state(contribution.state, base))
-        )
+        state = contribution.state
+        data = pack_state(state, base) if known is None else known.pack_state(state, base)
+        packed.append((pack_key(key, decoded), contribution.chain, data))
         base = contribution.state.memory
     return packed
 
 
-def unpack_contributions(data: Any, base: Tree | None, decoded: Decoded) -> Contributions | None:
+def unpack_contributions(
+    data: Any, base: Tree | None, decoded: Decoded, known: KnownBlocks | None
+) -> Contributions | None:
     by_key: dict[Key, Contribution] = {}
     for key, chain, packed in data:
-        state = unpack_state(packed, base, decoded.program.numeric)
+        top = decoded.program.numeric
+        state = (
+            unpack_state(packed, base, top) if known is None else known.unpack_state(packed, base)
+        )
         by_key[unpack_key(key, decoded)] = Contribution(state, chain)
         base = state.memory
     return Joined(by_key) if by_key else None

@@ -12,6 +12,7 @@ from pikos.interproc.contributions import (
     unpack_key,
 )
 from pikos.interproc.decoded import Decoded
+from pikos.interproc.known_blocks import KnownBlocks
 from pikos.interproc.results import unpack_result
 from pikos.interproc.summary import Effect, Summary
 from pikos.pointsto.values import bits_in
@@ -26,14 +27,18 @@ from pikos_domains.transport import pack_block, unpack_block
 from pikos_frontend.ir import Function
 
 
-def pack_call(findings: Findings, base: Tree | None, decoded: Decoded) -> object:
-    contributions = pack_contributions(findings.contributions, base, decoded)
+def pack_call(
+    findings: Findings, base: Tree | None, decoded: Decoded, known: KnownBlocks | None = None
+) -> object:
+    contributions = pack_contributions(findings.contributions, base, decoded, known)
     return pack_findings(findings, decoded.check_sites), contributions
 
 
-def unpack_call(data: Any, base: Tree | None, decoded: Decoded) -> Findings:
+def unpack_call(
+    data: Any, base: Tree | None, decoded: Decoded, known: KnownBlocks | None = None
+) -> Findings:
     findings = unpack_findings(data[0])
-    findings.contributions = unpack_contributions(data[1], base, decoded)
+    findings.contributions = unpack_contributions(data[1], base, decoded, known)
     return findings
 
 
@@ -69,10 +74,10 @@ def unpack_conditions(data: Any, decoded: Decoded) -> Summary:
     return summary
 
 
-def pack_outcome(summary: Summary, decoded: Decoded) -> object:
+def pack_outcome(summary: Summary, decoded: Decoded, known: KnownBlocks | None = None) -> object:
     return (
         [_pack_effect(effect) for effect in summary.effects],
-        pack_call(summary.findings, summary.memory, decoded),
+        pack_call(summary.findings, summary.memory, decoded, known),
         summary.overwrites.pack(),
         None if summary.result is None else summary.result.pack(),
         (summary.written, summary.steps, list(summary.samples)),
@@ -80,12 +85,17 @@ def pack_outcome(summary: Summary, decoded: Decoded) -> object:
 
 
 def unpack_outcome(
-    summary: Summary, data: Any, decoded: Decoded, arguments: list[Value], memory: Tree | None
+    summary: Summary,
+    data: Any,
+    decoded: Decoded,
+    arguments: list[Value],
+    memory: Tree | None,
+    known: KnownBlocks | None = None,
 ) -> None:
     """Into what `unpack_conditions` gave, for an input that meets them."""
     effects, findings, overwrites, result, (summary.written, summary.steps, samples) = data
     summary.effects = [_unpack_effect(effect, decoded) for effect in effects]
-    summary.findings = unpack_call(findings, memory, decoded)
+    summary.findings = unpack_call(findings, memory, decoded, known)
     summary.overwrites = unpack_overwrites(overwrites)
     summary.result = None if result is None else unpack_result(result, decoded.program.numeric)
     summary.samples = frozenset(samples)

@@ -38,7 +38,9 @@ def call_each(
     inner.footprint = machine.footprint
     problem = indirect_call(bodies, inner, callees, call_site, machine.site)
     start = State(arguments, machine.memory, NOTHING_DEMOTED)
-    bodies.engine.solve(bodies.decoded.star(len(callees)), problem, start)
+    # Beside a table, the callees that are still inlined are cheap.
+    engine = bodies.sequential if handler.plan.uses_table else bodies.engine
+    engine.solve(bodies.decoded.star(len(callees)), problem, start)
     own = machine.block_result
     if inner.cut:
         for result in problem.final_results():

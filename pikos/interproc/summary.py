@@ -127,6 +127,7 @@ class Summary:
         for block in self.inputs:
             if block is not None:
                 total += (fingerprint(block.contents) & 0xFFFFFFF) + len(block.holders)
+                total += block.hints[0] & 0xFFFFFFF if block.hints else 0  # tells passes apart
         return total
 
     def take_counts(

@@ -23,6 +23,7 @@ from pikos.interproc.decoded import Decoded, star_schedule
 from pikos.interproc.flat_summaries import pack_call, unpack_call
 from pikos.interproc.indirect_calls import indirect_call
 from pikos.interproc.inliner import Inliner
+from pikos.interproc.known_blocks import KnownBlocks
 from pikos.interproc.problems import Body, IndirectCall, Problem, TaskCodec
 from pikos.interproc.startup.roots import Roots
 from pikos.interproc.table.rounds import Round
@@ -73,12 +74,19 @@ class MarshalCodec(TaskCodec):
         self.inherited_results = 0  # and how many results of the table they have
         self._sent: dict[int, _Link] = {}
         self._received: dict[int, _Link] = {}
+        self._known: dict[int, KnownBlocks] = {}  # for rounds
 
     def forget_peers(self) -> None:
         self.inherited = None
         self.inherited_results = 0
         self._sent = {}
         self._received = {}
+        self._known = {}
+
+    def _known_to(self, peer: int) -> KnownBlocks:
+        if peer not in self._known:
+            self._known[peer] = KnownBlocks(self.decoded.program.numeric)
+        return self._known[peer]
 
     def pack_task(self, problem: Problem, inputs: list[State], peer: int) -> object:
         link = self._sent.setdefault(peer, _Link(self.inherited))
@@ -89,13 +97,18 @@ class MarshalCodec(TaskCodec):
         roots = None
         if isinstance(problem, Roots):
             roots = [function.index for function in problem.functions], problem.are_detached
-        entries = (problem.numbers, problem.steps) if isinstance(problem, Round) else None
+        entries = (problem.numbers, problem.steps, peer) if isinstance(problem, Round) else None
         inliner = context.call_handler
         assert isinstance(inliner, Inliner)
         results = inliner.merged_calls.results
         news = results.pack_since(max(link.logged, self.inherited_results))
         link.logged = len(results.log)
-        states = [link.chain.pack(state) for state in inputs]
+        if entries is None:
+            states = [link.chain.pack(state) for state in inputs]
+        else:
+            bases = [None, *[state.memory for state in inputs]]
+            known = self._known_to(peer)
+            states = [known.pack_state(state, bases[at]) for at, state in enumerate(inputs)]
         place = function, context.sites, context.depth, context.blocked
         return place, group, call, roots, entries, news, states
 
@@ -108,6 +121,8 @@ class MarshalCodec(TaskCodec):
         context.group = (
             None if group is None else _unpack_group(group, link, inliner.program.numeric)
         )
+        if entries is not None:
+            return self._unpack_round(inliner, entries, states, peer)
         link.chain.top = inliner.program.numeric
         inputs = [link.chain.unpack(state) for state in states]
         if call is not None:
@@ -116,13 +131,25 @@ class MarshalCodec(TaskCodec):
                 _unpack_indirect_call(inliner, context, call),
                 inputs,
             )
-        if entries is not None:
-            return star_schedule(len(entries[0])), Round(inliner, entries[0], entries[1]), inputs
         if roots is not None:
             problem = Roots(inliner, [_function(context, index) for index in roots[0]], roots[1])
             return inliner.decoded.star(len(problem.functions)), problem, inputs
         assert code is not None
         return code.schedule, Body(context, self, code, None), inputs
+
+    def _unpack_round(self, inliner: Inliner, entries: Any, states: list[Any], owner: int) -> Task:
+        round = Round(inliner, entries[0], entries[1])
+        round.peers = (owner, entries[2])
+        inputs: list[State] = []
+        for data in states:
+            inputs.append(
+                self._known_to(owner).unpack_state(data, inputs[-1].memory if inputs else None)
+            )
+        return star_schedule(len(round.numbers)), round, inputs
+
+    def _pack_round(self, round: Round, inputs: list[State]) -> object:
+        owner, own = round.peers
+        return own, round.pack_summaries(inputs, self._known_to(owner))
 
     def pack_result(
         self, problem: Problem, inputs: list[State], outputs: list[State], held: list[BlockResult]
@@ -145,7 +172,7 @@ class MarshalCodec(TaskCodec):
             (context.called, context.cycle),
             context.cut,
             (context.steps, context.own_steps, context.samples, context.reads),
-            problem.pack_summaries(inputs) if isinstance(problem, Round) else None,
+            self._pack_round(problem, inputs) if isinstance(problem, Round) else None,
             problem.taken if isinstance(problem, Body) else None,
             None if context.detached is None else context.detached.report(),
         )
@@ -170,7 +197,7 @@ class MarshalCodec(TaskCodec):
         for key, count in (reads or {}).items():
             context.note_read(key, count)
         if isinstance(problem, Round):
-            problem.unpack_summaries(summaries, inputs)
+            problem.unpack_summaries(summaries[1], inputs, self._known_to(summaries[0]))
         elif isinstance(problem, Body):
             problem.taken.update(taken)
         if context.detached is not None:

@@ -304,7 +304,7 @@ class ParallelEngine(Engine):
             frame, task = self._sent.pop(ticket)
             frame.outstanding -= 1
             if kind == FAILURE:
-                frame.failure = decode_failure(sender, body)
+                frame.failure = frame.failure or decode_failure(sender, body)
             else:
                 self._complete(frame, task, body)
         self._switch(WORKING)
@@ -329,7 +329,7 @@ class ParallelEngine(Engine):
         try:
             task.complete(body)
         except Exception as failure:
-            frame.failure = failure
+            frame.failure = frame.failure or failure
         self._workers_used = perf_counter()
         self._sending.record(task.overhead, self._workers_used)
 

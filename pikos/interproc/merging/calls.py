@@ -8,7 +8,8 @@ from pikos.checks.findings import nothing_found
 from pikos.interproc.context import CallingContext
 from pikos.interproc.contributions import Contribution, Joined
 from pikos.interproc.decoded import Decoded
-from pikos.interproc.merging.havoc import Effects, EffectsIndex, Havoc
+from pikos.interproc.merging.effects import Effects, EffectsIndex
+from pikos.interproc.merging.havoc import Havoc
 from pikos.interproc.merging.outcomes import after_deeds, before_deeds, overlay, take_contents
 from pikos.interproc.plan import Key
 from pikos.interproc.results import PARTITIONS, Result, Results
@@ -61,7 +62,7 @@ class MergedCalls:
                 facts = facts_for(machine, code, call_site, self.graph.variables_of(number))
             state = joinable_input(machine, machine.program.numeric, bound, facts)
             unset: tuple[int, ...] = ()
-            if len(callees) == 1:
+            if len(callees) == 1 and not self.graph.cycles[number]:
                 unset = _uninitialised(machine, self.effects.of(callees), arguments)
             inputs[number, _threads_and_locks(machine), unset] = Contribution(state, ())
         if not inputs:

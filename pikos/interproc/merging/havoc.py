@@ -7,13 +7,10 @@ from __future__ import annotations
 
 from typing import final
 
-from pikos.pointsto.mod_ref import ModRef
+from pikos.interproc.merging.effects import Effects, EffectsIndex
 from pikos.pointsto.uses import EVERYWHERE, Ranges, Use, Uses, shifted, united
-from pikos.semantics.call_graph import CallGraph
 from pikos.semantics.library.callbacks import later_callees
-from pikos.semantics.library.effects import library_of
 from pikos.semantics.machine import Machine
-from pikos.semantics.program import Program
 from pikos_domains.access import may_be_elsewhere, writable_block
 from pikos_domains.escape import (
     add_to_list,
@@ -25,72 +22,17 @@ from pikos_domains.escape import (
 from pikos_domains.memory import contents
 from pikos_domains.memory.blocks import EXPOSED, LIVE, MAYBE_FREED, SHARED, Block, forgotten
 from pikos_domains.memory.lattice import equal, may_be_undefined, targets_of
-from pikos_domains.memory.names import ESCAPED, FOREIGN, FUNCTION, HEAP, age_of, kind_of
+from pikos_domains.memory.names import (
+    ESCAPED,
+    FOREIGN,
+    HEAP,
+    age_of,
+    kind_of,
+)
 from pikos_domains.memory.tree import insert
 from pikos_domains.scalar import intervals
 from pikos_domains.scalar.pieces import ANY_BYTE
 from pikos_domains.scalar.values import Interval, Pointer, Value
-from pikos_frontend.ir import Function
-
-
-@final
-class Effects:
-    """`Uses`, with the names of blocks in place of symbols."""
-
-    def __init__(self, program: Program, uses: Uses, functions: int) -> None:
-        self.uses = uses
-        self.functions = functions  # whose effects they are, as a mask
-        self.variables: list[tuple[int, Use]] = []
-        self.parameters: list[tuple[int, Use]] = []
-        for root, use in uses.roots.items():
-            if root < 0:
-                self.parameters.append((~root, use))
-            else:
-                self.variables.append((program.name_of(program.module.symbols[root]), use))
-        self.variables.sort(key=lambda each: each[0])
-        captured = [name for name, use in self.variables if use.is_captured]
-        self.escaping = tuple([name for name in captured if kind_of(name) == FUNCTION])
-        self.parameters.sort(key=lambda each: each[0])
-
-    def written_arguments(self, arguments: list[Value]) -> list[Value]:
-        return [arguments[at] for at, use in self.parameters if use.written and at < len(arguments)]
-
-    def written_blocks(self, arguments: list[Value]) -> list[int]:
-        """Those that it names, or is given."""
-        names = {name for name, use in self.variables if use.written}
-        for argument in self.written_arguments(arguments):
-            names.update(targets_of(argument))
-        return sorted(names)
-
-
-@final
-class EffectsIndex:
-    def __init__(self, graph: CallGraph) -> None:
-        self.graph = graph
-        self.program = graph.program
-        self._by_names: dict[tuple[int, ...], Effects] = {}
-        self._mod_ref: ModRef | None = None
-        self._known: dict[tuple[bool, tuple[int, ...]], Effects] = {}
-
-    def of(self, functions: list[Function], is_given_escaped: bool = False) -> Effects:
-        key = is_given_escaped, tuple([function.index for function in functions])
-        effects = self._known.get(key)
-        if effects is None:
-            module = self.program.module
-            if self._mod_ref is None:
-                self._mod_ref = ModRef(module, library_of(module, self.program.options.libc))
-            uses = self._mod_ref.of_any(functions, is_given_escaped)
-            numbers = self.graph.numbers
-            mask = sum({1 << numbers[index] for index in key[1] if index in numbers})
-            effects = self._known[key] = Effects(self.program, uses, mask)
-        return effects
-
-    def of_escaped(self, names: tuple[int, ...]) -> Effects:
-        effects = self._by_names.get(names)
-        if effects is None:
-            functions = [self.program.function_named(at) for at in names if kind_of(at) == FUNCTION]
-            effects = self._by_names[names] = self.of(functions, True)
-        return effects
 
 
 def within(block: Block, ranges: Ranges) -> list[tuple[int, int]]:
@@ -117,8 +59,7 @@ class Havoc:
         self.flags.add_flags(effects.uses)
         self.functions |= effects.functions
         for name, use in effects.variables:
-            if kind_of(name) != FUNCTION:
-                self._use(name, use, 0, 0)
+            self._use(name, use, 0, 0)
         if effects.escaping:
             add_to_list(self.machine, ESCAPED, effects.escaping)
             if self.machine.program.has_threads:

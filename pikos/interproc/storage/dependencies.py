@@ -7,7 +7,7 @@ from hashlib import blake2b
 from typing import Any, Final, final
 
 from pikos.interproc.decoded import Decoded
-from pikos.interproc.merging.havoc import EffectsIndex
+from pikos.interproc.merging.effects import EffectsIndex
 from pikos.pointsto.values import bits_in
 from pikos_domains.memory.blocks import Block
 from pikos_domains.memory.lattice import targets_of
@@ -28,6 +28,7 @@ class Inputs:
     """Within one run, where the code is the same for all."""
 
     def __init__(self) -> None:
+        self.is_lasting = False
         self._blocks: dict[Block, bytes] = {}
 
     def of_arguments(self, arguments: list[Value]) -> bytes:
@@ -61,6 +62,7 @@ class InputsAndCode(Inputs):
 
     def __init__(self, decoded: Decoded, effects: EffectsIndex) -> None:
         super().__init__()
+        self.is_lasting = True
         self.decoded = decoded
         self.effects = effects
         self.program = decoded.program
@@ -167,13 +169,13 @@ class InputsAndCode(Inputs):
             function = self.decoded.graph.functions[number]
             effects = self.effects.of([function])
             uses = effects.uses
-            names = tuple([name for name, _ in effects.variables])
+            names = tuple(effects.fixed)
             digest = self._effects[number] = hashed(
                 (
                     function.number,
                     [(at, use.fields()) for at, use in effects.variables + effects.parameters],
                     (uses.writes_elsewhere, uses.frees_elsewhere, uses.calls_elsewhere),
-                    self.of_targets(names),
+                    (self.of_targets(names), effects.escaping),
                     self._parameters(number),
                 )
             )

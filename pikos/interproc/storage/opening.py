@@ -9,7 +9,7 @@ from contextlib import suppress
 from typing import Final
 
 from pikos.interproc.decoded import Decoded
-from pikos.interproc.merging.havoc import EffectsIndex
+from pikos.interproc.merging.effects import EffectsIndex
 from pikos.interproc.storage.dependencies import Inputs, InputsAndCode
 from pikos.interproc.storage.store import Store
 from pikos.options import PAPER, RESOURCES, Options

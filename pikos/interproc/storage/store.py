@@ -45,13 +45,17 @@ class Store:
         self.log = log
         self.inputs = inputs
         self.least_steps = least_steps
-        self.hits = 0
         self._heads: dict[int, _Head | None] = {}  # by their place; None if of no use to this run
         self._looked = 0
 
     def add(self, key: int, summary: Summary, steps: int) -> None:
         size = len(summary.touched) // 4 + len(summary.written)
-        if summary.result is None and steps < self.least_steps + _STEPS_PER_BLOCK * size:
+        is_costly = steps >= self.least_steps + _STEPS_PER_BLOCK * size
+        is_of_table = summary.result is not None or summary.memory is not None
+        # Between workers, the inputs that it passes to the table would cost more than it saves.
+        if not (is_costly or summary.result is not None) or (
+            is_of_table and not self.inputs.is_lasting
+        ):
             return
         inputs = self.inputs
         head: Any = (
@@ -101,7 +105,6 @@ class Store:
                 blocks = self.inputs.of_inputs([find(memory, name) for name in touched])
             body = self.log.read(record.body) if head.blocks == blocks else None
             if body is not None:
-                self.hits += 1
                 del self._heads[record.head.start]
                 unpack_outcome(summary, marshal.loads(body), self.decoded, arguments, memory)
                 return summary

@@ -1,6 +1,6 @@
 """The order of rounds: callers before callees for inputs, and the reverse for results.
 
-Entries on one level do not call each other directly, unless they are part of one recursion.
+Entries on one level call each other only through a pointer, or by a call that closes a recursion.
 """
 
 from __future__ import annotations
@@ -28,10 +28,10 @@ class Sweep:
         return len(self._pending) > 0
 
     def turn(self) -> Iterator[list[Key]]:
-        """What is added to an earlier level meanwhile, as by a pointer, waits for the next turn."""
-        current = 0
+        """What is added meanwhile to a level that it has reached waits for the next turn."""
+        current = -1
         while True:
-            ahead = [level for level in self._pending if level >= current]
+            ahead = [level for level in self._pending if level > current]
             if not ahead:
                 return
             current = min(ahead)
@@ -45,17 +45,15 @@ class Levels:
     def __init__(self, graph: CallGraph, plan: Plan) -> None:
         self._depths = dict.fromkeys(range(len(graph.functions)), 0)
         self._heights = self._depths.copy()
-        components = strong_components(graph.callees)
-        for component in components:
-            below = [at for number in component for at in graph.callees[number]]
-            height = max([self._heights[at] + int(plan.merges(at)) for at in below] + [0])
-            self._heights.update(dict.fromkeys(component, height))
-        for component in reversed(components):
-            depth = max([self._depths[number] for number in component])
-            step = int(any(plan.merges(number) for number in component))
-            for callee in [at for number in component for at in graph.callees[number]]:
-                self._depths[callee] = max(self._depths[callee], depth + step)
-            self._depths.update(dict.fromkeys(component, depth))
+        order = [at for component in strong_components(graph.callees)[::-1] for at in component]
+        places = {number: place for place, number in enumerate(order)}
+        calls = [(at, to) for at in order for to in graph.callees[at] if places[to] > places[at]]
+        for caller, callee in calls:
+            depth = self._depths[caller] + int(plan.merges(caller))
+            self._depths[callee] = max(self._depths[callee], depth)
+        for caller, callee in reversed(calls):
+            height = self._heights[callee] + int(plan.merges(callee))
+            self._heights[caller] = max(self._heights[caller], height)
         last = len(graph.functions) + 1
         self._depths[plan.unknown_code] = last  # anyone may call it
         self._heights[plan.unknown_code] = 0

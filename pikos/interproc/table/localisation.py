@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from typing import Final, final
 
-from pikos.interproc.merging.havoc import EffectsIndex
+from pikos.interproc.merging.effects import Constants, EffectsIndex
 from pikos.semantics.library.callbacks import LATER_CALLEES
 from pikos.semantics.library.libc.exit_handlers import AT_EXIT, AT_QUICK_EXIT, may_hold_wild_handler
 from pikos.semantics.program import Program
@@ -56,7 +56,7 @@ class Localiser:
 
     def over(self, known: Tree | None, state: State, function: Function | None) -> State:
         """`known`, with the blocks of `state` that the function or unknown code can reach."""
-        search = _Search(self.program, state.memory)
+        search = _Search(self.index.constants, state.memory)
         records: list[int] = self._declared.copy()
         add_names_of_kind(state.memory, LIBRARY, records)
         add_names_of_kind(state.memory, THREAD, records)
@@ -100,8 +100,8 @@ class Localiser:
 
 @final
 class _Search:
-    def __init__(self, program: Program, memory: Tree | None) -> None:
-        self.program = program
+    def __init__(self, constants: Constants, memory: Tree | None) -> None:
+        self.constants = constants
         self.memory = memory
         self.blocks: list[tuple[int, Block]] = []
         self.seen: set[int] = set()
@@ -114,11 +114,12 @@ class _Search:
                 continue
             self.seen.add(name)
             kind = kind_of(name)
-            block = self.program.block(name) if kind == CONSTANT else find(self.memory, name)
+            block = find(self.memory, name)
             if block is not None:
                 pending.extend(targets_of(block.contents))
-                if kind != CONSTANT:
-                    self.blocks.append((name, block))
+                self.blocks.append((name, block))
+            elif kind == CONSTANT:
+                pending += self.constants.held_by(name)
             elif kind == FUNCTION:
                 self.functions.append(name)
             elif age_of(name) == FOREIGN:

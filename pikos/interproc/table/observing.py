@@ -9,7 +9,7 @@ from __future__ import annotations
 from typing import Final, final
 
 from pikos.checks.events import Event
-from pikos.interproc.merging.havoc import Effects
+from pikos.interproc.merging.effects import Effects
 from pikos.interproc.results import PUBLISHES, RELEASES, SHARES, STARTS, USES, Exit, Result
 from pikos.semantics import storage
 from pikos.semantics.library.callbacks import LATER_CALLEES

@@ -66,13 +66,14 @@ class Refinement:
     def _refine(self, latest: Pass, budget: int) -> None:
         """Half of the budget is for the exact plan, and half for those that merge."""
         planner = Planner(latest.solved())
-        left = budget // 2 + min(self.inliner.meter.distinct_steps, budget // 2)
+        left, first = budget // 2, self.inliner.meter.distinct_steps
         # Callbacks of unknown code run in every order, on ever new inputs.
         most = budget // _SMALL if planner.has_callbacks else budget * _MOST_REUSE
-        if planner.exact_steps <= most and self._pass(self._exact, left) is not None:
+        if planner.exact_steps <= most and self._pass(self._exact, left + first) is not None:
             return
         passes = _GROWTH if self.inliner.program.has_threads else 1
         target, reached = budget // (2 * _GROWTH * passes), -1
+        left += min(first, budget)
         while True:
             plan, predicted = planner.within(target)
             if predicted == reached:

@@ -15,6 +15,7 @@ from pikos.interproc.flat_summaries import (
     unpack_outcome,
 )
 from pikos.interproc.inliner import Inliner
+from pikos.interproc.known_blocks import KnownBlocks
 from pikos.interproc.problems import Problem
 from pikos.interproc.summary import Summary
 from pikos.interproc.table.entries import analyse_entry
@@ -37,6 +38,7 @@ class Round(Problem):
         self.steps = steps  # that each may take
         self.inputs: dict[int, State] = {}  # by node
         self.summaries: dict[int, Summary] = {}
+        self.peers = (0, 0)  # of a task: its owner, and the process that runs it
 
     def solve(self, inputs: list[State]) -> list[Summary]:
         self.inputs = dict(enumerate(inputs, 1))
@@ -65,12 +67,14 @@ class Round(Problem):
         return Step(outputs, None)
 
     def weight(self, node: int) -> int:
+        if self.peers[0]:  # a failure would leave a longer chain of owners with unread results
+            return 0
         return 1 + self.steps[node - 1] // _STEPS_PER_WEIGHT if node else 1
 
     def has_separate_nodes(self) -> bool:
         return True
 
-    def pack_summaries(self, inputs: list[State]) -> object:
+    def pack_summaries(self, inputs: list[State], known: KnownBlocks) -> object:
         """Each with the place of its input among those of the task."""
         decoded = self.inliner.decoded
         return [
@@ -78,16 +82,17 @@ class Round(Problem):
                 node,
                 inputs.index(self.inputs[node]),
                 pack_conditions(it, decoded),
-                pack_outcome(it, decoded),
+                pack_outcome(it, decoded, known),
             )
             for node, it in self.summaries.items()
         ]
 
-    def unpack_summaries(self, data: Any, inputs: list[State]) -> None:
+    def unpack_summaries(self, data: Any, inputs: list[State], known: KnownBlocks) -> None:
         decoded = self.inliner.decoded
         for node, place, conditions, outcome in data:
             given = self.inputs[node] = inputs[place]
             summary = unpack_conditions(conditions, decoded)
-            unpack_outcome(summary, outcome, decoded, given.registers, given.memory)
-            self.inliner.meter.count(summary.samples)
+            unpack_outcome(summary, outcome, decoded, given.registers, given.memory, known)
             self.summaries[node] = summary
+        for summary in self.summaries.values():  # only now, as `known` must see all of the data
+            self.inliner.meter.count(summary.samples)

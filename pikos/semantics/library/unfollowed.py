@@ -1,4 +1,4 @@
-"""Calls of the program's own functions that are not followed: detached, or under `--proc intra`.
+"""Calls of the program's own functions that are not followed: cut off, or under `--proc intra`.
 
 They act like unknown code, except on the blocks that the points-to analysis shows them to spare.
 """

@@ -34,6 +34,8 @@ def joinable_input(
             name = slots[position] + ranges.natural_view(value, slots[position], relations.known)
             if name not in relations.known:
                 relations = ground.introduce(relations, name) or relations
+    own = sorted([name for name in relations.known if variables.kind_of(name) == ARGUMENT])
+    relations = relations.holding(relations.numeric.relate(own))
     return State(arguments, space.memory, NOTHING_DEMOTED, relations)
 
 
