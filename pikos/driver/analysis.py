@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import time
 from collections.abc import Callable
-from contextlib import closing, nullcontext
+from contextlib import closing, nullcontext, suppress
 from typing import Any, NamedTuple
 
 from pikos.checks.findings import (
@@ -217,10 +217,14 @@ class _Run:
         inliner = analysis.inliner
         whole = inliner.stopping.whole
         coarsened = self.notes or coarsening_notes(analysis.refinement)
-        self.notes = (self.supervisor.note(whole is not None), *coarsened)
         inliner.release()
+        if whole is not None:
+            self.notes = (self.supervisor.note(True), *coarsened)
+            with suppress(MemoryError):  # the alarms alone take far less
+                return self._outcome(analysis, whole, True)._replace(complete=False)
+        self.notes = (self.supervisor.note(), *coarsened)
         findings = whole or side_by_side(inliner.stopping.settled)
-        return self._outcome(analysis, findings, whole is not None)._replace(complete=False)
+        return self._outcome(analysis, findings, False)._replace(complete=False)
 
     def _outcome(self, analysis: Analysis, findings: Findings, is_whole: bool) -> Outcome:
         verdicts = Verdicts(

@@ -9,7 +9,7 @@ from pikos.checks.alarms import Alarm, Inspector
 from pikos.checks.events import Event
 from pikos.checks.findings import Finding, Findings, Unchecked, without_errors
 from pikos.fixpoint.engine import Engine
-from pikos.interproc.budget import STOPS
+from pikos.interproc.budget import STOPS, OverBudgetError
 from pikos.interproc.certainty import (
     as_spans,
     doubtful_sites,
@@ -70,7 +70,7 @@ class Activation:
         findings.unchecked = self.unchecked
         findings.contributions = of_calls(sites, callees)
         findings.merged, findings.doubtful = self.merged, self.doubtful
-        findings.has_errors = self.has_errors
+        findings.has_errors = self.has_errors or any(callee.has_errors for _, callee in more_calls)
         if self.events:
             hash_consing = self.context.call_handler.hash_consing
             findings.events = [hash_consing.event(event) for event in self.events]
@@ -123,6 +123,11 @@ def analyse_body(
         space.relations = on_entry(space, program.numeric, code, arguments, context.facts)
     try:
         engine.solve(code.schedule, body, space.state())
+    except OverBudgetError:
+        if not context.call_handler.meter.is_stopped:
+            raise
+        context.settled = _settled(context, code, body, False)  # a worker was not told of the stop
+        raise StoppedError from None
     except STOPS as error:
         if context.call_handler.halts_for(error):
             context.settled = _settled(context, code, body, False)

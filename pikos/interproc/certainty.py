@@ -10,6 +10,7 @@ from pikos.interproc.problems import Body
 from pikos.interproc.reachability import is_surely_reached
 from pikos.semantics.code import Code
 from pikos.semantics.machine import NO_CUT, BlockResult
+from pikos_frontend.project.client import CLIENT
 
 
 def merge_alarms(
@@ -99,6 +100,8 @@ def doubtful_sites(
     conditions = decoded.conditions.of(code.function)
     context.called |= decoded.as_read(conditions.read)
     guesses = {site for result in body.block_results.values() for site in result.guesses}
+    if code.function.name == CLIENT:  # a library's exports are there to be called
+        guesses.clear()
     return [
         site
         for site, nodes in faulty.items()

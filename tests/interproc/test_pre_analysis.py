@@ -103,7 +103,7 @@ def test_a_call_under_intra_changes_only_what_it_may(tmp_path):
 
 def test_a_merged_call_changes_only_what_it_may(tmp_path):
     result = check(tmp_path, EFFECTS, **MERGED)
-    assert any("reads" in note for note in result.notes)
+    assert any("merged the calling contexts" in note for note in result.notes)
 
 
 def test_a_merged_function_gets_the_arguments_and_callees_of_real_calls(tmp_path):

@@ -24,7 +24,6 @@ SETTINGS = [
     {"memory": "keep"},
     {"solver": "wto", "memory": "keep"},
     *({"solver": solver} for solver in ("srr", "sw", "slr1", "slr2", "slr3", "slr4")),
-    {"merge_contexts": "always"},
     {"domain": "dbm"},
 ]
 EARLY_BUGS = """

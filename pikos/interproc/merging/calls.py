@@ -172,8 +172,9 @@ def _leave(
         machine.restore(before)
         for name in named:
             claim = exit.blocks.get(name)
-            if claim is not None and name in havoc.written:
-                take_contents(machine, name, claim, havoc.written[name])
+            written = () if claim is None else havoc.written_in(name)
+            if claim is not None and written:
+                take_contents(machine, name, claim, written)
         how = key // PARTITIONS
         value = as_result(machine, how, exit.state.registers[0], call_site)
         handback = None if machine.relations is None else handback_of(callee, arguments, exit.state)

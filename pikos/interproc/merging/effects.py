@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import final
+from typing import Final, final
 
 from pikos.pointsto.mod_ref import ModRef
 from pikos.pointsto.uses import CAPTURE, READ, Use, Uses
@@ -16,8 +16,19 @@ from pikos_domains.memory.names import (
     GLOBAL,
     kind_of,
 )
+from pikos_domains.memory.tree import Tree, find, unshared_keys
+from pikos_domains.relations.overwrites import WHOLE, Overwrites
 from pikos_domains.scalar.values import Value
 from pikos_frontend.ir import Function
+
+_MANY_VARIABLES: Final = 16  # fewer are quicker looked at than compared
+
+
+def _variables_in(memory: Tree | None) -> Tree | None:
+    """The tree branches on the lowest bits first, and those of a variable's name are zero."""
+    while memory is not None and 0 < memory.bit < 32:
+        memory = memory.zero
+    return memory
 
 
 @final
@@ -68,17 +79,41 @@ class Effects:
                         variables[target] = variables.get(target, held).join(held)
                     elif kind_of(target) == FUNCTION and held is CAPTURE:
                         escaping.add(target)
-        self.variables = [(name, variables[name]) for name in sorted(variables)]
+        self.variables = {name: variables[name] for name in sorted(variables)}
+        self.written = frozenset([name for name, use in variables.items() if use.written])
+        self.overwrites = Overwrites()
+        for name in self.written:
+            for start, end in variables[name].written:
+                self.overwrites.add(name, max(start, 0), min(end, WHOLE))
+        self._settled: Tree | None = None  # variables that a call would leave as they are
+        self._pointing: set[int] = set()  # those among them whose targets it might not
         self.parameters = [(position, parameters[position]) for position in sorted(parameters)]
         self.escaping = tuple(sorted(escaping))  # functions
         self.fixed.sort()
+
+    def unsettled(self, memory: Tree | None) -> list[int]:
+        """All the variables that a call may change or let escape from, and perhaps more."""
+        if self._settled is None:
+            return list(self.variables)
+        changed = unshared_keys(self._settled, _variables_in(memory))
+        return sorted(self._pointing.union([name for name in changed if name in self.variables]))
+
+    def settle(self, memory: Tree | None, unsettled: list[int]) -> None:
+        """`memory` is what a call has left."""
+        if len(self.variables) < _MANY_VARIABLES:
+            return
+        self._settled, self._pointing = _variables_in(memory), set()
+        for name in unsettled:
+            block, use = find(memory, name), self.variables[name]
+            if block is not None and (use.written or use.leaked) and targets_of(block.contents):
+                self._pointing.add(name)
 
     def written_arguments(self, arguments: list[Value]) -> list[Value]:
         return [arguments[at] for at, use in self.parameters if use.written and at < len(arguments)]
 
     def written_blocks(self, arguments: list[Value]) -> list[int]:
         """Those that it names, or is given."""
-        names = {name for name, use in self.variables if use.written}
+        names = set(self.written)
         for argument in self.written_arguments(arguments):
             names.update(targets_of(argument))
         return sorted(names)

@@ -5,7 +5,7 @@ A pointer that is forgotten, or that the callee may keep, escapes. All else stay
 
 from __future__ import annotations
 
-from typing import final
+from typing import Final, final
 
 from pikos.interproc.merging.effects import Effects, EffectsIndex
 from pikos.pointsto.uses import EVERYWHERE, Ranges, Use, Uses, shifted, united
@@ -20,7 +20,15 @@ from pikos_domains.escape import (
     maybe_free_escaped,
 )
 from pikos_domains.memory import contents
-from pikos_domains.memory.blocks import EXPOSED, LIVE, MAYBE_FREED, SHARED, Block, forgotten
+from pikos_domains.memory.blocks import (
+    EXPOSED,
+    LIVE,
+    MAYBE_FREED,
+    SHARED,
+    Block,
+    equal_blocks,
+    forgotten,
+)
 from pikos_domains.memory.lattice import equal, may_be_undefined, targets_of
 from pikos_domains.memory.names import (
     ESCAPED,
@@ -33,6 +41,8 @@ from pikos_domains.memory.tree import insert
 from pikos_domains.scalar import intervals
 from pikos_domains.scalar.pieces import ANY_BYTE
 from pikos_domains.scalar.values import Interval, Pointer, Value
+
+_VARIABLES_PER_STEP: Final = 2
 
 
 def within(block: Block, ranges: Ranges) -> list[tuple[int, int]]:
@@ -49,7 +59,8 @@ class Havoc:
 
     def __init__(self, machine: Machine) -> None:
         self.machine = machine
-        self.written: dict[int, Ranges] = {}
+        self._written: dict[int, Ranges] = {}  # through arguments
+        self._added: list[Effects] = []
         self.flags = Uses()
         self.functions = 0  # whose effects count
         self._escaping: list[int] = []
@@ -58,8 +69,8 @@ class Havoc:
     def add(self, effects: Effects, arguments: list[Value]) -> None:
         self.flags.add_flags(effects.uses)
         self.functions |= effects.functions
-        for name, use in effects.variables:
-            self._use(name, use, 0, 0)
+        self._added.append(effects)
+        self._use_variables(effects)
         if effects.escaping:
             add_to_list(self.machine, ESCAPED, effects.escaping)
             if self.machine.program.has_threads:
@@ -68,6 +79,36 @@ class Havoc:
             if position < len(arguments):
                 self._use_argument(arguments[position], use)
         self.escape([])
+
+    def written_blocks(self) -> set[int]:
+        return set(self._written).union(*[effects.written for effects in self._added])
+
+    def written_in(self, name: int) -> Ranges:
+        ranges = self._written.get(name, ())
+        for effects in self._added:
+            if name in effects.written:
+                ranges = united(ranges, effects.variables[name].written)
+        block = self.machine.block(name) if ranges else None
+        is_lost = block is not None and block.exposure == EXPOSED and self.flags.writes_elsewhere
+        return EVERYWHERE if is_lost else ranges
+
+    def _use_variables(self, effects: Effects) -> None:
+        """Calls follow one another, so most variables are as the last one left them."""
+        machine, variables = self.machine, effects.variables
+        work = machine.work + len(variables) // _VARIABLES_PER_STEP
+        machine.footprint.touched.update(variables)
+        machine.footprint.written.update(effects.written)
+        for name in effects.unsettled(machine.memory):
+            self._let_escape(name, variables[name], 0, 0)
+        self.escape([])
+        names = effects.unsettled(machine.memory)
+        for name in names:
+            self._forget(name, variables[name].written)
+        effects.settle(machine.memory, names)
+        if machine.program.has_relations:
+            machine.footprint.overwrites.absorb(effects.overwrites)
+            machine.forget_cells(effects.overwrites)
+        machine.work = work  # the same whichever were settled
 
     def add_escaped_functions(self, index: EffectsIndex) -> None:
         """Any of them may run, and may let more of them escape."""
@@ -98,24 +139,30 @@ class Havoc:
             self.flags.frees_elsewhere |= use.is_freed
 
     def _use(self, name: int, use: Use, low: int, high: int) -> None:
-        block = self.machine.block(name)
-        if use.is_captured:
-            self._escaping.append(name)
-        if block is None:
+        self._let_escape(name, use, low, high)
+        if writable_block(self.machine, name) is None:
             return
         if use.is_freed and kind_of(name) == HEAP:
             self._freed.append(name)
         if use.written:
             written = shifted(use.written, low, high)
-            self.written[name] = united(self.written.get(name, ()), written)
-        if (use.written or use.leaked) and not use.is_captured and targets_of(block.contents):
+            self._written[name] = united(self._written.get(name, ()), written)
+
+    def _let_escape(self, name: int, use: Use, low: int, high: int) -> None:
+        block = self.machine.block(name)
+        if use.is_captured:
+            self._escaping.append(name)
+        elif block is not None and (use.written or use.leaked) and targets_of(block.contents):
             for start, end in within(block, shifted(united(use.written, use.leaked), low, high)):
                 self._escaping += targets_of(contents.copy(block.contents, start, end - start))
 
     def finish(self) -> None:
         machine = self.machine
-        for name in sorted(self.written):
-            self._forget(name)
+        for name in sorted(self._written):
+            machine.footprint.written.add(name)
+            for start, end in self._written[name]:
+                machine.overwrite(name, max(start, 0), end)
+            self._forget(name, self._written[name])
         if self.flags.writes_elsewhere:
             clobber_escaped(machine, False)
         if self.flags.frees_elsewhere and machine.program.frees:
@@ -127,22 +174,18 @@ class Havoc:
                 changed.freed = MAYBE_FREED if block.freed == LIVE else block.freed
                 machine.adjust(name, changed)
 
-    def _forget(self, name: int) -> None:
+    def _forget(self, name: int, ranges: Ranges) -> None:
         """Other threads learn of the writes from the analysis of the callee."""
         machine = self.machine
-        block = writable_block(machine, name)
+        block = machine.block(name)
         if block is None:
             return
-        machine.footprint.written.add(name)
         changed = block
-        for start, end in within(block, self.written[name]):
-            machine.overwrite(name, start, end)
+        for start, end in within(block, ranges):
             changed = _without(changed, start, end)
-        if changed is not block and age_of(name) != FOREIGN:
+        if age_of(name) != FOREIGN and not equal_blocks(changed, block):
             machine.memory = insert(machine.memory, name, changed)
-        machine.work += len(block.contents.parts)  # the same whether or not it changes
-        if block.exposure == EXPOSED and self.flags.writes_elsewhere:
-            self.written[name] = EVERYWHERE
+        machine.work += len(block.contents.parts)
 
 
 def _without(block: Block, start: int, end: int) -> Block:

@@ -71,9 +71,11 @@ def before_deeds(machine: Machine, results: list[Result]) -> None:
 
 
 def after_deeds(havoc: Havoc, results: list[Result]) -> None:
+    sharing = havoc.machine.program.sharing
+    follows_threads = sharing is not None and not sharing.is_coarse
     for lock in _objects_of(results, RELEASES):
         locks.release(havoc.machine, lock)
-    for name in sorted(havoc.written) if havoc.machine.program.has_threads else []:
+    for name in sorted(havoc.written_blocks()) if follows_threads else []:
         _interfere(havoc.machine, name)
 
 

@@ -173,7 +173,10 @@ class InputsAndCode(Inputs):
             digest = self._effects[number] = hashed(
                 (
                     function.number,
-                    [(at, use.fields()) for at, use in effects.variables + effects.parameters],
+                    [
+                        (at, use.fields())
+                        for at, use in [*effects.variables.items(), *effects.parameters]
+                    ],
                     (uses.writes_elsewhere, uses.frees_elsewhere, uses.calls_elsewhere),
                     (self.of_targets(names), effects.escaping),
                     self._parameters(number),

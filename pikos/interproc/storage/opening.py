@@ -10,12 +10,14 @@ from typing import Final
 
 from pikos.interproc.decoded import Decoded
 from pikos.interproc.merging.effects import EffectsIndex
-from pikos.interproc.storage.dependencies import Inputs, InputsAndCode
+from pikos.interproc.storage.dependencies import Inputs, InputsAndCode, hashed
 from pikos.interproc.storage.store import Store
 from pikos.options import PAPER, RESOURCES, Options
+from pikos.pointsto.references import address_taken
 from pikos.runtime.build import build, digest_of
 from pikos.runtime.record_log import MOST_BYTES, log_at, nameless_log
 from pikos.semantics.program import Program
+from pikos_domains.transport import pack_block
 
 _FILE: Final = re.compile(r"[0-9a-f]{32}\.summaries(\.\d+)?")
 _MOST_FOLDER_BYTES: Final = 512 << 20
@@ -76,7 +78,16 @@ def _setting(program: Program) -> str:
         (program.is_interruptible, [function.name for function in module.destructors]),
     )
     names = sorted(variables), sorted(asked + types)
-    return digest_of(build(), sys.version, repr((chosen, facts, names)))
+    return digest_of(build(), sys.version, repr((chosen, facts, names, _seen_by_threads(program))))
+
+
+def _seen_by_threads(program: Program) -> object:
+    """A thread starts with its own variables, and it or a signal handler may call any function."""
+    if not (program.has_threads or program.is_interruptible):
+        return None
+    own = [at for at in program.module.globals if at.thread_local]
+    blocks = sorted([(at.name, hashed(pack_block(program.initial_block(at)))) for at in own])
+    return blocks, sorted([function.name for function in address_taken(program.module)])
 
 
 def _make_room(folder: str, own: str) -> None:

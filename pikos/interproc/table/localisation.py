@@ -14,7 +14,7 @@ from pikos.semantics.library.libc.exit_handlers import AT_EXIT, AT_QUICK_EXIT, m
 from pikos.semantics.program import Program
 from pikos.semantics.threads.sharing import own_names
 from pikos_domains.escape import list_block
-from pikos_domains.memory.blocks import Block, block_includes
+from pikos_domains.memory.blocks import block_includes
 from pikos_domains.memory.lattice import targets_of
 from pikos_domains.memory.names import (
     CONSTANT,
@@ -29,7 +29,7 @@ from pikos_domains.memory.names import (
     lists_live_blocks,
     old_name,
 )
-from pikos_domains.memory.tree import Tree, add_keys, find, insert
+from pikos_domains.memory.tree import Tree, add_keys, find, insert, unshared_keys
 from pikos_domains.state import State
 from pikos_frontend.ir import Function
 
@@ -53,28 +53,21 @@ class Localiser:
         self._follows_threads = follows_threads  # others may then pass it any variable's address
         self._declared = [name for name in program.library_blocks if kind_of(name) == GLOBAL]
         self._destructors = [program.name_of(function) for function in program.module.destructors]
+        self._latest: _Shared | None = None
 
     def over(self, known: Tree | None, state: State, function: Function | None) -> State:
         """`known`, with the blocks of `state` that the function or unknown code can reach."""
-        search = _Search(self.index.constants, state.memory)
-        records: list[int] = self._declared.copy()
-        add_names_of_kind(state.memory, LIBRARY, records)
-        add_names_of_kind(state.memory, THREAD, records)
-        lists = [name for name in records if lists_live_blocks(name)]
-        search.seen.update(lists, _CALLABLE)
-        search.visit(records + self._destructors)
+        shared = self._shared_in(state.memory)
+        lists = shared.lists
         # The library calls the functions that it holds, as `exit` does.
-        functions = [self.program.function_named(name) for name in sorted(search.functions)]
-        functions += [] if function is None else [function]
-        effects = self.index.of(functions, True)
+        effects = self.index.of(shared.functions + ([] if function is None else [function]), True)
         roots = [name for value in state.registers for name in targets_of(value)]
-        may_call_any = (
-            function is None or effects.uses.calls_elsewhere or self._may_exit_wildly(state)
-        )
+        may_call_any = function is None or effects.uses.calls_elsewhere or shared.may_exit_wildly
         if may_call_any or self._follows_threads:
-            add_names_of_kind(state.memory, GLOBAL, roots)
+            search = shared.with_variables().copy()
         else:
-            roots += [name for name, _ in effects.variables]
+            search = shared.search.copy()
+            roots += effects.variables
         search.visit(roots)
         memory = search.over(known)
         for name in lists:
@@ -90,12 +83,39 @@ class Localiser:
             memory = insert(memory, name, block or list_block(()))
         return State(state.registers, memory, state.demoted, state.relations)
 
-    def _may_exit_wildly(self, state: State) -> bool:
-        for name in (AT_EXIT, AT_QUICK_EXIT):
-            registry = find(state.memory, name)
-            if registry is not None and may_hold_wild_handler(registry, self.program.pointer_size):
-                return True
-        return False
+    def _shared_in(self, memory: Tree | None) -> _Shared:
+        """A call through a pointer gives one memory to many entries."""
+        if self._latest is None or self._latest.search.memory is not memory:
+            search = _Search(self.index.constants, memory)
+            self._latest = _Shared(self.program, search, self._declared + self._destructors)
+        return self._latest
+
+
+@final
+class _Shared:
+    """What every function can reach in one memory."""
+
+    def __init__(self, program: Program, search: _Search, roots: list[int]) -> None:
+        add_names_of_kind(search.memory, LIBRARY, roots)
+        add_names_of_kind(search.memory, THREAD, roots)
+        self.lists = [name for name in roots if lists_live_blocks(name)]
+        search.seen.update(self.lists, _CALLABLE)
+        search.visit(roots)
+        self.search = search
+        self.functions = [program.function_named(name) for name in sorted(search.functions)]
+        registries = [find(search.memory, name) for name in (AT_EXIT, AT_QUICK_EXIT)]
+        self.may_exit_wildly = any(
+            at is not None and may_hold_wild_handler(at, program.pointer_size) for at in registries
+        )
+        self._with_variables: _Search | None = None
+
+    def with_variables(self) -> _Search:
+        if self._with_variables is None:
+            variables: list[int] = []
+            add_names_of_kind(self.search.memory, GLOBAL, variables)
+            self._with_variables = self.search.copy()
+            self._with_variables.visit(variables)
+        return self._with_variables
 
 
 @final
@@ -103,9 +123,13 @@ class _Search:
     def __init__(self, constants: Constants, memory: Tree | None) -> None:
         self.constants = constants
         self.memory = memory
-        self.blocks: list[tuple[int, Block]] = []
         self.seen: set[int] = set()
         self.functions: list[int] = []
+
+    def copy(self) -> _Search:
+        search = _Search(self.constants, self.memory)
+        search.seen = self.seen.copy()
+        return search
 
     def visit(self, pending: list[int]) -> None:
         while pending:
@@ -117,7 +141,6 @@ class _Search:
             block = find(self.memory, name)
             if block is not None:
                 pending.extend(targets_of(block.contents))
-                self.blocks.append((name, block))
             elif kind == CONSTANT:
                 pending += self.constants.held_by(name)
             elif kind == FUNCTION:
@@ -127,10 +150,12 @@ class _Search:
 
     def over(self, known: Tree | None) -> Tree | None:
         memory = known
-        for name, block in self.blocks:
-            old = find(known, name)
-            if old is block:
+        for name in set(unshared_keys(known, self.memory)):
+            is_wanted = name in self.seen and name not in _CALLABLE and not lists_live_blocks(name)
+            block = find(self.memory, name) if is_wanted else None
+            if block is None:
                 continue
+            old = find(known, name)
             holders = tuple([at for at in block.holders if self._has_site(at)])
             if len(holders) < len(block.holders):
                 block = block.copy()

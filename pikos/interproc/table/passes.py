@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from typing import final
+from typing import Final, final
 
 from pikos.checks.findings import Findings, without_errors
-from pikos.interproc.budget import STOPS
+from pikos.interproc.budget import STOPS, UNBOUNDED
 from pikos.interproc.inliner import Inliner
 from pikos.interproc.results import Results
 from pikos.interproc.startup.entry_points import analyse_roots
@@ -14,6 +14,8 @@ from pikos.interproc.table.solver import Table
 from pikos.interproc.threads.passes import analyse_in_passes, provisional
 from pikos.runtime.limits import StoppedError
 from pikos_frontend.ir import Function
+
+THREAD_PASSES: Final = 4  # that the interference mostly takes to settle
 
 
 @final
@@ -25,6 +27,9 @@ class Pass:
         self.functions = functions
         self.is_refined = is_refined  # it starts from the results of an earlier pass
         self.table: Table | None = None
+        self._budget = inliner.meter.budget
+        if is_refined and inliner.program.has_threads and self._budget < UNBOUNDED:
+            inliner.meter.budget //= THREAD_PASSES  # or the others would not fit
 
     def run(self) -> Findings:
         inliner, stopping = self.inliner, self.inliner.stopping
@@ -53,6 +58,7 @@ class Pass:
 
     def _again(self) -> None:
         """The workers must learn what the threads have done."""
+        self.inliner.meter.budget = self._budget
         self.inliner.merged_calls.results = self.guesses(True)
         self.inliner.bodies.engine.restart()
 

@@ -13,7 +13,7 @@ from pikos.interproc.budget import UNBOUNDED, OverBudgetError
 from pikos.interproc.inliner import Inliner
 from pikos.interproc.plan import Plan
 from pikos.interproc.results import Results
-from pikos.interproc.table.passes import Pass
+from pikos.interproc.table.passes import THREAD_PASSES, Pass
 from pikos.interproc.table.planner import CHEAP_STEPS, Planner, first_plan
 from pikos.options import PAPER, Options
 from pikos_frontend.ir import Function
@@ -71,9 +71,11 @@ class Refinement:
         most = budget // _SMALL if planner.has_callbacks else budget * _MOST_REUSE
         if planner.exact_steps <= most and self._pass(self._exact, left + first) is not None:
             return
-        passes = _GROWTH if self.inliner.program.has_threads else 1
+        passes = THREAD_PASSES if self.inliner.program.has_threads else 1
         target, reached = budget // (2 * _GROWTH * passes), -1
         left += min(first, budget)
+        if first * passes > left:
+            return
         while True:
             plan, predicted = planner.within(target)
             if predicted == reached:

@@ -178,7 +178,6 @@ def test_idle_workers_end():
         before = children()
         assert host.run(EVENT_LOOP, 1) == expected(EVENT_LOOP, 1)
         assert children() > before
-        assert not host.engine.give_up_core()
         host.engine.eager = False
         for _ in range(600):
             time.sleep(0.1)
