@@ -11,7 +11,10 @@ from bench.reproduce import command as reproduce
 from bench.tools import BenchError, describe_machine, positive
 from pikos import InputError
 
-_NAMES = ("compare", "speedup", "startup", "scaling", "warrowing", "entailment", "forkjoin")
+_NAMES = (
+    "compare", "speedup", "simulate", "cache", "startup", "scaling",
+    "warrowing", "entailment", "forkjoin",
+)  # fmt: skip
 _COMMANDS = {name: import_module(f"bench.{name}") for name in _NAMES}
 
 

@@ -43,6 +43,18 @@ def valid_offsets(offset: Interval, block: Block, size: int) -> Interval | None:
     return intervals.clamp_signed(offset, 0, last)
 
 
+def reached_offsets(pointer: Pointer, block: Block, size: int) -> Interval | None:
+    """An access that may leave its block raises an alarm, which stands for leaving its array too.
+
+    Otherwise one unknown index would garble every other member of a struct.
+    """
+    at, member = valid_offsets(pointer.offset, block, size), pointer.member
+    if member is None or at is None or at is pointer.offset:
+        return at
+    last = member.high + 1 - size
+    return (intervals.clamp_signed(at, member.low, last) if member.low <= last else None) or at
+
+
 def load(space: Workspace, pointer: Pointer, size: int, scalar: bool = True) -> Value:
     """The join of what may be there, or anything if no access is valid."""
     if may_be_elsewhere(pointer) and not pointer.targets:
@@ -52,7 +64,7 @@ def load(space: Workspace, pointer: Pointer, size: int, scalar: bool = True) -> 
         block = space.block(name)
         if block is None:
             continue
-        at = valid_offsets(pointer.offset, block, size)
+        at = reached_offsets(pointer, block, size)
         if at is None:
             continue
         value: Value
@@ -94,7 +106,7 @@ def store(space: Workspace, pointer: Pointer, value: Value, certain: bool = True
         block = space.block(name)
         if block is None:
             continue
-        at = valid_offsets(pointer.offset, block, value.size)
+        at = reached_offsets(pointer, block, value.size)
         if at is not None:
             _store_in_block(space, name, block, at, value, only and not block.many)
     if elsewhere:

@@ -74,11 +74,21 @@ def record_demotion(space: Workspace, name: int, fates: int) -> None:
     space.forget_lengths(name)
     before = space.demoted.get(name, STILL_RECENT)
     if before & STILL_RECENT:
-        after = (before & ~STILL_RECENT) | fates
-        if after != before:
-            demoted = space.demoted.copy()
-            demoted[name] = after
-            space.demoted = demoted
+        _record(space, name, (before & ~STILL_RECENT) | fates)
+    recent = space.demoted.get(recent_name(name), STILL_RECENT)
+    if name != recent_name(name) and recent & NOW_OLD:
+        _record(space, recent_name(name), recent | NOW_DEAD)
+
+
+def _record(space: Workspace, name: int, fates: int) -> None:
+    if fates != space.demoted.get(name, STILL_RECENT):
+        space.demoted = {**space.demoted, name: fates}
+
+
+def follow_demotion(space: Workspace, demoted: dict[int, int]) -> None:
+    """Catch up with a callee. Old names go first: their fate is not that of the newly old."""
+    for name in sorted(demoted, reverse=True):
+        record_demotion(space, name, demoted[name])
 
 
 def make_room(space: Workspace, name: int) -> None:
@@ -108,8 +118,6 @@ def move_to_old(space: Workspace, name: int) -> None:
     elif earlier is not None:
         moved = join_blocks(earlier, moved).copy()
         moved.many = True
-    if kind_of(name) == HEAP:
-        moved.holders = ()
     space.drop(name)
     space.put(old_name(name), moved)
 
@@ -129,17 +137,31 @@ def free(space: Workspace, pointer: Pointer) -> None:
             if block is not None and block.freed != FREED:
                 names.append(name)
     for name in names:
-        block = space.block(name)
-        assert block is not None
-        if len(names) == 1 and pointer.number is None and not block.many:
-            changed = block.with_contents(UNINITIALISED)
-            changed.freed = FREED
-        else:
-            changed = block.copy()
-            changed.freed = MAYBE_FREED
-        space.put(name, changed)
+        end_heap_block(space, name, len(names) == 1 and pointer.number is None)
     if may_be_elsewhere(pointer):
         maybe_free_escaped(space)
+
+
+def end_heap_block(space: Workspace, name: int, is_certain: bool) -> None:
+    """The pointers to it say that it is gone, so one that is overwritten leaves no doubt behind.
+
+    Other threads' pointers are out of reach, so a block that they may have says so itself.
+    """
+    block = space.block(name)
+    assert block is not None
+    is_certain = is_certain and not block.many
+    if block.sharing & PUBLISHED or not may_be_renamed(name):
+        changed = block.with_contents(UNINITIALISED) if is_certain else block.copy()
+        changed.freed = FREED if is_certain else MAYBE_FREED
+        space.put(name, changed)
+        return
+    fates = NOW_DEAD if is_certain else NOW_DEAD | STILL_RECENT
+    rename_in_memory(space, block.holders, name, names_after(name, fates))
+    record_demotion(space, name, fates)
+    if is_certain:
+        space.drop(name)
+        if space.block(name ^ 1) is None:
+            _forget_holder(space, recent_name(name), lattice.targets_of(block.contents))
 
 
 def end_local(space: Workspace, name: int, alone: bool = True) -> None:

@@ -13,7 +13,7 @@ from pikos_domains.relations.ground import Ground
 from pikos_domains.relations.relations import Relations
 from pikos_domains.scalar.values import Value
 
-# What may have become of the block that was a site's recent one when the function was entered.
+# What may have become of the blocks that had a name when the function was entered.
 # The callers' registers are out of sight, so each caller renames its own by this record.
 STILL_RECENT: Final = 1
 NOW_OLD: Final = 2

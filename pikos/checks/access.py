@@ -27,7 +27,8 @@ def check_access(
     if inspector.enabled & UPA:
         upa.check_alignment(inspector, usable, alignment, subject)
     if writing:
-        if usable.wild and usable.number is not None and usable.number.stride != 0:
+        is_wild = usable.wild and usable.number is not None and usable.number.stride != 0
+        if is_wild and not inspector.passed & boa.WRITABLE:
             sound.report_wild_write(inspector, subject)
         if inspector.enabled & WATCH:
             watch.check_write(inspector, usable, most)

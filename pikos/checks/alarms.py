@@ -83,6 +83,8 @@ class Inspector(Workspace):
         self.events: list[Event] = []
         self.path_start = 0  # the alarms before it belong to other paths through the block
         self.is_atomic = False  # the access that is being checked
+        self.passed = 0  # and what an earlier one has shown of it, as in `boa`
+        self.has_used_unset = False  # the running instruction has raised an alarm of `uva`
         self.tentative = False  # other callees may run instead, so no fault is certain
 
     def alarm(

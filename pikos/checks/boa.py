@@ -5,9 +5,9 @@ from __future__ import annotations
 from typing import Final
 
 from pikos.checks import dfa
-from pikos.checks.alarms import Inspector
+from pikos.checks.alarms import NO_BLOCK, Inspector
 from pikos.checks.kinds import BOA, NULLITY
-from pikos_domains.memory.blocks import FREED, LIVE, MAYBE_FREED, Block
+from pikos_domains.memory.blocks import FREED, LIVE, Block
 from pikos_domains.memory.names import CONSTANT, DEAD, FUNCTION, age_of, kind_of
 from pikos_domains.scalar import intervals
 from pikos_domains.scalar.values import Interval, Pointer
@@ -20,6 +20,12 @@ _UNKNOWN: Final = "cannot tell what {subject} points to"
 _ADDRESS: Final = "{subject} is the address {range}, which is not a declared hardware address"
 
 
+# What every run that gets to an access has passed already, through the same pointer.
+WITHIN_BOUNDS: Final = 1
+STILL_LIVE: Final = 2
+WRITABLE: Final = 4
+
+
 def check_access(
     inspector: Inspector, pointer: Pointer, least: int, most: int, writing: bool, subject: str
 ) -> None:
@@ -27,48 +33,53 @@ def check_access(
     if most == 0:
         return
     may_succeed = least == 0
-    text = ""
-    culprit = -1
-    culprit_block: Block | None = None
+    offset = pointer.offset
+    ended = outside = forbidden = NO_BLOCK  # the first target with each problem
     for name in pointer.targets:
         block = inspector.block(name)
-        problem = ""
         if block is None:
             if kind_of(name) == FUNCTION:
-                problem = _FUNCTION
+                forbidden = _first(forbidden, name)
             elif age_of(name) == DEAD:
-                problem = dfa.use_after_end(name)
+                ended = _first(ended, name)
         elif writing and kind_of(name) == CONSTANT:
-            problem = _CONSTANT
+            forbidden = _first(forbidden, name)
         else:
-            offset = pointer.offset
-            if block.freed == MAYBE_FREED and not _may_fit(offset, least, block):
-                dfa.report_use(inspector, False, dfa.use_after_end(name), subject, name)
-                problem = OUT_OF_BOUNDS
-            elif block.freed != LIVE:
-                problem = dfa.use_after_end(name)
-            elif offset.low < 0 or offset.high + most > block.least:
-                problem = OUT_OF_BOUNDS
-            if not may_succeed and block.freed != FREED:
-                may_succeed = not problem or _may_fit(offset, least, block)
-        if problem and (not text or (dfa.is_use_after_end(problem) and text == OUT_OF_BOUNDS)):
-            text, culprit, culprit_block = problem, name, block
+            is_outside = offset.low < 0 or offset.high + most > block.least
+            if block.freed != LIVE:
+                ended = _first(ended, name)
+            if block.freed != FREED:
+                outside = _first(outside, name) if is_outside else outside
+                may_succeed = may_succeed or not is_outside or _may_fit(offset, least, block)
+    passed = inspector.passed
     number = pointer.number
     if number is not None and pointer.wild:
-        _check_number(inspector, number, most, may_succeed or bool(text), subject)
+        if ~passed & (WITHIN_BOUNDS | STILL_LIVE | (WRITABLE if writing else 0)):
+            has_targets = may_succeed or max(ended, outside, forbidden) != NO_BLOCK
+            _check_number(inspector, number, most, has_targets, subject)
         may_succeed = True
     elif number is not None and not pointer.targets and not inspector.enabled & NULLITY:
         inspector.alarm(BOA, least > 0, "{subject} is null", subject)
-    if not text:
-        return
-    facts: tuple[int, ...] = ()
-    if text == OUT_OF_BOUNDS and culprit_block is not None:
-        offset = pointer.offset
+    passed = passed if may_succeed else 0
+    if ended != NO_BLOCK and not passed & STILL_LIVE:
+        is_outside = outside == ended and not may_succeed
+        dfa.report_use(
+            inspector, not (may_succeed or is_outside), dfa.use_after_end(ended), subject, ended
+        )
+        if not is_outside:
+            inspector.alarm(BOA, not may_succeed, dfa.use_after_end(ended), subject, ended)
+    if forbidden != NO_BLOCK and not passed & (WRITABLE if writing else WITHIN_BOUNDS):
+        text = _FUNCTION if kind_of(forbidden) == FUNCTION else _CONSTANT
+        inspector.alarm(BOA, not may_succeed, text, subject, forbidden)
+    block = None if outside == NO_BLOCK or passed & WITHIN_BOUNDS else inspector.block(outside)
+    if block is not None:
         low, high = intervals.signed_min(offset), intervals.signed_max(offset)
-        facts = (low, high, offset.stride, least, most, culprit_block.least, culprit_block.most)
-    elif dfa.is_use_after_end(text):
-        dfa.report_use(inspector, not may_succeed, text, subject, culprit)
-    inspector.alarm(BOA, not may_succeed, text, subject, culprit, facts)
+        facts = (low, high, offset.stride, least, most, block.least, block.most)
+        inspector.alarm(BOA, not may_succeed, OUT_OF_BOUNDS, subject, outside, facts)
+
+
+def _first(so_far: int, name: int) -> int:
+    return name if so_far == NO_BLOCK else so_far
 
 
 def _may_fit(offset: Interval, size: int, block: Block) -> bool:

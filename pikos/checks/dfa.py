@@ -30,10 +30,6 @@ def use_after_end(name: int) -> str:
     return _AFTER_FREE if kind_of(name) == HEAP else _AFTER_RETURN
 
 
-def is_use_after_end(text: str) -> bool:
-    return text is _AFTER_FREE or text is _AFTER_RETURN
-
-
 def report_use(inspector: Inspector, certain: bool, text: str, subject: str, name: int) -> None:
     inspector.alarm(DFA, certain, text, subject, name)
 

@@ -18,7 +18,7 @@ def check_not_null(inspector: Inspector, pointer: Pointer, subject: str) -> Poin
         inspector.alarm(NULLITY, not pointer.targets, "{subject} {is} null", subject)
         if not pointer.targets:
             return None
-        return Pointer(pointer.size, pointer.targets, pointer.offset, None, False, 0)
+        return pointers.only_targets(pointer)
     has_zero = intervals.contains(number, 0)
     if not has_zero and may_be_elsewhere(pointer):
         return pointer

@@ -14,6 +14,7 @@ def check_initialised(inspector: Inspector, value: Value, subject: str) -> Value
     if not value.undefined:
         return value
     inspector.alarm(UVA, isinstance(value, Undefined), "{subject} {is} uninitialised", subject)
+    inspector.has_used_unset = True
     return lattice.defined(value)
 
 

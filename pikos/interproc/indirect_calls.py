@@ -9,6 +9,7 @@ from pikos.interproc.context import (
 from pikos.interproc.problems import IndirectCall
 from pikos.runtime.limits import StoppedError
 from pikos.semantics.machine import CallSite, Machine
+from pikos_domains.lifetimes import follow_demotion
 from pikos_domains.scalar.values import Value
 from pikos_domains.state import NOTHING_DEMOTED, State
 from pikos_frontend.ir import Function
@@ -64,5 +65,5 @@ def call_each(
             machine.restore(before)
             machine.memory = outcome.state.memory
             machine.forget_cells(None)
-            machine.follow_demotion(outcome.state.demoted)
+            follow_demotion(machine, outcome.state.demoted)
             machine.leave(outcome.how, outcome.value)

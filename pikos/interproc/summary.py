@@ -13,6 +13,7 @@ from pikos.semantics.coercion import adapt
 from pikos.semantics.machine import RETURN, CallSite, Machine
 from pikos.semantics.relational.handover import Fact, Handback
 from pikos_domains.escape import note_holder
+from pikos_domains.lifetimes import follow_demotion
 from pikos_domains.memory.blocks import Block, equal_blocks
 from pikos_domains.memory.lattice import equal, targets_of
 from pikos_domains.memory.names import LIBRARY, STACK, kind_of
@@ -93,7 +94,7 @@ class Effect:
             memory = update(memory, names[index], self.blocks[index])
         machine.memory = memory
         if self.demoted:
-            machine.follow_demotion(self.demoted)
+            follow_demotion(machine, self.demoted)
 
 
 @final

@@ -6,6 +6,7 @@ from typing import Final, final
 
 from pikos.fixpoint.schedule import Schedule
 from pikos.semantics.machine import BlockResult, Machine, Operation
+from pikos.semantics.operations.sources import Source
 from pikos_domains.forms import Form, SlotNames
 from pikos_domains.relations.variables import NO_NAME
 from pikos_domains.scalar.values import Value
@@ -13,6 +14,7 @@ from pikos_domains.state import State
 from pikos_frontend.ir import Function
 
 _WIDE_BRANCH: Final = 4
+_NO_SOURCES: Final[list[Source]] = []
 
 
 @final
@@ -44,6 +46,7 @@ class Node:
         self.first_site = first_site
         self.operations: list[Operation] = []
         self.template: list[Value] = []  # constants, and room for the node's own registers
+        self.sources: dict[int, list[Source]] = {}  # by site: the operands that must be initialised
         self.output_count = 0
         self.weight = 1
         self.steps = 0  # for the budget, whatever the domain
@@ -71,6 +74,10 @@ class Node:
             operation = operations[index]
             machine.site = last_site = operation.site
             goes_on = operation.run(machine)
+            if machine.has_used_unset:
+                machine.has_used_unset = False
+                for source in self.sources.get(last_site, _NO_SOURCES) if goes_on else _NO_SOURCES:
+                    source.after_use(machine)
             if machine.forks:
                 machine.leave_open(last_site + 1)
                 waiting = waiting or []

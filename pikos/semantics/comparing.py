@@ -106,7 +106,9 @@ def _equal_part(space: Workspace, left: Pointer, right: Pointer) -> Pointer | No
 def _rebuilt(pointer: Pointer, keeps_targets: bool, number: Interval | None) -> Pointer | None:
     wild = pointer.wild and number is not None and (number.low != 0 or number.high != 0)
     if keeps_targets and pointer.targets:
-        return Pointer(pointer.size, pointer.targets, pointer.offset, number, wild, 0)
+        return Pointer(
+            pointer.size, pointer.targets, pointer.offset, number, wild, 0, pointer.member
+        )
     if number is None:
         return None
     return Pointer(pointer.size, (), intervals.constant(64, 0), number, wild, 0)

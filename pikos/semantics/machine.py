@@ -14,7 +14,6 @@ from pikos.semantics.coercion import to_integer
 from pikos.semantics.detached import Detached
 from pikos.semantics.program import Program
 from pikos_domains.forms import Forms
-from pikos_domains.lifetimes import record_demotion
 from pikos_domains.memory import lattice
 from pikos_domains.scalar.values import Interval, Pointer, Real, Value
 from pikos_domains.state import State, join_states
@@ -258,11 +257,6 @@ class Machine(Inspector):
         if state is not None:
             self.restore(state)
         return value
-
-    def follow_demotion(self, demoted: dict[int, int]) -> None:
-        """Catch up with what a callee did to the blocks that the registers point to."""
-        for name, fates in demoted.items():
-            record_demotion(self, name, fates)
 
 
 def _bits(value: Value) -> int:

@@ -36,7 +36,11 @@ SIGNAL_INSTALLERS: Final = (
     "signal", "sigaction", "sigset", "bsd_signal", "sysv_signal", "__sysv_signal", "ssignal",
 )  # fmt: skip
 INTERRUPTERS: Final = (*SIGNAL_INSTALLERS, "mmap", "mmap64")
-DEALLOCATORS: Final = ("free", "realloc", "munmap", "_Zdl", "_Zda")  # as prefixes
+# As prefixes.
+DEALLOCATORS: Final = (
+    "free", "realloc", "munmap", "_Zdl", "_Zda", "cfree", "__libc_free", "__libc_realloc",
+    "getline", "getdelim", "__getdelim",
+)  # fmt: skip
 OPTION_VARIABLES: Final = ("optarg", "optind", "opterr", "optopt")  # a program may define them
 JUMP_SETTERS: Final = (
     "setjmp", "_setjmp", "sigsetjmp", "__sigsetjmp", "_setjmp3", "llvm.eh.sjlj.setjmp",

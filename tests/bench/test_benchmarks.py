@@ -101,3 +101,21 @@ def test_scaling(figures):
     found = figures("scaling", "--size=4")
     assert set(found) == set(SCALABLE)
     assert all(sizes["40"][0]["outcome"] == "done" for sizes in found.values())
+
+
+def test_a_warm_cache_is_timed_after_an_edit_of_a_leaf_that_runs(tmp_path, figures):
+    source = """
+    int idle(int n) { return n + 3; }
+    int leaf(int n) { return n + 2; }
+    int inner(int n) { return leaf(n) + 1; }
+    int main(int argc, char **argv) { return inner(argc & 7); }
+    """
+    (found,) = figures("cache", write_bitcode(source, tmp_path / "leaf.c")).values()
+    assert found["edited"] == "leaf"
+    assert found["ratio"] == found["warm"] / found["cold"]
+
+
+def test_a_simulation_stays_within_the_critical_path(tmp_path, figures):
+    program = write_bitcode(event_loop(12, seed=1), tmp_path / "events.c")
+    (found,) = figures("simulate", program).values()
+    assert 0 < found["speedups"]["8"] <= min(8, found["bound"]) + 1e-6

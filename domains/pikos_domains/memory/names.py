@@ -70,8 +70,7 @@ def common_name(name: int) -> int:
 
 def may_be_renamed(name: int) -> bool:
     """Whether pointers to this block will be rewritten when it is demoted or dies."""
-    kind_and_age = name & 31
-    return kind_and_age == HEAP << 2 or kind_and_age >> 1 == STACK << 1
+    return (name & 31) >> 1 == HEAP << 1 or (name & 31) >> 1 == STACK << 1
 
 
 ESCAPED: Final = make_name(LIBRARY, 0)  # lists the functions that unknown code can call

@@ -42,7 +42,8 @@ def pack(value: Value) -> object:
     if isinstance(value, Pointer):
         number = () if value.number is None else pack(value.number)
         offset = pack(value.offset)
-        return (_POINTER, value.size, value.targets, offset, number, value.wild, value.undefined)
+        data = (_POINTER, value.size, value.targets, offset, number, value.wild, value.undefined)
+        return data if value.member is None else (*data, pack(value.member))
     if isinstance(value, Aggregate):
         return (_AGGREGATE, value.ends, [pack(part) for part in value.parts])
     if isinstance(value, Real):
@@ -58,7 +59,9 @@ def unpack(data: object) -> Value:
         return _unpack_interval(data)
     if kind == _POINTER:
         number = _unpack_interval(data[4]) if data[4] else None
-        return Pointer(data[1], data[2], _unpack_interval(data[3]), number, data[5], data[6])
+        member = _unpack_interval(data[7]) if len(data) > 7 else None
+        offset = _unpack_interval(data[3])
+        return Pointer(data[1], data[2], offset, number, data[5], data[6], member)
     if kind == _AGGREGATE:
         parts: list[object] = data[2]
         return _shared(Aggregate(data[1], [unpack(part) for part in parts]))

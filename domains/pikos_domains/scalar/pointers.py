@@ -61,7 +61,7 @@ def shift(p: Pointer, delta: Interval) -> Pointer:
         number = arithmetic.add(number, delta)
         if not p.wild and number.stride != 0:
             number = intervals.top(number.bits)
-    moved = Pointer(p.size, p.targets, offset, number, p.wild, undefined)
+    moved = Pointer(p.size, p.targets, offset, number, p.wild, undefined, p.member)
     return p if equal(p, moved) else moved
 
 
@@ -81,14 +81,25 @@ def without_null(p: Pointer) -> Pointer | None:
         return p
     if number is None and not p.targets:
         return None
-    return Pointer(p.size, p.targets, p.offset, number, p.wild and number is not None, p.undefined)
+    wild = p.wild and number is not None
+    return Pointer(p.size, p.targets, p.offset, number, wild, p.undefined, p.member)
 
 
 def with_offset(p: Pointer, offset: Interval) -> Pointer:
     offset = intervals.with_undefined(offset, 0)
     if not p.targets or intervals.equal(p.offset, offset):
         return p
-    return Pointer(p.size, p.targets, offset, p.number, p.wild, p.undefined)
+    return Pointer(p.size, p.targets, offset, p.number, p.wild, p.undefined, p.member)
+
+
+def with_member(p: Pointer, member: Interval | None) -> Pointer:
+    if p.member is member or not p.targets:
+        return p
+    return Pointer(p.size, p.targets, p.offset, p.number, p.wild, p.undefined, member)
+
+
+def only_targets(p: Pointer) -> Pointer:
+    return Pointer(p.size, p.targets, p.offset, None, False, p.undefined, p.member)
 
 
 def with_targets(p: Pointer, targets: tuple[int, ...]) -> Pointer:
@@ -96,7 +107,7 @@ def with_targets(p: Pointer, targets: tuple[int, ...]) -> Pointer:
     if targets == p.targets:
         return p
     if targets:
-        return Pointer(p.size, targets, p.offset, p.number, p.wild, p.undefined)
+        return Pointer(p.size, targets, p.offset, p.number, p.wild, p.undefined, p.member)
     if p.number is None:
         return with_undefined(any_pointer(p.size), p.undefined)
     return Pointer(p.size, (), _NO_OFFSET, p.number, p.wild, p.undefined)
@@ -105,7 +116,7 @@ def with_targets(p: Pointer, targets: tuple[int, ...]) -> Pointer:
 def with_undefined(p: Pointer, mask: int) -> Pointer:
     if p.undefined == mask:
         return p
-    return Pointer(p.size, p.targets, p.offset, p.number, p.wild, mask)
+    return Pointer(p.size, p.targets, p.offset, p.number, p.wild, mask, p.member)
 
 
 def equal(a: Pointer, b: Pointer) -> bool:
@@ -115,9 +126,11 @@ def equal(a: Pointer, b: Pointer) -> bool:
         return False
     if not intervals.equal(a.offset, b.offset) or a.targets != b.targets:
         return False
-    if a.number is None or b.number is None:
-        return a.number is b.number
-    return intervals.equal(a.number, b.number)
+    return _same(a.number, b.number) and _same(a.member, b.member)
+
+
+def _same(a: Interval | None, b: Interval | None) -> bool:
+    return a is b or (a is not None and b is not None and intervals.equal(a, b))
 
 
 def includes(larger: Pointer, smaller: Pointer) -> bool:
@@ -131,6 +144,8 @@ def includes(larger: Pointer, smaller: Pointer) -> bool:
         return False
     if not smaller.targets:
         return True
+    if larger.member is not None and not _same(larger.member, smaller.member):
+        return False
     return is_subset(smaller.targets, larger.targets) and intervals.includes(
         larger.offset, smaller.offset
     )
@@ -168,7 +183,11 @@ def _merge(a: Pointer, b: Pointer, offset: Interval, keep_bounds: bool) -> Point
         if nonzero and intervals.contains(number, 0):
             number = intervals.between(bits, 1, (1 << bits) - 1, 1)
     targets = union(a.targets, b.targets)
-    return Pointer(a.size, targets, offset, number, a.wild or b.wild, a.undefined | b.undefined)
+    member = b.member if not a.targets else a.member
+    if a.targets and b.targets and not _same(a.member, b.member):
+        member = None
+    wild = a.wild or b.wild
+    return Pointer(a.size, targets, offset, number, wild, a.undefined | b.undefined, member)
 
 
 def narrow(old: Pointer, new: Pointer) -> Pointer:

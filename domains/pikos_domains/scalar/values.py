@@ -79,6 +79,7 @@ class Pointer(Value):
         number: Interval | None,
         wild: bool,
         undefined: int,
+        member: Interval | None = None,
     ) -> None:
         self.size = size
         self.undefined = undefined
@@ -86,6 +87,7 @@ class Pointer(Value):
         self.offset = offset  # always of 64 bits; 0 without targets
         self.number = number  # of 8 * size bits
         self.wild = wild
+        self.member = member  # the offsets of the array in a struct that it was made from
 
 
 @final

@@ -179,6 +179,7 @@ class Offset(Instruction):
         self.in_bounds = False
         self.element_size = 0  # of the array that the last index steps through; 0 for a field
         self.source_size = 0  # of the type that the base is taken to point to
+        self.enters_array = False  # that type is an array, and the result is in it
 
 
 class Allocate(Instruction):

@@ -10,7 +10,7 @@ from typing import Final
 from pikos_frontend import ir
 from pikos_frontend.parse.constants import to_signed
 from pikos_frontend.parse.operands import OperandReader
-from pikos_frontend.parse.shapes import STRUCT, VECTOR, Shape
+from pikos_frontend.parse.shapes import ARRAY, STRUCT, VECTOR, Shape
 from pikos_frontend.parse.tokens import END
 
 _NO_SIGNED_WRAP: Final = 1
@@ -181,7 +181,8 @@ def _element_address(reader: OperandReader, flags: int) -> ir.Instruction:
     base = reader.typed_value()
     if shape.scalable or base.type.kind != ir.POINTER:
         return _opaque_element_address(reader, start)
-    source_size = shape.stride
+    source_size, is_array = shape.stride, shape.form == ARRAY
+    indices: list[ir.Operand] = []
     operands = [base]
     scales: list[int] = []
     constant = 0
@@ -190,6 +191,7 @@ def _element_address(reader: OperandReader, flags: int) -> ir.Instruction:
         index = reader.typed_value()
         if index.type.kind != ir.INTEGER:
             return _opaque_element_address(reader, start)
+        indices.append(index)
         if step < 0:
             step = shape.stride
         elif shape.form == STRUCT:
@@ -210,6 +212,8 @@ def _element_address(reader: OperandReader, flags: int) -> ir.Instruction:
     offset = ir.Offset(reader.result(base.type), operands, constant, scales)
     offset.in_bounds = flags & _IN_BOUNDS != 0
     offset.source_size = source_size
+    if is_array and len(indices) > 1 and isinstance(indices[0], ir.IntegerConstant):
+        offset.enters_array = indices[0].value == 0
     offset.element_size = max(step, 0)
     return offset
 

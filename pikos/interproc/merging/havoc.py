@@ -19,11 +19,11 @@ from pikos_domains.escape import (
     listed,
     maybe_free_escaped,
 )
+from pikos_domains.lifetimes import end_heap_block
 from pikos_domains.memory import contents
 from pikos_domains.memory.blocks import (
     EXPOSED,
-    LIVE,
-    MAYBE_FREED,
+    FREED,
     SHARED,
     Block,
     equal_blocks,
@@ -167,12 +167,10 @@ class Havoc:
             clobber_escaped(machine, False)
         if self.flags.frees_elsewhere and machine.program.frees:
             maybe_free_escaped(machine)
-        for name in self._freed:
+        for name in sorted(set(self._freed)):
             block = machine.block(name)
-            if block is not None:
-                changed = block.copy()
-                changed.freed = MAYBE_FREED if block.freed == LIVE else block.freed
-                machine.adjust(name, changed)
+            if block is not None and block.freed != FREED:
+                end_heap_block(machine, name, False)
 
     def _forget(self, name: int, ranges: Ranges) -> None:
         """Other threads learn of the writes from the analysis of the callee."""

@@ -26,6 +26,7 @@ from pikos.semantics.relational.joined import (
     joinable_result,
     without_locals,
 )
+from pikos_domains.lifetimes import follow_demotion
 from pikos_domains.memory.tree import WIDEN, WIDEN_TO_HINTS, Tree, differing_keys, find, insert
 from pikos_domains.scalar.values import Value
 from pikos_domains.state import State, join_states, state_includes, widen_states
@@ -70,7 +71,7 @@ def return_from(
     for key, result in merged.exits.items():
         machine.restore(before)
         take_blocks(machine, merged.written, result.memory)
-        machine.follow_demotion(result.demoted)
+        follow_demotion(machine, result.demoted)
         value = result.registers[0]
         if shelf is not None:
             value = shelf.restore(machine, value, result.demoted)

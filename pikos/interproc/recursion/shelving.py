@@ -65,7 +65,7 @@ class Shelf:
                 space.drop(old)
         for name, block in self.hidden:
             held: Value = block.contents
-            for target in lattice.targets_of(held):
+            for target in reversed(lattice.targets_of(held)):  # as in `follow_demotion`
                 if target in demoted:
                     held = lattice.retarget(held, target, names_after(target, demoted[target]))
             assert isinstance(held, Aggregate)

@@ -12,6 +12,7 @@ from pikos.semantics.decode.forwarding import direct_callee
 from pikos.semantics.decode.frames import Layout
 from pikos.semantics.decode.handlers import TAKES_CAUGHT_TYPE, caught_type
 from pikos.semantics.decode.idioms.closing import mark_closed
+from pikos.semantics.decode.sources import add_unset_sources
 from pikos.semantics.machine import CallSite, Operation
 from pikos.semantics.operations import calls, memory, values
 from pikos_domains.scalar import intervals, pointers
@@ -110,6 +111,8 @@ class CallDecoder:
         operation = calls.Call(call.site, slots, call_site)
         operation.must_be_defined = call.must_be_defined
         operation.checks_arguments = callee is None or not callee.name.startswith("llvm.")
+        if operation.checks_arguments:
+            add_unset_sources(self.frames, layout, call, arguments)
         if self.cancels and operation.checks_arguments:
             operation.may_be_cancelled = callee is None or not callee.defined
         if callee is None:

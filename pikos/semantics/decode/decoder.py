@@ -10,6 +10,7 @@ from pikos.semantics.call_graph import CallGraph
 from pikos.semantics.code import Code
 from pikos.semantics.coercion import any_value
 from pikos.semantics.decode.assertions import Assertions
+from pikos.semantics.decode.available_checks import available_checks
 from pikos.semantics.decode.calls import CallDecoder
 from pikos.semantics.decode.conditions import Conditions
 from pikos.semantics.decode.dependants import add_dependants
@@ -75,6 +76,7 @@ class _Decoder:
     def code(self) -> Code:
         schedule = Schedule(self.successors)
         loops = find_loops(self.forwarding, schedule)
+        self.instructions.passed = available_checks(self.forwarding, self.order, loops)
         fills = Fills(self.frames, loops)
         cohorts = Cohorts(self.frames, loops)
         scans = Scans(self.frames, loops)

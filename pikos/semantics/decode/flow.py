@@ -77,6 +77,10 @@ class Flow:
     def definition(self, operand: ir.Operand) -> ir.Instruction | None:
         return self.definitions.get(operand.index) if isinstance(operand, ir.Register) else None
 
+    def entries_of(self, head: Piece) -> list[int]:
+        """Its predecessors but for those that close its own loop."""
+        return [at for at in head.predecessors if not self.piece_graph.dominates(head.index, at)]
+
     def _add(self, number: int) -> Piece:
         piece = Piece(len(self.pieces), number, self.body.blocks[number])
         self.pieces.append(piece)

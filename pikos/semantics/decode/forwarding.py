@@ -2,7 +2,7 @@
 
 Unoptimised code reloads `p->size` after testing it. Where the cell cannot have changed, the second
 load takes the first one's register, and with it all that branches have learnt, even for a cell of
-a summarised block. Nothing stays available across a loop head, where registers get new values.
+a summarised block. No load stays available across a loop head.
 """
 
 from __future__ import annotations
@@ -55,6 +55,8 @@ class Forwarding:
         self.aliases: dict[int, ir.Operand] = {}  # register -> the operand that replaces it
         self.twins: dict[int, ir.Operand] = {}  # register -> an equal one that was tested
         self.at_end: dict[int, list[Fact]] = {}  # piece -> what holds at its terminator
+        # Piece and site -> what holds before it of the piece's own loads, each with its address.
+        self.held: dict[tuple[int, int], list[tuple[Fact, ir.Operand]]] = {}
         self._numbers: dict[int, int] = {}
         self._expressions: dict[object, int] = {}
         self._cells: dict[int, Cell] = {}
@@ -83,8 +85,14 @@ class Forwarding:
 
     def _at_start(self, piece: Piece) -> list[Fact]:
         sources = piece.predecessors
-        if not sources or self.flow.heads[piece.number] or self.flow.calls_setjmp:
+        if not sources or self.flow.calls_setjmp:
             return []
+        if self.flow.heads[piece.number]:  # the loop cannot change what was computed before it
+            entries = self.flow.entries_of(piece)
+            facts = (
+                self.at_end[entries[0]] if len(entries) == 1 and entries[0] in self.at_end else []
+            )
+            return [fact for fact in facts if fact.cell is None]
         if any(source not in self.at_end for source in sources):
             return []
         facts = self.at_end[sources[0]]
@@ -95,15 +103,20 @@ class Forwarding:
 
     def _visit(self, piece: Piece) -> None:
         facts = self._at_start(piece)
+        held: list[tuple[Fact, ir.Operand]] = []
         for instruction in piece.block.instructions[piece.start :]:
+            self.held[piece.index, instruction.site] = held
             if isinstance(instruction, ir.Load):
-                self._load(instruction, facts)
+                fact = self._load(instruction, facts)
+                held = [each for each in held if each[0] in facts and each[0] is not fact]
+                held += [] if fact is None else [(fact, instruction.operands[0])]
             elif isinstance(instruction, ir.Store):
                 facts = self._store(instruction, facts)
+                held = [each for each in held if each[0] in facts]
             elif isinstance(instruction, (ir.Offset, ir.Convert, ir.Binary, ir.ReadLocal)):
                 self._number_expression(instruction, facts, piece)
             elif self.may_write(instruction):
-                facts = [fact for fact in facts if fact.cell is None]
+                facts, held = [fact for fact in facts if fact.cell is None], []
             if len(facts) > _MOST_AVAILABLE:
                 del facts[0]
         self.at_end[piece.index] = facts
@@ -151,7 +164,7 @@ class Forwarding:
         if isinstance(instruction, ir.ReadLocal):
             self._numbers[result.index] = self.number(first)
         elif isinstance(instruction, ir.Offset):
-            cell = self._cell(first)
+            cell = self.cell_at(first)
             base = cell.base
             if instruction.scales:
                 indices = tuple([self.number(index) for index in instruction.operands[1:]])
@@ -179,7 +192,7 @@ class Forwarding:
                 if result.index in self._tested:
                     facts.append(Fact(result, None, number))
 
-    def _cell(self, address: ir.Operand) -> Cell:
+    def cell_at(self, address: ir.Operand) -> Cell:
         address = self.resolve(address)
         if isinstance(address, ir.Address):
             symbol = self._intern(("address", address.symbol, 0))
@@ -190,12 +203,13 @@ class Forwarding:
         is_local = isinstance(self.flow.definition(address), ir.Allocate)
         return Cell(address, number, 0, number if is_local else _NO_ROOT)
 
-    def _load(self, load: ir.Load, facts: list[Fact]) -> None:
+    def _load(self, load: ir.Load, facts: list[Fact]) -> Fact | None:
+        """Returns the fact of its result."""
         result = load.result
         if result is None or load.volatile or load.atomic:
             facts[:] = [fact for fact in facts if fact.cell is None or not load.atomic]
-            return
-        cell = self._cell(load.operands[0])
+            return None
+        cell = self.cell_at(load.operands[0])
         for fact in facts if self._reuses_loads else []:
             held = fact.cell
             if held is not None and held.base == cell.base and held.offset == cell.offset:
@@ -203,13 +217,15 @@ class Forwarding:
                 if type.kind == result.type.kind and type.bits == result.type.bits:
                     if not self.program.has_threads:
                         self.aliases[result.index] = fact.value
-                        return
+                        return fact
                     self.reloads[result.index] = fact.value
-        if result.type.kind != ir.AGGREGATE:
-            facts.append(Fact(result, cell, -1))
+        if result.type.kind == ir.AGGREGATE:
+            return None
+        facts.append(Fact(result, cell, -1))
+        return facts[-1]
 
     def _store(self, store: ir.Store, facts: list[Fact]) -> list[Fact]:
-        cell = self._cell(store.operands[0])
+        cell = self.cell_at(store.operands[0])
         value = self.resolve(store.operands[1])
         kept = [fact for fact in facts if _survives(fact, cell, value.type.size)]
         is_plain = not store.volatile and not store.atomic and value.type.kind != ir.AGGREGATE

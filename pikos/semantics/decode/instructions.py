@@ -8,8 +8,10 @@ from pikos.checks.kinds import POA
 from pikos.semantics.decode.conditions import CASTS, Conditions
 from pikos.semantics.decode.frames import Layout
 from pikos.semantics.decode.idioms.words import Words
+from pikos.semantics.decode.sources import add_unset_sources, checked_operands, source_of
 from pikos.semantics.machine import Operation
 from pikos.semantics.operations import floats, integers, memory, values
+from pikos.semantics.operations.addresses import Displace, member_after
 from pikos_domains.memory.blocks import LARGEST_SIZE, Block
 from pikos_domains.memory.names import STACK, make_name
 from pikos_domains.scalar import arithmetic, comparisons, intervals, pointers
@@ -37,6 +39,7 @@ class InstructionDecoder:
         self.origins = conditions.origins
         self.program = self.frames.program
         self.words: Words | None = None
+        self.passed: dict[tuple[int, int], int] = {}  # from `available_checks`
         self.locals: dict[int, bool] = {}  # name -> whether it may be allocated again
         self.unchecked_reads = unchecked_reads(self.flow.body, self.flow.definitions)
         frozen: list[ir.Operand] = []
@@ -84,6 +87,8 @@ class InstructionDecoder:
             operation = self._other(layout, instruction)
         if operation is not None:
             layout.node.operations.append(operation)
+            if result is None or result.index not in self.unchecked_reads:
+                add_unset_sources(self.frames, layout, instruction, checked_operands(instruction))
         if isinstance(instruction, ir.Load) and instruction.atomic and self.program.has_threads:
             self._pass_guard(layout, instruction)
         if result is not None and result.index in self.forwarding.reloads:
@@ -106,9 +111,9 @@ class InstructionDecoder:
 
     def _access(self, layout: Layout, access: memory.Access, address: ir.Operand) -> None:
         access.name = self.origins.name(address)
-        base = self.origins.base(address)
-        if isinstance(base, ir.Register) and base.index not in self.frames.pinned:
-            access.base = self.frames.use(layout, base)
+        access.passed = self.passed.get((layout.piece.index, access.site), 0)
+        if self.frames.constant(address) is None:
+            access.source = source_of(self.frames, layout, access.site, address, True)
 
     def _load(self, layout: Layout, load: ir.Load) -> Operation:
         assert load.result is not None
@@ -153,17 +158,33 @@ class InstructionDecoder:
             known = self.frames.constant(base)
             if isinstance(known, Pointer) and known.number is None:
                 moved = pointers.shift(known, intervals.constant(64, offset.constant))
-                self.frames.pinned[offset.result.index] = moved
+                member = member_after(known, offset.source_size, self._is_member(offset))
+                self.frames.pinned[offset.result.index] = pointers.with_member(moved, member)
                 return None
         indices = [self.frames.use(layout, index) for index in offset.operands[1:]]
-        operation = memory.Displace(
+        operation = Displace(
             offset.site, self.frames.use(layout, base), offset.constant, indices, offset.scales
         )
         operation.base_name = self.origins.name(base)
         operation.index_name = self.origins.name(offset.operands[-1])
         operation.in_bounds = offset.in_bounds
+        operation.source_size, operation.is_member = offset.source_size, self._is_member(offset)
         operation.result = self.frames.define(layout, offset.result)
         return operation
+
+    def _is_member(self, offset: ir.Offset) -> bool:
+        """Whether it enters an array in a struct. The last member may be longer than it says."""
+        base = self.forwarding.resolve(offset.operands[0])
+        if not offset.enters_array or offset.source_size < 2:
+            return False
+        if isinstance(base, ir.Address):
+            symbol = self.program.module.symbols[base.symbol]
+            return isinstance(symbol, ir.Global) and offset.source_size < symbol.size
+        field = self.flow.definition(base)
+        if not isinstance(field, ir.Offset) or field.scales or field.element_size:
+            return False
+        end = field.constant + offset.source_size
+        return field.constant >= 0 and end + self.program.pointer_size <= field.source_size
 
     def _binary(self, layout: Layout, binary: ir.Binary) -> Operation:
         assert binary.result is not None

@@ -8,12 +8,13 @@ from pikos.semantics.decode.forwarding import Forwarding
 from pikos.semantics.decode.frames import Layout
 from pikos.semantics.machine import Operation
 from pikos.semantics.operations import calls, control, integers, memory, values, words
+from pikos.semantics.operations.addresses import Displace
 from pikos.semantics.operations.choices import Chosen
 from pikos.semantics.relational import arithmetic as related
 from pikos.semantics.relational import library
 from pikos.semantics.relational.comparisons import Decided
 from pikos.semantics.relational.crossing import Result
-from pikos.semantics.relational.memory import Accessed, Addressed, Allocated, Loaded, Stored
+from pikos.semantics.relational.memory import Addressed, Allocated, Loaded, Stored
 from pikos.semantics.relational.operands import ANY_VIEW
 from pikos.semantics.terms import SIGN_EXTEND, ZERO_EXTEND
 from pikos_domains.relations.variables import SIGNED, UNSIGNED
@@ -109,9 +110,10 @@ class Wrapper:
 
     def _access(self, access: memory.Access) -> Operation:
         address, size = self.at(self.given.get(access.address, access.address)), access.type.size
+        access.related_address = address
         if isinstance(access, memory.Load):
             if access.is_known or access.volatile or not _is_number(access.type):
-                return Accessed(access, address, size, False)
+                return access
             return Loaded(access, address, size, self.at(access.result))
         if isinstance(access, memory.Store):
             store = self.stores[access.site]
@@ -120,12 +122,11 @@ class Wrapper:
                 stored = Stored(access, address, size, self.at(access.value))
                 stored.is_stepped = is_stepped(self.forwarding, value)
                 return stored
-        is_plain = not isinstance(access, memory.NextArgument)
-        return Accessed(access, address, size, True) if is_plain else access
+        return access
 
     def _other(self, operation: Operation) -> Operation:
         at = self.at
-        if isinstance(operation, memory.Displace):
+        if isinstance(operation, Displace):
             constant = operation.constant.low
             addressed = Addressed(operation, at(operation.result), at(operation.base), constant)
             addressed.indices = [at(slot) for slot in operation.indices]

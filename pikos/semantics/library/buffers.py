@@ -62,12 +62,13 @@ def write_data(space: Workspace, pointer: Pointer, data: Data, certain: bool = T
     for name in names:
         block = space.block(name)
         assert block is not None
-        at = access.valid_offsets(pointer.offset, block, max(data.head.size, 1))
+        at = access.reached_offsets(pointer, block, max(data.head.size, 1))
         at = at or access.valid_offsets(pointer.offset, block, 1)
         assert at is not None
         only = certain and len(names) == 1 and not elsewhere and not block.many
         initialises = data.initialises and may_initialise(space, pointer)
-        changed = block.with_contents(_written(block, at, data, only, initialises))
+        end = _end_of(pointer, block, at, data)
+        changed = block.with_contents(_written(block, at, end, data, only, initialises))
         changed.zero_low, changed.zero_high = _zero_after(block, at, data, only)
         if lattice.may_be_undefined(data.head) or lattice.may_be_undefined(data.tail):
             space.constants.after_unforeseen_write(space, name)
@@ -76,9 +77,19 @@ def write_data(space: Workspace, pointer: Pointer, data: Data, certain: bool = T
         access.store_elsewhere(space, pointers.scrambled(_WORD, stored))
 
 
-def _written(block: Block, at: Interval, data: Data, only: bool, initialises: bool) -> Aggregate:
+def _end_of(pointer: Pointer, block: Block, at: Interval, data: Data) -> int:
+    """As in `access.reached_offsets`."""
+    end, member = at.high + data.most, pointer.member
+    is_outside = end > block.most or not intervals.equal(at, pointer.offset)
+    if member is not None and is_outside and member.low <= at.low <= at.high <= member.high:
+        end = min(end, max(member.high + 1, at.high + data.head.size))
+    return min(end, block.most)
+
+
+def _written(
+    block: Block, at: Interval, end: int, data: Data, only: bool, initialises: bool
+) -> Aggregate:
     held = block.contents
-    end = min(at.high + data.most, block.most)
     head = data.head
     if head.size > end - at.low:
         head = contents.copy(head, 0, end - at.low)

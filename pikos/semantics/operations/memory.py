@@ -1,71 +1,26 @@
-"""Address arithmetic, stack allocation, loads, stores and atomics."""
+"""Stack allocation, loads, stores and atomics."""
 
 from __future__ import annotations
 
-from typing import Final, final
+from typing import final
 
-from pikos.checks import poa, uva
+from pikos.checks import uva
 from pikos.checks.access import check_access
-from pikos.checks.kinds import POA, RACE, UPA, WATCH
+from pikos.checks.kinds import BOA, RACE, UPA, WATCH
 from pikos.semantics.coercion import any_value, reinterpret
 from pikos.semantics.library import lifecycle
 from pikos.semantics.library.varargs import next_argument
 from pikos.semantics.machine import Machine, Operation
+from pikos.semantics.operations.sources import NO_SOURCE
+from pikos.semantics.relational import extents
 from pikos_domains import access
 from pikos_domains.escape import escape
 from pikos_domains.lifetimes import allocate
-from pikos_domains.memory import contents, lattice
+from pikos_domains.memory import contents
 from pikos_domains.memory.blocks import CONTESTED, LARGEST_SIZE, LIVE, PRIVATE, Block
 from pikos_domains.scalar import arithmetic, intervals, pointers
 from pikos_domains.scalar.values import Interval, Pointer, Undefined, Value
 from pikos_frontend.ir import AGGREGATE, INTEGER, Type
-
-NO_BASE: Final = 1 << 40
-
-
-@final
-class Displace(Operation):
-    def __init__(
-        self, site: int, base: int, constant: int, indices: list[int], scales: list[int]
-    ) -> None:
-        super().__init__(site)
-        self.base = base
-        self.constant = intervals.constant(64, constant)
-        self.indices = indices
-        self.scales = scales
-        self.result = 0
-        self.base_name = ""
-        self.index_name = ""
-        self.in_bounds = False
-
-    def run(self, machine: Machine) -> bool:
-        registers = machine.registers
-        base = machine.pointer(registers[self.base], self.base_name)
-        delta = self.constant
-        for position in range(len(self.indices)):
-            index = machine.integer(registers[self.indices[position]], self.index_name)
-            delta = arithmetic.scale_and_add(delta, index, self.scales[position])
-        if machine.enabled & POA:
-            self._check_overflow(machine, base)
-        if base.number is None:
-            offset = arithmetic.add(base.offset, delta)
-            registers[self.result] = Pointer(base.size, base.targets, offset, None, False, 0)
-        elif self.indices and not self.in_bounds and pointers.is_null(base):
-            # The optimiser's way to turn an integer into an address.
-            registers[self.result] = pointers.from_number(lattice.as_integer(delta, 8 * base.size))
-        else:
-            registers[self.result] = pointers.shift(base, delta)
-        return True
-
-    def _check_overflow(self, machine: Machine, base: Pointer) -> None:
-        least = most = self.constant.low
-        for position in range(len(self.indices)):
-            index = machine.integer(machine.registers[self.indices[position]], self.index_name)
-            first = intervals.signed_min(index) * self.scales[position]
-            second = intervals.signed_max(index) * self.scales[position]
-            least += min(first, second)
-            most += max(first, second)
-        poa.check_step(machine, base, least, most, self.base_name)
 
 
 @final
@@ -113,22 +68,20 @@ class Access(Operation):
         self.name = ""  # of the pointer
         self.is_atomic = False
         self.is_relaxed = False  # an atomic write that is no release
-        self.base = NO_BASE  # the slot of the pointer that the address was computed from
+        self.source = NO_SOURCE  # of the address
+        self.passed = 0  # as in `boa`
+        self.related_address = -1  # the slot by which the relations know the address
 
     def checked(self, machine: Machine, writing: bool) -> Pointer | None:
-        registers = machine.registers
-        given = registers[self.address]
-        pointer = machine.pointer(given, self.name)
+        pointer = machine.pointer(machine.registers[self.address], self.name)
         size = self.type.size
-        machine.is_atomic = self.is_atomic
+        machine.is_atomic, machine.passed = self.is_atomic, self.passed
         usable = check_access(machine, pointer, size, size, writing, self.name, self.alignment)
-        machine.is_atomic = False
-        if usable is not None and usable is not pointer and not given.undefined:
-            # The runs that go on had no null here, so later accesses raise no second alarm.
-            registers[self.address] = usable
-            base = registers[self.base] if self.base != NO_BASE else usable
-            if self.base != NO_BASE and isinstance(base, Pointer) and not base.undefined:
-                registers[self.base] = pointers.without_null(base) or base
+        machine.is_atomic, machine.passed = False, 0
+        if self.related_address >= 0 and usable is not None and machine.has_alarm(BOA):
+            extents.judge(machine, self.related_address, size, writing)
+        if usable is not None and (usable is not pointer or machine.has_alarm(BOA)):
+            self.source.after_access(machine, usable, size)
         return usable
 
     def publish(self, machine: Machine, pointer: Pointer, value: Value) -> None:

@@ -4,12 +4,14 @@ from __future__ import annotations
 
 from typing import Final
 
+from pikos.checks.kinds import BOA
 from pikos.semantics.machine import Machine
 from pikos.semantics.relational.operands import (
     ANY_VIEW,
     NOTHING,
     Bounded,
     divided,
+    exactly,
     operand,
 )
 from pikos_domains.memory.blocks import LARGEST_SIZE, LIVE
@@ -134,6 +136,15 @@ def locate(machine: Machine, slot: int, size: Bounded, writing: bool) -> int:
     if size.low > 0 and (offset.high < 0 or places == {OUTSIDE}):
         return OUTSIDE
     return INSIDE if offset.low >= 0 and places == {INSIDE} else UNSURE
+
+
+def judge(machine: Machine, slot: int, size: int, writing: bool) -> None:
+    """Takes back the alarm of an access that the relations prove."""
+    place = locate(machine, slot, exactly(size), writing)
+    if place == INSIDE:
+        machine.retract(BOA)
+    elif place == OUTSIDE:
+        machine.confirm(BOA)
 
 
 def _place(

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from typing import Final, final
 
-from pikos.checks.kinds import BOA
 from pikos.semantics.machine import Machine, Operation
 from pikos.semantics.relational import extents
 from pikos.semantics.relational.operands import (
@@ -89,36 +88,21 @@ def cell_at(machine: Machine, slot: int, size: int) -> int:
 
 
 class Accessed(Operation):
-    """Takes back the alarm of an access that the relations prove."""
-
-    def __init__(self, inner: Operation, address: int, size: int, writing: bool) -> None:
+    def __init__(self, inner: Operation, address: int, size: int) -> None:
         super().__init__(inner.site)
         self.inner = inner
         self.address = address
         self.size = size
-        self.writing = writing
-
-    def run(self, machine: Machine) -> bool:
-        if not self.inner.run(machine):
-            return False
-        if machine.alarms and machine.has_alarm(BOA):
-            size = exactly(self.size)
-            place = extents.locate(machine, self.address, size, self.writing)
-            if place == extents.INSIDE:
-                machine.retract(BOA)
-            elif place == extents.OUTSIDE:
-                machine.confirm(BOA)
-        return True
 
 
 @final
 class Loaded(Accessed):
     def __init__(self, inner: Operation, address: int, size: int, result: int) -> None:
-        super().__init__(inner, address, size, False)
+        super().__init__(inner, address, size)
         self.result = result
 
     def run(self, machine: Machine) -> bool:
-        if not super().run(machine):
+        if not self.inner.run(machine):
             return False
         form = self._form(machine)
         machine.forms.define(self.result, form)
@@ -144,7 +128,7 @@ class Stored(Accessed):
     """Of a register. A literal needs no variable: a join finds it in the memory."""
 
     def __init__(self, inner: Operation, address: int, size: int, value: int) -> None:
-        super().__init__(inner, address, size, True)
+        super().__init__(inner, address, size)
         self.value = value
         self.is_stepped = False  # a constant now may be a counter in the next round
 
@@ -153,7 +137,7 @@ class Stored(Accessed):
         cell = cell_at(machine, self.address, self.size)
         form = None if cell == NO_NAME else forms.natural(machine, self.value)
         if form is None or not self._is_worth_keeping(machine, form):
-            return super().run(machine)
+            return self.inner.run(machine)
         value = form.linear
         cell += form.view
         facts = extents.distances_to_end(machine, self.value, variable(cell), value)
@@ -161,7 +145,7 @@ class Stored(Accessed):
         if needs_old_cells:
             forms.assign(machine, _STORED, value)
             value = variable(_STORED)
-        if not super().run(machine):
+        if not self.inner.run(machine):
             return False
         forms.assign(machine, cell, value)
         for fact in facts:

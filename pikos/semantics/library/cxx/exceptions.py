@@ -25,7 +25,7 @@ from pikos_domains import access, lifetimes
 from pikos_domains.escape import escape
 from pikos_domains.memory import contents
 from pikos_domains.memory.blocks import FREED, Block
-from pikos_domains.memory.names import CONTEXT_LIMIT, HEAP, RECENT, age_of, kind_of, make_name
+from pikos_domains.memory.names import CONTEXT_LIMIT, HEAP, kind_of, make_name
 from pikos_domains.scalar import arithmetic, intervals, pointers
 from pikos_domains.scalar.values import Interval, Pointer, Value
 from pikos_frontend.module import Module
@@ -175,25 +175,15 @@ def _exception_pointer(call: Invocation) -> Value | None:
     return _received(call, call.pointer(0))
 
 
-def retire(machine: Machine, freed: Pointer) -> None:
-    """Drop a freed block now. Joined with a path that throws it, it would be "maybe freed"."""
-    for name in freed.targets:
-        block = machine.block(name) if kind_of(name) == HEAP and age_of(name) == RECENT else None
-        if block is not None and block.freed == FREED:
-            lifetimes.make_room(machine, name)
-
-
 def _destroy(machine: Machine, header: Pointer) -> Value | None:
     thrown = cells.read_pointer(machine, header, _OBJECT)
     destructor = cells.read_pointer(machine, header, _DESTRUCTOR)
     heap.end_block(machine, header)
-    retire(machine, header)
     held = Held(machine, thrown)
     result = call_pointer(machine, destructor, [thrown])
     thrown = held.release()
     if result is not None and thrown.targets:
         heap.end_block(machine, thrown)
-        retire(machine, thrown)
     return result
 
 

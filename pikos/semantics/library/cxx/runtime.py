@@ -6,7 +6,7 @@ from pikos.checks.kinds import DFA
 from pikos.semantics import models
 from pikos.semantics.coercion import NO_VALUE
 from pikos.semantics.library import cells, lifecycle, text
-from pikos.semantics.library.cxx.exceptions import retire, throw_standard
+from pikos.semantics.library.cxx.exceptions import throw_standard
 from pikos.semantics.library.cxx.standard_types import (
     MESSAGE,
     STANDARD_CLASSES,
@@ -57,7 +57,6 @@ def _delete(call: Invocation) -> Value | None:
 
 def _free_exception(call: Invocation) -> Value | None:
     heap.release(call, 0)
-    retire(call.machine, call.pointer(0))
     return NO_VALUE
 
 

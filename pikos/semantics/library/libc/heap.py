@@ -15,7 +15,7 @@ from pikos_domains import access, lifetimes
 from pikos_domains.escape import escape
 from pikos_domains.memory import lattice
 from pikos_domains.memory.blocks import FREED, LARGEST_SIZE, SHARED, Block, join_blocks
-from pikos_domains.memory.contents import ANYTHING, ZEROS, copy, write
+from pikos_domains.memory.contents import ANYTHING, ZEROS, as_aggregate, copy, write
 from pikos_domains.memory.names import CONTEXT_LIMIT, HEAP, kind_of, make_name
 from pikos_domains.scalar import intervals, pointers
 from pikos_domains.scalar.values import Aggregate, Interval, Pointer, Value
@@ -198,7 +198,9 @@ def _reallocate(call: Invocation, least: int, most: int) -> Value:
     subject = call.subject(0)
     may_fail(call, null)
     machine.restore(before)
+    machine.registers = [*machine.registers, block.contents]  # it may point into the old block
     release_pointer(call, old, subject, True)
+    block.contents = as_aggregate(machine.registers.pop())
     if least == 0 and not pointers.is_null(old):  # glibc then frees the block and returns null
         freed = machine.snapshot()
         may_fail(call, null)
