@@ -40,14 +40,14 @@ def analyze(
     compiler_flags: Iterable[str] = (),
     main: str | None = None,
     exclude: str | Iterable[str] = (),
-    domain: str | NumericDomain = _DEFAULT.domain,
+    domain: str | NumericDomain | None = None,
     solver: str = _DEFAULT.solver,
     globals: str = _DEFAULT.globals,
     jobs: int = 0,
     memory: str = _DEFAULT.memory,
     inline_depth: int = _DEFAULT.inline_depth,
     merge_contexts: str | None = None,
-    merge_steps: int = _DEFAULT.merge_steps,
+    merge_steps: int | None = None,
     proc: str = _DEFAULT.proc,
     digest: bool = _DEFAULT.digest,
     hardware_addresses: Iterable[tuple[int, int]] = (),
@@ -66,14 +66,15 @@ def analyze(
     preset: str | None = None,
     reuse_calls: str | bool | None = None,
     cache: str | os.PathLike[str] | None = None,
+    precision: int | None = None,
 ) -> Result:
     """Link the bitcode, LLVM assembly, C and C++ files at `paths`, and analyse the program.
 
     The keywords mean what the command line's options do. `jobs=0` uses every usable core, and
     `Result.checks` holds the rows of `statuses`. Raises `ValueError` for a bad option, and
     `pikos.InputError` for an input that cannot be read or lacks an entry point. A run that reaches
-    `timeout` or `memory_limit` returns a result that is not `complete`. `merge_contexts`, `unroll`
-    and `reuse_calls` follow the `preset` unless they are given.
+    `timeout` or `memory_limit` returns a result that is not `complete`. A keyword that is left as
+    None follows the `preset` and the `precision`.
     """
     if isinstance(reuse_calls, bool):
         reuse_calls = "yes" if reuse_calls else "no"
@@ -81,6 +82,9 @@ def analyze(
         {
             "preset": preset,
             "merge_contexts": merge_contexts,
+            "precision": precision,
+            "domain": domain,
+            "merge_steps": merge_steps,
             "unroll": unroll,
             "reuse_calls": reuse_calls,
         }
@@ -88,13 +92,11 @@ def analyze(
     options = start._replace(
         analyses=select("analyses", analyses, CHECKS, DEFAULT_CHECKS),
         entry_points=split_names("entry_points", entry_points),
-        domain=domain,
         solver=solver,
         globals=globals,
         jobs=jobs,
         memory=memory,
         inline_depth=inline_depth,
-        merge_steps=merge_steps,
         proc=proc,
         digest=digest,
         hardware_addresses=tuple(hardware_addresses),

@@ -27,15 +27,18 @@ PAPER: Final = "paper"
 # The defaults that each preset replaces.
 PRESETS: Final[dict[str, dict[str, Any]]] = {
     "off": {},
-    PAPER: {"reuse_calls": "no", "unroll": 0, "merge_contexts": "never"},
+    PAPER: {"reuse_calls": "no", "unroll": 0, "merge_contexts": "never", "precision": 0},
 }
+# What the levels of precision choose for themselves, unless it is given.
+PARTS_OF_PRECISION: Final = ("domain", "unroll", "merge_steps")
 
 CHOICES: Final = {
     "preset": tuple(PRESETS),
     "reuse_calls": ("yes", "no"),
     "domain": (
         "interval", "congruence", "interval-congruence", "dbm", "var-pack-dbm",
-        "var-pack-dbm-congruence", "gauge", "gauge-interval-congruence", "octagon", "polyhedra",
+        "var-pack-dbm-congruence", "gauge", "gauge-interval-congruence", "octagon",
+        "var-pack-octagon", "inequalities", "polyhedra",
     ),
     "solver": (*WTO_SOLVERS, "srr", "sw", *LOCAL_SOLVERS),
     "globals": ("flow-sensitive", "flow-insensitive"),
@@ -86,6 +89,8 @@ class Options(NamedTuple):
     preset: str = "off"  # PAPER also restarts inner loops, and cuts off recursion and deep calls
     reuse_calls: str = "yes"
     cache: str | None = None  # a folder
+    precision: int = 1
+    overridden: frozenset[str] = frozenset()  # those of `PARTS_OF_PRECISION` that were given
 
 
 class OptionError(ValueError):
@@ -105,7 +110,8 @@ def with_preset(given: dict[str, Any]) -> Options:
     chosen = {name: value for name, value in given.items() if value is not None}
     preset = chosen.get("preset", Options().preset)
     require_choice("preset", preset, CHOICES["preset"])
-    return Options(**{**PRESETS[preset], **chosen})
+    chosen = {**PRESETS[preset], **chosen}
+    return Options(**chosen, overridden=frozenset(chosen).intersection(PARTS_OF_PRECISION))
 
 
 def usable_cores() -> int:

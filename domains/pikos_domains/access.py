@@ -14,10 +14,11 @@ from pikos_domains.escape import (
     list_block,
     note_holder,
 )
-from pikos_domains.memory import lattice
+from pikos_domains.memory import lattice, links
 from pikos_domains.memory.blocks import FREED, PRIVATE, SHARED, Block, add_hints, forgotten
 from pikos_domains.memory.contents import copy_range, read, read_range, write, write_range
 from pikos_domains.memory.names import ARGUMENTS, ARGUMENTS_WRITTEN, CONSTANT, REWRITTEN, kind_of
+from pikos_domains.relations.overwrites import WHOLE
 from pikos_domains.scalar import intervals
 from pikos_domains.scalar.values import Aggregate, Interval, Pointer, Value
 from pikos_domains.workspace import Workspace
@@ -130,8 +131,13 @@ def _store_in_block(
         alone = _after_store(block.with_contents(unknowns.initial[name].contents), at, value, only)
         changed = unknowns.smallest_write(name, changed, alone)
     if lattice.may_be_undefined(value):
-        space.constants.after_unforeseen_write(space, name)
+        note_unset_write(space, name)
     commit(space, name, changed, lattice.targets_of(value), at.low, at.high + value.size)
+
+
+def note_unset_write(space: Workspace, name: int) -> None:
+    space.overwrite(name, WHOLE - 1, WHOLE)
+    space.constants.after_unforeseen_write(space, name)
 
 
 def _after_store(block: Block, at: Interval, value: Value, only: bool) -> Block:
@@ -154,7 +160,7 @@ def commit(
     space: Workspace, name: int, changed: Block, stored: tuple[int, ...], start: int, end: int
 ) -> None:
     """Put back a block that was written from `start` to `end`, with pointers to `stored`."""
-    space.overwrite(name, start, end)
+    space.overwrite(name, min(start, WHOLE - 2), min(end, WHOLE - 1))
     if changed.exposure != SHARED and name in space.constants.library_blocks:
         space.constants.after_unforeseen_write(space, name)
     if name == ARGUMENTS:
@@ -166,6 +172,8 @@ def commit(
 
 def _put_back(space: Workspace, name: int, changed: Block, stored: tuple[int, ...]) -> None:
     exposure = changed.exposure
+    if stored and space.constants.follows_contents and links.breaks_order(name, stored):
+        changed.links |= links.ANY_ORDER
     if exposure != SHARED:
         space.adjust(name, changed)
         if stored:

@@ -14,7 +14,7 @@ from pikos_domains.relations import ranges, variables
 from pikos_domains.relations.ground import Ground
 from pikos_domains.relations.relations import Relations
 from pikos_domains.relations.variables import CELL, LENGTH, NO_NAME, OFFSET, SIGNED, UNSIGNED
-from pikos_domains.scalar import intervals
+from pikos_domains.scalar import intervals, scalars
 from pikos_domains.scalar.values import Interval, Pointer
 from pikos_domains.workspace import Borrower, Workspace
 
@@ -48,10 +48,14 @@ class Forms(Borrower):
         self.last_uses: list[int] = []
         self._forms: dict[int, Form] = {}
         self._borrowed: list[int] = []  # the cells that they may mention
+        self.if_zero: dict[int, list[Linear]] = {}  # by slot: what is at most 0 if that byte is
+        self.products: dict[int, list[int]] = {}  # by variable: the slots of its factors
 
     def begin(self, frame: SlotNames) -> None:
         self.names = frame.names
         self.last_uses = frame.last_uses
+        self.if_zero.clear()
+        self.products.clear()
         self._forms.clear()
         self._borrowed.clear()
 
@@ -60,6 +64,8 @@ class Forms(Borrower):
 
     def go_back_to(self, saved: dict[int, Form]) -> None:
         """For another path through the rest of the block."""
+        self.if_zero.clear()
+        self.products.clear()
         self._forms.clear()
         self._borrowed.clear()
         for slot, form in saved.items():
@@ -160,6 +166,9 @@ class Forms(Borrower):
         value = space.registers[slot]
         if value.undefined or ranges.may_be_absent(value):
             return True
+        for fact in self.if_zero.get(slot, []) if scalars.is_zero(value) else []:
+            if not self.assume(space, fact):
+                return False
         form = self._forms.get(slot)
         if form is not None and not self._bound(space, form.linear, slot, form.view):
             return False
@@ -171,6 +180,12 @@ class Forms(Borrower):
         if isinstance(value, Interval) and intervals.is_non_negative(value):
             return self._unite_views(space, name, form)
         return True
+
+    def learn_nonzero(self, space: Workspace, slot: int) -> bool:
+        """Which the value may be unable to express."""
+        name = self.names[slot] + UNSIGNED
+        is_known = self.names[slot] != NO_NAME and name in _relations(space).known
+        return not is_known or self.assume(space, Linear(((name, -1),), 1))
 
     def _unite_views(self, space: Workspace, name: int, form: Form | None) -> bool:
         known = _relations(space).known
@@ -208,6 +223,8 @@ class Forms(Borrower):
         return self._borrowed
 
     def give_back(self, space: Workspace, cells: list[int]) -> None:
+        for slot, facts in self.if_zero.items():
+            self.if_zero[slot] = [at for at in facts if not any(map(at.coefficient, cells))]
         if any(cell in self._borrowed for cell in cells):
             self._borrowed = [cell for cell in self._borrowed if cell not in cells]
             for slot in sorted(self._forms):

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from pikos_domains.access import may_be_elsewhere
 from pikos_domains.escape import maybe_free_escaped, note_holder
-from pikos_domains.memory import lattice
+from pikos_domains.memory import lattice, links
 from pikos_domains.memory.blocks import FREED, LIVE, MAYBE_FREED, PUBLISHED, Block, join_blocks
 from pikos_domains.memory.contents import UNINITIALISED
 from pikos_domains.memory.names import (
@@ -20,6 +20,7 @@ from pikos_domains.memory.names import (
     old_name,
     recent_name,
 )
+from pikos_domains.relations.overwrites import WHOLE
 from pikos_domains.scalar import pointers
 from pikos_domains.scalar.values import Aggregate, Interval, Pointer, Real
 from pikos_domains.state import NOW_DEAD, NOW_OLD, STILL_RECENT
@@ -99,6 +100,10 @@ def make_room(space: Workspace, name: int) -> None:
     fates = NOW_OLD if block.freed == LIVE else NOW_DEAD
     if block.freed == MAYBE_FREED:
         fates |= NOW_OLD
+    if space.constants.follows_contents:
+        block = block.copy()
+        block.links = links.of_site(name, block, space.block(old_name(name)))
+        space.adjust(name, block)
     rename_in_memory(space, block.holders, name, names_after(name, fates))
     record_demotion(space, name, fates)
     if fates & NOW_OLD:
@@ -150,6 +155,9 @@ def end_heap_block(space: Workspace, name: int, is_certain: bool) -> None:
     block = space.block(name)
     assert block is not None
     is_certain = is_certain and not block.many
+    if space.constants.follows_contents:
+        is_certain = _note_free(space, name) and is_certain
+        block = space.block(name) or block
     if block.sharing & PUBLISHED or not may_be_renamed(name):
         changed = block.with_contents(UNINITIALISED) if is_certain else block.copy()
         changed.freed = FREED if is_certain else MAYBE_FREED
@@ -162,6 +170,17 @@ def end_heap_block(space: Workspace, name: int, is_certain: bool) -> None:
         space.drop(name)
         if space.block(name ^ 1) is None:
             _forget_holder(space, recent_name(name), lattice.targets_of(block.contents))
+
+
+def _note_free(space: Workspace, name: int) -> bool:
+    """In the summary of the site's old blocks. False if that is the block, as it must then stay."""
+    summary = space.block(old_name(name))
+    if summary is not None:
+        marked = summary.copy()
+        marked.links |= links.HAS_FREED
+        space.overwrite(old_name(name), WHOLE - 1, WHOLE)
+        space.adjust(old_name(name), marked)
+    return name != old_name(name)
 
 
 def end_local(space: Workspace, name: int, alone: bool = True) -> None:

@@ -30,6 +30,7 @@ def pack_block(block: Block | None) -> object:
         block.hints,
         block.sure_exposure,
         block.sharing,
+        block.links,
     )
 
 
@@ -48,6 +49,7 @@ def unpack_block(data: Any) -> Block | None:
     block.hints = data[10]
     block.sure_exposure = data[11]
     block.sharing = data[12]
+    block.links = data[13]
     return block
 
 

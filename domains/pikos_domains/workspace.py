@@ -10,12 +10,22 @@ from typing import Final
 
 from pikos_domains.memory.blocks import EXPOSED, PRIVATE, SHARED, Block
 from pikos_domains.memory.lattice import targets_of
-from pikos_domains.memory.names import CONSTANT, DEAD, FOREIGN, FUNCTION, age_of, kind_of
+from pikos_domains.memory.names import (
+    CONSTANT,
+    DEAD,
+    FOREIGN,
+    FUNCTION,
+    GLOBAL,
+    STACK,
+    age_of,
+    kind_of,
+)
 from pikos_domains.memory.tree import Tree, find, insert, remove
 from pikos_domains.relations import variables
+from pikos_domains.relations.ground import Ground
 from pikos_domains.relations.overwrites import WHOLE, Overwrites
 from pikos_domains.relations.relations import Relations
-from pikos_domains.scalar.values import Value
+from pikos_domains.scalar.values import Pointer, Value
 from pikos_domains.state import State
 
 _WORK_PER_PUT: Final = 8
@@ -47,6 +57,7 @@ class Constants:
         self.frees = True
         self.has_relations = False
         self.library_blocks: frozenset[int] = frozenset()  # which library calls use by name
+        self.follows_contents = False  # the relations have ghosts
         self.unknowns: Unknowns | None = None  # with flow-insensitive globals
 
     def block(self, name: int) -> Block:
@@ -103,6 +114,10 @@ class Borrower:
 
     def give_back(self, space: Workspace, cells: list[int]) -> None:
         """Their variables are about to be forgotten."""
+
+    def ground(self, space: Workspace) -> Ground:
+        slots = () if space.relations is None else space.relations.slots
+        return Ground(space.registers, slots[: len(space.registers)], space.memory)
 
 
 _NOBODY: Final = Borrower()
@@ -184,12 +199,13 @@ class Workspace:
         if self.constants.has_relations and start < min(end, WHOLE):
             self.footprint.overwrites.add(name, start, min(end, WHOLE))
             lost = [cell for cell in self._cells() if variables.overlaps(cell, name, start, end)]
-            self._forget(lost)
+            self._forget(lost + self._pointing_into({name: (start, end)}))
 
     def overwrite_exposed(self) -> None:
         if self.constants.has_relations:
             self.footprint.overwrites.exposed = True
-            self._forget([cell for cell in self._cells() if self._is_exposed(cell)])
+            lost = [cell for cell in self._cells() if self._is_exposed(cell)]
+            self._forget(lost + self._pointing_into(None))
 
     def forget_cells(self, overwrites: Overwrites | None) -> None:
         """Those that a call has overwritten. With None, any."""
@@ -197,7 +213,24 @@ class Workspace:
         if overwrites is not None:
             exposed = overwrites.exposed
             lost = [at for at in lost if overwrites.hits(at) or (exposed and self._is_exposed(at))]
-        self._forget(lost)
+        is_bounded = overwrites is not None and not overwrites.exposed
+        self._forget(
+            lost + self._pointing_into(overwrites.parts if overwrites and is_bounded else None)
+        )
+
+    def _pointing_into(self, blocks: dict[int, tuple[int, int]] | None) -> list[int]:
+        """The ghosts of the pointers that may. None stands for any block."""
+        names = [] if self.relations is None else self.relations.of_pointers()
+        if not names or blocks is None:
+            return names
+        written = {name for name in blocks if kind_of(name) not in (GLOBAL, STACK)}
+        ground = self.borrower.ground(self)
+        lost: list[int] = []
+        for name in names if written else []:
+            pointer = ground.value(variables.without_view(name))
+            if not isinstance(pointer, Pointer) or not written.isdisjoint(pointer.targets):
+                lost.append(name)
+        return lost
 
     def forget_lengths(self, name: int) -> None:
         if self.relations is not None:
@@ -218,7 +251,7 @@ class Workspace:
             self.borrower.give_back(self, cells)
             relations = self.relations
             assert relations is not None
-            self.relations = relations.without([at for at in relations.cells if at in cells])
+            self.relations = relations.without([at for at in cells if at in relations.known])
 
     def state(self) -> State:
         """Shares the list of registers, which must not change any more."""

@@ -27,6 +27,7 @@ from pikos_frontend.ir import (
 from pikos_frontend.lift.lifter import lift, lift_as_written, lift_plainly, lift_probed
 from pikos_frontend.parse.constants import symbols_in
 from pikos_frontend.parse.data_layout import DataLayout
+from pikos_frontend.parse.sections import GATHERED, with_section_bounds
 from pikos_frontend.parse.symbol_table import SymbolTable
 from pikos_frontend.parse.tokens import parse_integer, protect_strings
 
@@ -68,6 +69,9 @@ class Module:
     def __init__(self, text: str) -> None:
         layout = DataLayout(_target_property(text, "datalayout"))
         table = SymbolTable(text, layout)
+        linked = with_section_bounds(table)
+        if linked is not None:
+            text, table = linked, SymbolTable(linked, layout)
         self._table = table
         self._metadata = Metadata(text, table.metadata_start)
         self.source_types = SourceTypes(self._metadata)
@@ -115,6 +119,13 @@ class Module:
     def placed_in_sections(self) -> list[Symbol]:
         """The linker gathers these into arrays, which a program may walk."""
         return [self.symbols[index] for _, index in self._table.sections]
+
+    def is_gathered(self, variable: Global) -> bool:
+        """Whether it is such an array. The order of its entries is the linker's choice."""
+        return (
+            variable.name.startswith(GATHERED)
+            and (GATHERED, variable.index) in self._table.sections
+        )
 
     def initialiser(self, variable: Global) -> Operand | None:
         return self._table.initialiser(self._table.entries[variable.index])

@@ -12,6 +12,7 @@ from pikos.options import (
     CHECKS,
     CHOICES,
     DEFAULT_CHECKS,
+    PARTS_OF_PRECISION,
     PRESETS,
     Options,
     select,
@@ -58,10 +59,11 @@ def _add_setting(group: argparse._ArgumentGroup, flags: str, meaning: str, value
     long_flag = next(flag for flag in flags.split() if flag.startswith("--"))
     name = long_flag[2:].replace("-", "_")
     default = getattr(Options(), name)
+    is_open = name in PARTS_OF_PRECISION or any(name in preset for preset in PRESETS.values())
     group.add_argument(
         *flags.split(),
         type=str if name in CHOICES else int,
-        default=None if any(name in preset for preset in PRESETS.values()) else default,
+        default=None if is_open else default,
         metavar=value or "|".join(CHOICES.get(name, ["N"])),
         help=f"{meaning} (default: {'any' if default is None else default})",
     )
@@ -101,6 +103,7 @@ def _add_program_options(group: argparse._ArgumentGroup) -> None:
 
 
 def _add_precision_options(group: argparse._ArgumentGroup) -> None:
+    _add_setting(group, "--precision", "0 is the fastest, and 3 proves the most", "0..3")
     _add_setting(
         group, "--preset", "paper: plain inlining, as the PIKOS and MIKOS papers measured it"
     )

@@ -5,6 +5,7 @@ from __future__ import annotations
 import time
 from collections.abc import Callable
 from contextlib import closing, nullcontext, suppress
+from functools import partial
 from typing import Any, NamedTuple
 
 from pikos.checks.findings import (
@@ -15,6 +16,7 @@ from pikos.checks.findings import (
 )
 from pikos.driver.entry_points import functions_named
 from pikos.driver.notes import coarsening_notes
+from pikos.driver.precision import refined
 from pikos.driver.preparation import make_program
 from pikos.driver.verdicts import Verdicts
 from pikos.fixpoint.deep_stack import run_with_deep_stack
@@ -248,5 +250,15 @@ def solve_analysis(analysis: Analysis, engine: Engine) -> tuple[Findings, tuple[
             from pikos.interproc.constraints.analysis import solve_program
 
             findings = solve_program(inliner, functions)
-        findings = findings or analysis.refinement.run(functions)
-    return findings, coarsening_notes(analysis.refinement)
+        inliner.stopping.whole = findings or analysis.refinement.run(functions)
+    notes = coarsening_notes(analysis.refinement)
+    return refined(analysis.refinement, functions, partial(_solve_again, analysis)), notes
+
+
+def _solve_again(first: Analysis, options: Options) -> tuple[Findings, Refinement]:
+    analysis = Analysis(first.program.module, options)
+    analysis.inliner.stopping.supervisor = first.inliner.stopping.supervisor
+    try:
+        return solve_analysis(analysis, make_engine(options, analysis))[0], analysis.refinement
+    finally:
+        analysis.inliner.release()

@@ -22,6 +22,7 @@ _INT_MAX: Final = 2**31 - 1
 _MOST_JOBS: Final = 1024
 _LIMITS: Final = {
     "jobs": (0, _MOST_JOBS),
+    "precision": (0, 3),
     "inline_depth": (0, _INT_MAX),
     "merge_steps": (0, 2**62),
     "unroll": (0, _INT_MAX),

@@ -31,7 +31,7 @@ from pikos.semantics.relational.entry import on_entry
 from pikos_domains.memory.tree import Tree, find
 from pikos_domains.scalar import intervals
 from pikos_domains.scalar.values import Interval, Pointer, Value
-from pikos_domains.state import NOTHING_DEMOTED, State, join_states
+from pikos_domains.state import NOTHING_DEMOTED, State, join_states, state_includes
 
 
 @final
@@ -138,6 +138,7 @@ def analyse_body(
     activation = Activation(context, code)
     block_results = body.final_results()
     joined: dict[int, State] = {}
+    keeps_exits = program.keeps_paths and context.group is None  # a group needs lasting keys
     alarms: list[Alarm] = []
     for block_result in block_results:
         for index in range(1, len(block_result.spans), 2):
@@ -150,13 +151,17 @@ def analyse_body(
         activation.cycle |= block_result.cycle
         for outcome in block_result.exits:
             key = exit_key(outcome, splits)
+            if keeps_exits:
+                key = outcome.how * PARTITIONS + [how_of(at) for at in joined].count(outcome.how)
             state = outcome.state.with_registers([outcome.value])
             joined[key] = join_states(joined[key], state) if key in joined else state
     for key in sorted(joined):
         space.restore(joined[key])
         binding.leave(space, code, memory)
         space.demoted = _visible(space.demoted, memory)
-        activation.exits[key] = space.state()
+        after = space.state()
+        if not (keeps_exits and _is_covered(activation.exits, key, after)):
+            activation.exits[key] = after
     alarms.extend(space.alarms)
     activation.events.extend(space.events)
     if program.keeps_invariants:
@@ -173,6 +178,11 @@ def analyse_body(
         digests = [body.digests[node] for node in sorted(body.digests)]
         activation.digest = code.function.name.encode("utf-8", "replace") + b"".join(digests)
     return activation
+
+
+def _is_covered(exits: dict[int, State], key: int, state: State) -> bool:
+    """Exits may have differed only in the locals."""
+    return any(how_of(at) == how_of(key) and state_includes(exits[at], state) for at in exits)
 
 
 def _weigh_errors(activation: Activation, body: Body) -> None:

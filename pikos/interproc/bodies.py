@@ -12,6 +12,8 @@ from pikos.interproc.context import (
     CallingContext,
 )
 from pikos.interproc.decoded import Decoded
+from pikos.interproc.paths.effort import Effort
+from pikos.interproc.paths.solver import PathEngine
 from pikos.interproc.problems import TaskCodec
 from pikos.interproc.warm_start import WarmStart
 from pikos.options import PAPER, WTO_SOLVERS
@@ -28,6 +30,7 @@ class Bodies:
         self.options = decoded.program.options
         self.engine = self.sequential = sequential
         self.codec = codec
+        self.effort: Effort | None = None  # in a stage of `--precision`
         self.latest_memory: Tree | None = None  # that a function was entered with
         self.stack: list[int] = []  # the functions that this process is in, for the supervisor
 
@@ -45,13 +48,15 @@ class Bodies:
         # A warm start saves more than sharing loops out would, unless they branch widely.
         deepest = _DEEPEST_SHARED_NEST if code.is_wide else 1
         wants_warm_start = code.loop_depth > deepest and self.options.preset != PAPER
-        if wants_warm_start:
+        if wants_warm_start and self.effort is None:
             context.warm_start = WarmStart(code.schedule)
         # A task would send back a whole memory for each merged call that it makes.
         stays = context.warm_start is not None or (
             context.call_handler.plan.uses_table and not code.is_wide
         )
         engine = self.sequential if stays else self.engine
+        if self.effort is not None:
+            engine = PathEngine(self.effort)
         self.latest_memory = memory
         context.called |= self.decoded.code_read_for(
             self.decoded.graph.numbers[code.function.index]

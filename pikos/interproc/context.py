@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from typing import TYPE_CHECKING, final
+from typing import TYPE_CHECKING, Final, final
 
 from pikos.checks import sound
 from pikos.checks.findings import Findings
@@ -26,12 +26,15 @@ from pikos.semantics.relational.handover import Fact
 from pikos_domains.escape import escape, escape_blocks
 from pikos_domains.memory.blocks import EXPOSED
 from pikos_domains.memory.names import CONTEXT_LIMIT
+from pikos_domains.relations.overwrites import Overwrites
 from pikos_domains.scalar.values import Value
 from pikos_domains.state import State
 from pikos_frontend.ir import Function
 
 if TYPE_CHECKING:
     from pikos.semantics.pre_analysis import PreAnalysis
+
+_SPREAD: Final = 1009
 
 
 @final
@@ -44,6 +47,7 @@ class Merged:
         self.exits = exits  # each has the result as its register, and only the written blocks
         self.touched = touched
         self.written = written
+        self.overwrites: Overwrites | None = None  # None for all that is written
 
 
 @final
@@ -66,6 +70,9 @@ class CallHandler:
 
     def detached(self) -> Detached | None:
         raise NotImplementedError
+
+    def new_context(self) -> int:
+        return 0
 
     def halts_for(self, error: BaseException) -> bool:
         """Whether to wind down and keep what is settled. If not, the error must be passed on."""
@@ -112,6 +119,9 @@ class CallingContext(Frame):
         self.depth = depth
         self.blocked = blocked  # functions that are active, or belong to a group being solved
         self.group: Group | None = None  # if its function is a member
+        self.unfolds = False  # it is recursive, but analysed without a group
+        self.has_branched = False  # both ways, in a stage of `--precision`
+        self.may_unfold = True
         self.called = 0  # the functions that it has called or tried to, at any depth
         self.cycle = 0  # a recursion for which it has skipped calls, so that its result is void
         self.steps = 0  # with those of its callees
@@ -158,6 +168,10 @@ class CallingContext(Frame):
         for key, count in (helper.reads or {}).items():
             self.note_read(key, count)
         self.take_over(helper.steps, helper.own_steps)
+
+    def new_heap_context(self) -> int:
+        serial = self.call_handler.new_context()
+        return (self.heap_context + serial * _SPREAD) % CONTEXT_LIMIT
 
     def meets_unknown_code(self) -> bool:
         plan = self.call_handler.plan

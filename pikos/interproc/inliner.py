@@ -22,8 +22,10 @@ from pikos.interproc.memo import Memo, Setting, key_of
 from pikos.interproc.merging.calls import STEPS_PER_CALL, MergedCalls
 from pikos.interproc.plan import Plan
 from pikos.interproc.problems import TaskCodec
+from pikos.interproc.recursion import unfolding
 from pikos.interproc.recursion.groups import call_member
 from pikos.interproc.recursion.reentry import reentered, skips_call
+from pikos.interproc.recursion.shelving import Shelf
 from pikos.interproc.results import Results
 from pikos.interproc.stopping import Stopping
 from pikos.interproc.storage.store import Store
@@ -63,6 +65,7 @@ class Inliner(CallHandler):
         self.plan = Plan(len(self.graph.functions), 0, options.proc == "intra")
         self.meter = Meter(UNBOUNDED, None)
         self._counts_calls = options.merge_contexts != "never" or options.preset != PAPER
+        self._counts_calls &= not program.keeps_paths
         # Under `--proc intra` no call is followed, so none is cut off, and every callee may free.
         cuts_off = options.preset == PAPER and options.proc == "inter"
         self._cut_off = Detached(program) if cuts_off else None
@@ -89,6 +92,9 @@ class Inliner(CallHandler):
 
     def detached(self) -> Detached | None:
         return None if self.plan.uses_table else self._cut_off
+
+    def new_context(self) -> int:
+        return 0 if self.bodies.effort is None else self.bodies.effort.new_context()
 
     def halts_for(self, error: BaseException) -> bool:
         if not isinstance(error, StoppedError) and not self.meter.is_stopped:
@@ -130,10 +136,16 @@ class Inliner(CallHandler):
         facts: tuple[Fact, ...] = ()
         if call_site.result_slot >= 0 and machine.relations is not None:
             facts = facts_for(machine, code, call_site, self.graph.variables_of(number))
-        if is_active:
+        shelf, blocked = None, context.blocked
+        if context.unfolds and context.code is not None and self._is_in_cycle(context.code, number):
+            shelf, blocked = (
+                Shelf(machine, context.code, bound),
+                blocked & ~self.graph.cycles[number],
+            )
+        elif is_active:
             self._recurse(context, machine, code, bound, facts, call_site)
             return None
-        summary = self._summary_of(context, machine, code, bound, facts, call_site)
+        summary = self._summary_of(context, machine, code, bound, facts, call_site, blocked)
         context.take_in(summary)
         try:
             self.meter.count(summary.samples)
@@ -141,7 +153,13 @@ class Inliner(CallHandler):
         except STOPS:
             machine.cut_in_call(_settled(summary, None))
             raise
-        return summary.apply(machine, call_site)
+        if shelf is None:
+            return summary.apply(machine, call_site)
+        unfolding.return_from(machine, summary, shelf, call_site)
+        return None
+
+    def _is_in_cycle(self, caller: Code, callee: int) -> bool:
+        return self.graph.cycles[callee] >> self.graph.numbers[caller.function.index] & 1 != 0
 
     def call_any(
         self,
@@ -230,6 +248,7 @@ class Inliner(CallHandler):
         arguments: list[Value],
         facts: tuple[Fact, ...],
         call_site: CallSite,
+        blocked: int,
     ) -> Summary:
         """From the memo, or else from an analysis of the callee."""
         number = self.graph.numbers[code.function.index]
@@ -238,11 +257,11 @@ class Inliner(CallHandler):
             sites = (*context.sites[1 - _NAMING_SITES :], machine.site)
         depth = min(context.depth + 1, self.depth_limit + 1) if self.depth_limit else 0
         key = key_of(self.context_key(number, sites, call_site.splits, depth), arguments, facts)
-        summary = self.recall(key, arguments, (sites, facts), machine.memory, context.blocked)
+        summary = self.recall(key, arguments, (sites, facts), machine.memory, blocked)
         if summary is not None:
             return summary
-        blocked = context.blocked | 1 << number
-        inner = CallingContext(self, self.program, code, sites, depth, blocked)
+        inner = CallingContext(self, self.program, code, sites, depth, blocked | 1 << number)
+        inner.may_unfold = not (context.unfolds and context.has_branched)
         inner.facts = facts
         entry = State(arguments, machine.memory, NOTHING_DEMOTED)
         began = self.meter.steps
@@ -251,7 +270,7 @@ class Inliner(CallHandler):
         except STOPS:
             machine.cut_in_call(_settled(None, inner.settled))
             raise
-        self.remember(key, summary, inner, context.blocked, began)
+        self.remember(key, summary, inner, blocked, began)
         return summary
 
     def recall(
@@ -282,7 +301,7 @@ class Inliner(CallHandler):
             self.memo.add(key, summary)
             if self.store is not None:
                 self.store.add(key, summary, self.meter.steps - began)
-        elif not self.program.keeps_invariants:
+        if self.program.keeps_paths or not (self.reuses_calls or self.program.keeps_invariants):
             summary.findings = compacted(summary.findings, self.decoded.check_sites)
 
 

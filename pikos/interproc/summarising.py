@@ -5,20 +5,11 @@ from __future__ import annotations
 from pikos.checks.findings import Findings
 from pikos.interproc.activation import Activation, how_of
 from pikos.interproc.context import CallingContext
-from pikos.interproc.summary import Effect, Summary, changeable
+from pikos.interproc.summary import Effect, Summary
 from pikos.semantics.relational.handover import hand_back
 from pikos_domains.memory.names import old_name
 from pikos_domains.memory.tree import find
-from pikos_domains.relations.overwrites import WHOLE
 from pikos_domains.state import State
-from pikos_domains.workspace import Footprint
-
-
-def overwrite_all_written(footprint: Footprint) -> None:
-    """For a result that was not computed on the caller's own input."""
-    footprint.overwrites.exposed = True
-    for name in changeable(footprint):
-        footprint.overwrites.add(name, 0, WHOLE)
 
 
 def summarise(

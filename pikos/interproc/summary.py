@@ -163,7 +163,8 @@ class Summary:
                 return False
         return True
 
-    def apply(self, machine: Machine, call_site: CallSite) -> Value | None:
+    def record(self, machine: Machine) -> None:
+        """The call has happened, whichever way it ends."""
         footprint = machine.footprint
         if self.token not in footprint.callees:
             footprint.callees.add(self.token)
@@ -174,6 +175,9 @@ class Summary:
         block_result.cycle |= self.cycle
         block_result.sites.append(machine.site)
         block_result.callees.append(self.findings_on(machine.memory))
+
+    def apply(self, machine: Machine, call_site: CallSite) -> Value | None:
+        self.record(machine)
         effects = self.effects
         if len(effects) == 1 and effects[0].how == RETURN:
             return effects[0].apply(machine, call_site, self.overwrites)

@@ -31,7 +31,7 @@ from pikos.runtime.limits import StoppedError
 from pikos.semantics.machine import BlockResult, CallSite, Outcome, Request
 from pikos_domains.memory.tree import Tree
 from pikos_domains.numeric.domain import NumericDomain
-from pikos_domains.relations.overwrites import unpack_overwrites
+from pikos_domains.relations.overwrites import Overwrites, unpack_overwrites
 from pikos_domains.state import State
 from pikos_domains.transport import pack_state, unpack_state
 from pikos_frontend.ir import Function, Type
@@ -261,17 +261,19 @@ def _pack_group(group: Group, link: _Link) -> object:
         if before is not merged:
             chain = _Chain(_first_memory(before))
             exits = [(key, chain.pack(state)) for key, state in merged.exits.items()]
-            news.append((number, exits, merged.touched, merged.written))
+            overwrites = (merged.overwrites or Overwrites()).pack()
+            news.append((number, exits, merged.touched, merged.written, overwrites))
             link.results[number] = merged
     return group.members, group.recursive, list(group.results), news
 
 
 def _unpack_group(data: Any, link: _Link, top: NumericDomain | None) -> Group:
     members, recursive, numbers, news = data
-    for number, exits, touched, written in news:
+    for number, exits, touched, written, overwrites in news:
         chain = _Chain(_first_memory(link.results.get(number)), top)
         states = {key: chain.unpack(state) for key, state in exits}
         link.results[number] = Merged(states, touched, written)
+        link.results[number].overwrites = unpack_overwrites(overwrites)
     return Group(members, recursive, {number: link.results[number] for number in numbers})
 
 

@@ -57,6 +57,7 @@ class Node:
         self.bounds: list[Bound] = []
         self.counters: list[Stepping] = []
         self.is_patient = False  # its first round runs on the start values, to find relations
+        self.extra_rounds = 0  # before widening gives up thresholds and relations
         self.counter = NO_NAME  # the variable that counts its iterations
 
     def run(self, machine: Machine, pre: State) -> None:

@@ -164,6 +164,10 @@ class Frame:
         """Count work against the budget for inlining."""
         raise NotImplementedError
 
+    def new_heap_context(self) -> int:
+        """For a block whose site has one already. Any name is sound."""
+        return self.heap_context
+
     def meets_unknown_code(self) -> bool:
         """Whether the callbacks of unknown code are merged, as calls of `UNKNOWN_CODE`."""
         raise NotImplementedError
@@ -197,6 +201,9 @@ class Machine(Inspector):
         self.outcomes: list[Outcome] = []  # of the running call
         self.forks: list[State] = []  # run the rest of the block on these too
         self.outputs: list[State | None] = []
+        self.keeps_paths = False
+        self.branches: list[tuple[int, State]] = []  # with that, each state of each output
+        self.room = 0  # for forks that no test of the block asks for
         self.forms = _NO_FORMS if state.relations is None else Forms()
         self.borrower = self.forms
         self.proved_buffers = 0  # for the next `Invocation`
@@ -208,6 +215,13 @@ class Machine(Inspector):
         self.events = []
         self.path_start = 0
         self.block_result = BlockResult(self.alarms, self.events)
+
+    def may_fork(self, count: int) -> bool:
+        """Takes the room for them, if there is enough."""
+        if count > self.room:
+            return False
+        self.room -= count
+        return True
 
     def leave_open(self, site: int) -> None:
         self.block_result.open_from = min(self.block_result.open_from, site)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from functools import reduce
 from typing import TYPE_CHECKING
 
 from pikos.checks.alarms import Inspector, Settings
@@ -53,8 +54,10 @@ class Program(Settings):
         self.has_families = bool(operators) and not any(at.defined for at in operators)
         self.is_interruptible = any(name in module.by_name for name in models.INTERRUPTERS)
         self.keeps_invariants = options.memory == "keep"
+        self.keeps_paths = False  # in a stage of `--precision`
         self.numeric = numeric
         self.has_relations = self.numeric is not None
+        self.follows_contents = options.domain == "inequalities"
         self.cancels_threads = "pthread_cancel" in module.by_name
         self.sharing: Sharing | None = None
         if has_threads:
@@ -144,6 +147,9 @@ class Program(Settings):
         held = contents.ZEROS
         if symbol.size > 0 and not isinstance(initialiser, ir.Zeros):
             value = self._value(initialiser, True)
+            if isinstance(initialiser, ir.Composite) and self.module.is_gathered(symbol):
+                entries = [self._value(field, True) for field in initialiser.fields]
+                value = contents.filled(symbol.size, reduce(lattice.join, entries))
             held = contents.from_fields(held.size, [0], [value], NO_VALUE)
         return Block(held, symbol.size, symbol.size, symbol.alignment)
 

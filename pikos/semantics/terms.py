@@ -10,7 +10,15 @@ from pikos.semantics.machine import Machine
 from pikos.semantics.relational.comparisons import assume_relation
 from pikos_domains.access import refine_cell
 from pikos_domains.memory import lattice
-from pikos_domains.scalar import arithmetic, bitwise, comparisons, intervals, pointers, reals
+from pikos_domains.scalar import (
+    arithmetic,
+    bitwise,
+    comparisons,
+    intervals,
+    pointers,
+    reals,
+    scalars,
+)
 from pikos_domains.scalar.intervals import FALSE, MAYBE, TRUE
 from pikos_domains.scalar.values import Interval, Pointer, Real, Undefined, Value
 from pikos_domains.state import State, join_states
@@ -77,6 +85,31 @@ class Term:
     def propagate(self, machine: Machine, value: Value) -> bool:
         return True
 
+    def extended(self) -> Term | None:
+        """The narrower or equal term that is zero just when this one is."""
+        return None
+
+    def is_nonzero(self, machine: Machine) -> bool:
+        value, source = self.value(machine), self.extended()
+        if isinstance(value, Interval) and not intervals.contains(value, 0):
+            return True
+        return source is not None and source.is_nonzero(machine)
+
+    def assume_nonzero(self, machine: Machine) -> bool:
+        """A byte can leave out zero, though the `int` that it is compared as cannot."""
+        value, source = self.value(machine), self.extended()
+        if not isinstance(value, Interval) or value.undefined:
+            return True
+        nonzero = intervals.exclude(value, 0)
+        if nonzero is None or (
+            not intervals.equal(nonzero, value) and not self.assume(machine, nonzero)
+        ):
+            return False
+        has_variable = machine.relations is not None and self.slot != NO_SLOT
+        if has_variable and not machine.forms.learn_nonzero(machine, self.slot):
+            return False
+        return source is None or source.assume_nonzero(machine)
+
     def refresh(self, machine: Machine) -> None:
         before = machine.registers[self.slot]
         after = self.compute(machine)
@@ -108,6 +141,9 @@ class Copy(Term):
     def compute(self, machine: Machine) -> Value:
         return self.source.value(machine)
 
+    def extended(self) -> Term | None:
+        return self.source
+
     def propagate(self, machine: Machine, value: Value) -> bool:
         before = self.source.value(machine)
         if isinstance(before, Pointer):
@@ -130,6 +166,9 @@ class Cast(Term):
         if not isinstance(source, Interval) or source.undefined:
             return _UNKNOWN
         return cast(self.operator, source, self.bits)
+
+    def extended(self) -> Term | None:
+        return None if self.operator == TRUNCATE else self.source
 
     def propagate(self, machine: Machine, value: Value) -> bool:
         source = self.source.value(machine)
@@ -270,6 +309,7 @@ class Comparison(Term):
         self.left = left
         self.right = right
         self.right_is_constant = False
+        self.is_of_bytes = False
         self.same_origin = False
 
     def compute(self, machine: Machine) -> Value:
@@ -290,10 +330,21 @@ class Comparison(Term):
             other = assume_value(machine, swapped, right, refined, self.same_origin)
             if not self.right.assume(machine, other):
                 return False
+        if self.is_of_bytes and not self._tell_zero(machine, predicate, right):
+            return False
         first, second = self.left.slot, self.right.slot
         if machine.relations is None or first == NO_SLOT or second == NO_SLOT:
             return True
         return assume_relation(machine, predicate, first, second, self.same_origin)
+
+    def _tell_zero(self, machine: Machine, predicate: int, right: Value) -> bool:
+        if predicate == comparisons.NE:
+            return not scalars.is_zero(right) or self.left.assume_nonzero(machine)
+        if predicate != comparisons.EQ or self.right_is_constant:
+            return True
+        if self.right.is_nonzero(machine):
+            return self.left.assume_nonzero(machine)
+        return not self.left.is_nonzero(machine) or self.right.assume_nonzero(machine)
 
 
 @final

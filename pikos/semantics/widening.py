@@ -84,7 +84,7 @@ def widen(head: Node, old: State, new: State, count: int, joins_first: bool) -> 
         for counter in head.counters:
             thresholds[counter.slot] = _thresholds(head, counter.slot, old.registers)
         return widen_states(old, new, thresholds, JOIN)
-    if count >= _WIDENINGS_WITH_THRESHOLDS:
+    if count >= _WIDENINGS_WITH_THRESHOLDS + head.extra_rounds:
         return widen_states(old, new, [_NO_THRESHOLDS for _ in thresholds], WIDEN)
     for slot in range(len(thresholds)):
         if old.registers[slot] is not new.registers[slot]:

@@ -51,6 +51,7 @@ class Block:
         self.zero_high = -1
         # Constants that the program compared its cells with: thresholds for their widening.
         self.hints: tuple[int, ...] = ()
+        self.links = 0  # as in `links.py`
 
     def copy(self) -> Block:
         block = Block(self.contents, self.least, self.most, self.alignment)
@@ -63,6 +64,7 @@ class Block:
         block.zero_low = self.zero_low
         block.zero_high = self.zero_high
         block.hints = self.hints
+        block.links = self.links
         return block
 
     def with_contents(self, contents: Aggregate) -> Block:
@@ -98,6 +100,7 @@ def _equal_but_for_contents(left: Block, right: Block) -> bool:
         and left.exposure == right.exposure
         and left.sure_exposure == right.sure_exposure
         and left.sharing == right.sharing
+        and left.links == right.links
         and left.zero_low == right.zero_low
         and left.zero_high == right.zero_high
         and (left.holders is right.holders or left.holders == right.holders)
@@ -122,6 +125,7 @@ def block_includes(larger: Block, smaller: Block) -> bool:
         or larger.exposure < smaller.exposure
         or larger.sure_exposure > smaller.sure_exposure
         or smaller.sharing & ~larger.sharing
+        or smaller.links & ~larger.links
         or not is_subset(smaller.holders, larger.holders)
     ):
         return False
@@ -147,6 +151,7 @@ def _merged(left: Block, right: Block, contents: Value) -> Block:
     block.exposure = max(left.exposure, right.exposure)
     block.sure_exposure = min(left.sure_exposure, right.sure_exposure)
     block.sharing = left.sharing | right.sharing
+    block.links = left.links | right.links
     block.holders = union(left.holders, right.holders)
     block.hints = add_hints(left.hints, right.hints)
     if left.freed == FREED or right.freed == FREED:

@@ -17,6 +17,8 @@ _HOMES: Final = {
     "gauge": ("gauges", "any_gauges"),
     "gauge-interval-congruence": ("products", "any_gauge_interval_congruences"),
     "octagon": ("octagons", "any_octagon"),
+    "var-pack-octagon": ("packs", "any_packed_octagons"),
+    "inequalities": ("inequalities.domain", "any_inequalities"),
     "polyhedra": ("polyhedra", "any_polyhedron"),
 }
 NAMES: Final = tuple(_HOMES)

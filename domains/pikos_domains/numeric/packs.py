@@ -10,6 +10,7 @@ from typing import Any, Final, final
 
 from pikos_domains.numeric.domain import NumericDomain, assuming
 from pikos_domains.numeric.linear import ANY, Constraint, Linear, Range, variable
+from pikos_domains.numeric.octagons import any_octagon
 from pikos_domains.numeric.pairs import between
 from pikos_domains.numeric.partition import Partition, gathered
 from pikos_domains.numeric.spans import (
@@ -267,3 +268,7 @@ def _part_covers(mine: Partition, theirs: Partition, key: int) -> bool:
 
 def any_packed_zones() -> NumericDomain:
     return Packed(any_zone(), _MOST_PER_ZONE)
+
+
+def any_packed_octagons() -> NumericDomain:
+    return Packed(any_octagon(), _MOST_PER_ZONE)

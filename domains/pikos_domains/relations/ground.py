@@ -9,7 +9,7 @@ from pikos_domains.memory.contents import read
 from pikos_domains.memory.names import RECENT, age_of
 from pikos_domains.memory.tree import Tree, find
 from pikos_domains.numeric.linear import Range, variable
-from pikos_domains.relations import ranges, variables
+from pikos_domains.relations import ghosts, ranges, variables
 from pikos_domains.relations.relations import Relations
 from pikos_domains.relations.variables import CELL, LENGTH
 from pikos_domains.scalar import intervals
@@ -47,10 +47,14 @@ class Ground:
             return True
         block = self.block(name)
         if variables.kind_of(name) == CELL:
+            if variables.stride_of(name) and variables.view_of(name) == variables.AGE:
+                return block is not None
             return has_cell(block, variables.offset_of(name), variables.size_of(name))
         return block is not None and not block.many and age_of(variables.block_of(name)) == RECENT
 
     def value(self, name: int) -> Value | None:
+        if variables.is_ghost(name):
+            return None
         if variables.kind_of(name) != CELL:
             plain = variables.without_view(name)
             return self.registers[self.slots.index(plain)] if plain in self.slots else None
@@ -73,6 +77,11 @@ class Ground:
         return None if value is None else ranges.number_in(value, variables.view_of(name))
 
     def range(self, name: int) -> Range | None:
+        if variables.is_ghost(name):
+            is_whole = variables.kind_of(name) == CELL and variables.stride_of(name) != 0
+            is_whole &= variables.view_of(name) != variables.AGE
+            held = self.block(name) if is_whole and self.can_have(name) else None
+            return None if held is None else ghosts.range_of(held, name)
         if variables.kind_of(name) != LENGTH:
             number = self.number(name)
             return None if number is None else ranges.range_of(number, variables.view_of(name))
@@ -93,7 +102,12 @@ class Ground:
         twin = variables.twin_of(name)
         if twin in relations.known and self.has_one_view(relations, twin):
             return relations.assigning(name, variable(twin))
-        return relations.adding(name, relations.numeric.confine(name, values) or relations.numeric)
+        numeric = relations.numeric.confine(name, values) or relations.numeric
+        first = variables.without_view(name) + variables.FIRST_ZERO
+        is_terminated = variables.view_of(name) == variables.LAST_ZERO and (values.low or 0) >= 0
+        if is_terminated and first in relations.known:
+            numeric = numeric.assume(variable(first).minus(variable(name))) or numeric
+        return relations.adding(name, numeric)
 
     def has_one_view(self, relations: Relations, name: int) -> bool:
         number = self.number(name)

@@ -21,7 +21,7 @@ def extended(relations: Relations, ground: Ground, like: Relations) -> Relations
     absent: list[int] = []
     for name in sorted(missing):
         if variables.kind_of(name) == variables.LENGTH and ground.block(name) is None:
-            absent.append(name)
+            absent += [] if variables.is_ghost(name) else [name]
         else:
             relations = ground.introduce(relations, name) or relations
     for name in absent:  # any length will do for a block that does not exist

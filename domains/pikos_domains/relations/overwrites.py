@@ -6,7 +6,7 @@ from typing import Any, Final, final
 
 from pikos_domains.relations import variables
 
-WHOLE: Final = variables.OFFSET_LIMIT + variables.WIDEST_CELL  # the end of the last cell
+WHOLE: Final = variables.WHOLE
 
 
 @final

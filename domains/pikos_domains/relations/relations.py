@@ -64,6 +64,9 @@ class Relations:
             if variables.kind_of(name) == variables.LENGTH and variables.block_of(name) == block
         ]
 
+    def of_pointers(self) -> list[int]:
+        return [name for name in self.known if variables.is_of_pointer(name)]
+
     def within_capacity(self) -> Relations:
         """Old cells go first. Lengths never come back once they are lost."""
         excess = len(self.cells) - self.numeric.most_cells()

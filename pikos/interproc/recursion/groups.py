@@ -27,7 +27,10 @@ from pikos.semantics.relational.joined import (
     without_locals,
 )
 from pikos_domains.lifetimes import follow_demotion
+from pikos_domains.memory.names import LIBRARY, kind_of
 from pikos_domains.memory.tree import WIDEN, WIDEN_TO_HINTS, Tree, differing_keys, find, insert
+from pikos_domains.relations import merging
+from pikos_domains.relations.overwrites import WHOLE, Overwrites
 from pikos_domains.scalar.values import Value
 from pikos_domains.state import State, join_states, state_includes, widen_states
 from pikos_domains.workspace import Footprint
@@ -35,6 +38,7 @@ from pikos_domains.workspace import Footprint
 ROOT: Final = -1  # the call from outside, which keeps its own input
 _JOINS: Final = 2  # before widening
 _HINTED_WIDENINGS: Final = 4
+_RELATED_WIDENINGS: Final = 16  # then the relations go, so that even a user's domain ends
 
 
 def call_member(
@@ -43,7 +47,6 @@ def call_member(
 ) -> None:  # fmt: skip
     """Leaves every outcome in `machine.outcomes`."""
     caller = context.code
-    machine.forget_cells(None)
     shelf = None
     if recursive and caller is not None:
         shelf = Shelf(machine, caller, arguments)
@@ -67,6 +70,9 @@ def return_from(
     context.charge(len(merged.written) * len(merged.exits))
     machine.footprint.touched.update(merged.touched)
     machine.footprint.written.update(merged.written)
+    if merged.overwrites is not None:
+        machine.footprint.overwrites.absorb(merged.overwrites)
+        machine.forget_cells(merged.overwrites)
     before = machine.state()
     for key, result in merged.exits.items():
         machine.restore(before)
@@ -200,6 +206,10 @@ class GroupSolver:
         before = self.group.results.get(number) or Merged({}, frozenset(), frozenset())
         written = before.written.union(changeable(footprint))
         changed = len(written) > len(before.written) or not footprint.touched <= before.touched
+        overwrites = _with_library(footprint) if self.outer.program.has_relations else Overwrites()
+        if before.overwrites is not None:
+            overwrites.absorb(before.overwrites)
+            changed |= overwrites.pack() != before.overwrites.pack()
         exits = dict(before.exits)
         for key, state in activation.exits.items():
             memory: Tree | None = None
@@ -220,6 +230,7 @@ class GroupSolver:
             self.group.results[number] = Merged(
                 ordered, before.touched | footprint.touched, written
             )
+            self.group.results[number].overwrites = overwrites
             for caller in member.callers:
                 self._push(caller)
 
@@ -244,6 +255,16 @@ class GroupSolver:
         return done[ROOT]
 
 
+def _with_library(footprint: Footprint) -> Overwrites:
+    """As in `changeable`."""
+    overwrites = Overwrites()
+    overwrites.absorb(footprint.overwrites)
+    for name in footprint.touched:
+        if kind_of(name) == LIBRARY:
+            overwrites.add(name, 0, WHOLE)
+    return overwrites
+
+
 def _matters(before: State, after: State, touched: set[int]) -> bool:
     registers = before.registers
     if any(registers[index] is not after.registers[index] for index in range(len(registers))):
@@ -261,4 +282,8 @@ def grown(old: State, new: State, code: Code, changes: int) -> State:
     thresholds: list[list[int] | None] = [code.call_thresholds if hinted else []] * len(
         old.registers
     )
-    return widen_states(old, new, thresholds, WIDEN_TO_HINTS if hinted else WIDEN)
+    widened = widen_states(old, new, thresholds, WIDEN_TO_HINTS if hinted else WIDEN)
+    if hinted or old.relations is None or new.relations is None or changes > _RELATED_WIDENINGS:
+        return widened
+    relations = merging.widen(old.relations, new.relations, new.ground())
+    return State(widened.registers, widened.memory, widened.demoted, relations)

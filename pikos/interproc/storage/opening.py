@@ -61,6 +61,7 @@ def _setting(program: Program) -> str:
     """What any call may depend on."""
     module, options = program.module, program.options
     chosen = {name: value for name, value in options._asdict().items() if name not in RESOURCES}
+    del chosen["precision"], chosen["overridden"]  # their stages store nothing here
     chosen["analyses"] = sorted(options.analyses)
     variables = [
         (at.name, at.size, at.defined, at.thread_local) for at in module.globals if not at.constant

@@ -29,6 +29,7 @@ class Refinement:
         self.inliner = inliner
         self.merged: set[int] = set()  # by the latest pass that has ended
         self.has_coarse_threads = False
+        self.exact_steps: int | None = None  # that it took, if it has merged nothing
         self._functions: list[Function] = []
         self._exact = inliner.plan
 
@@ -101,5 +102,6 @@ class Refinement:
         except OverBudgetError:
             return None
         self.merged = set() if run.table is None else {key[0] for key in run.table.called()}
+        self.exact_steps = None if plan.uses_table else inliner.meter.distinct_steps
         self.has_coarse_threads = plan.uses_table and plan.has_coarse_threads
         return run

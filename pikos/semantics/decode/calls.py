@@ -12,9 +12,10 @@ from pikos.semantics.decode.forwarding import direct_callee
 from pikos.semantics.decode.frames import Layout
 from pikos.semantics.decode.handlers import TAKES_CAUGHT_TYPE, caught_type
 from pikos.semantics.decode.idioms.closing import mark_closed
-from pikos.semantics.decode.sources import add_unset_sources
+from pikos.semantics.decode.sources import add_unset_sources, source_of
 from pikos.semantics.machine import CallSite, Operation
 from pikos.semantics.operations import calls, memory, values
+from pikos.semantics.operations.splits import SplitOnNull
 from pikos_domains.scalar import intervals, pointers
 from pikos_frontend import ir
 
@@ -73,12 +74,25 @@ class CallDecoder:
             layout.node.operations.append(memory.CheckCopy(call.site, slot, size, name))
         if call.forwards:
             self._give_varargs_away(layout, call)
+        if splits and callee is not None and self.program.keeps_paths:
+            self._split_arguments(layout, call, callee)
         if not is_assumption or not arguments:
             layout.node.operations.append(self._call_operation(layout, call, callee, splits))
         if callee is not None and arguments and (is_assumption or self.graph.assumes(callee)):
             self._assume(layout, call.site, arguments[0])
         if callee is not None:
             mark_closed(self.frames, layout, call, callee)
+
+    def _split_arguments(self, layout: Layout, call: ir.Call, callee: ir.Function) -> None:
+        number = self.graph.numbers.get(callee.index)
+        if number is None or not self.graph.is_light(number):
+            return
+        given = [at for at in call.operands[1:] if at.type.kind == ir.POINTER]
+        for argument in given[:_MOST_SPLITS]:
+            self.frames.use(layout, argument)
+            source = source_of(self.frames, layout, call.site, argument, False)
+            if source.slots:
+                layout.node.operations.append(SplitOnNull(call.site, source))
 
     def _give_varargs_away(self, layout: Layout, call: ir.Call) -> None:
         self.reads_varargs = True

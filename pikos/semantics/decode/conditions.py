@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from typing import Final, final
 
-from pikos.semantics import terms
+from pikos.semantics import inverses, terms
+from pikos.semantics.decode.classes import tested_character
 from pikos.semantics.decode.forwarding import Fact
 from pikos.semantics.decode.frames import Frames, Layout
 from pikos.semantics.decode.origins import Origins
@@ -15,6 +16,9 @@ from pikos_frontend import ir
 from pikos_frontend.ir.graphs import Graph
 
 CASTS: Final = {"trunc": terms.TRUNCATE, "zext": terms.ZERO_EXTEND, "sext": terms.SIGN_EXTEND}
+_INVERSES: Final = {
+    "sdiv": "mul", "udiv": "mul", "srem": "mul", "urem": "mul", "ashr": "shl", "lshr": "shl",
+}  # fmt: skip
 _DEEPEST: Final = 10
 _LARGEST: Final = 40  # terms for one condition
 _MOST_CASES: Final = 6
@@ -87,6 +91,9 @@ class Conditions:
         if self.flow.calls_setjmp and self.flow.homes[register.index] != self._layout.piece.number:
             return None
         first = instruction.operands[0]
+        tested = tested_character(self.forwarding, instruction)
+        if tested is not None:
+            return inverses.Classified(slot, self._term(tested[0], depth, skipped), tested[1])
         if isinstance(instruction, ir.Compare):
             return self._comparison(instruction, slot, depth, skipped)
         if isinstance(instruction, ir.ReadLocal):
@@ -123,6 +130,7 @@ class Conditions:
         term = terms.Comparison(slot, comparisons.PREDICATES[compare.predicate], left, right)
         second = self.forwarding.resolve(second)
         term.right_is_constant = not isinstance(second, ir.Register)
+        term.is_of_bytes = self._is_byte(first)
         if first.type.kind == ir.POINTER:
             term.same_origin = self.origins.share_origin(first, second)
         elif isinstance(second, ir.IntegerConstant) and abs(second.value) > 1:
@@ -131,6 +139,14 @@ class Conditions:
             for cell in left.cells:
                 self.hints.append((cell, tuple(boundary(compare.predicate, second.value))))
         return term
+
+    def _is_byte(self, operand: ir.Operand) -> bool:
+        source = self.forwarding.source(operand)
+        if isinstance(source, ir.ReadLocal) or (
+            isinstance(source, ir.Convert) and source.operator in ("sext", "zext")
+        ):
+            return self._is_byte(source.operands[0])
+        return operand.type.kind == ir.INTEGER and operand.type.bits == 8
 
     def _binary(self, binary: ir.Binary, slot: int, depth: int, skipped: set[int]) -> Term | None:
         first, second = binary.operands
@@ -141,6 +157,14 @@ class Conditions:
         if factor:
             source = self._term(first, depth, skipped)
             return terms.Scaled(slot, source, intervals.constant(bits, factor))
+        divisor = factor_of(_INVERSES.get(operator, ""), constant, bits)
+        is_near = (
+            binary.result is not None
+            and self.flow.homes[binary.result.index] == self._layout.piece.number
+        )
+        if divisor and is_near:  # or its operand would have to stay live
+            kind = inverses.Remainder if operator.endswith("rem") else inverses.Quotient
+            return kind(slot, self._term(first, depth, skipped), divisor, operator[0] in "sa")
         if operator not in ("add", "sub", "and", "or", "xor") or (operator == "xor" and bits > 1):
             return None
         if operator == "and" and bits > 1 and constant is None:

@@ -140,6 +140,8 @@ class Relating:
 
     def _rewards_patience(self, loop: Loop) -> bool:
         """Whether a cheap loop moves more than its counters, which only a first round relates."""
+        if self.program.follows_contents:
+            return True
         layouts = [self.frames.layouts[member] for member in loop.members]
         if sum([layout.node.weight for layout in layouts]) > _HEAVY_LOOP:
             return False

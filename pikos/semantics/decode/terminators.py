@@ -11,6 +11,7 @@ from pikos.semantics.decode.frames import Layout
 from pikos.semantics.machine import Operation
 from pikos.semantics.operations import control, memory
 from pikos.semantics.operations.dispatch import Dispatch
+from pikos.semantics.operations.splits import SplitResult
 from pikos_domains.scalar import comparisons, intervals
 from pikos_frontend import ir
 
@@ -65,6 +66,9 @@ class TerminatorDecoder:
         if operand is None:
             return control.Return(terminator.site, slot, "")
         operation = control.Return(terminator.site, slot, self.origins.name(operand))
+        if self.frames.program.keeps_paths and operand.type.kind == ir.INTEGER and not self.is_main:
+            term = self.conditions.build(layout, operand, True)
+            layout.node.operations.append(SplitResult(terminator.site, term))
         if isinstance(operand, ir.Register):
             source = self.flow.definition(operand)
             operation.checks_value = self.is_main or (

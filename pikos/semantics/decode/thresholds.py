@@ -18,6 +18,7 @@ from pikos_domains.scalar.values import UNBOUNDED, Pointer
 from pikos_frontend import ir
 
 _MOST_THRESHOLDS: Final = 12
+_EXTRA_ROUNDS: Final = 4
 
 
 @final
@@ -79,6 +80,32 @@ def set_thresholds(frames: Frames, loops: list[Loop]) -> None:
                 _add_limit(frames, layout, slot, partner, offsets, 0)
             nearest = sorted(constants.get(web, set()), key=_magnitude)[:_MOST_THRESHOLDS]
             layout.node.thresholds[slot] = sorted({*layout.node.thresholds.get(slot, []), *nearest})
+        if frames.program.keeps_paths:
+            _add_all_limits(frames, layout, loop)
+
+
+def _add_all_limits(frames: Frames, layout: Layout, loop: Loop) -> None:
+    """A stage can afford every size in the loop, whatever it is compared with."""
+    limits: set[int] = set()
+    for number in sorted(loop.blocks):
+        for instruction in frames.forwarding.flow.body.blocks[number].instructions:
+            if isinstance(instruction, ir.Offset) and instruction.enters_array:
+                limits.update(
+                    [instruction.source_size // scale for scale in instruction.scales if scale]
+                )
+            elif isinstance(instruction, ir.Compare) or (
+                isinstance(instruction, ir.Binary) and instruction.operator == "sub"
+            ):
+                limits.update(
+                    [at.value for at in instruction.operands if isinstance(at, ir.IntegerConstant)]
+                )
+    largest = sorted([limit for limit in limits if limit > 2])[-_EXTRA_ROUNDS:]
+    node = layout.node
+    node.extra_rounds = _EXTRA_ROUNDS
+    tested = [counter.slot for counter in node.counters if counter.is_tested]
+    for slot in node.thresholds.keys() - tested:
+        more = [limit + offset for limit in largest for offset in (-1, 0)]
+        node.thresholds[slot] = sorted({*node.thresholds[slot], *more})
 
 
 def call_thresholds_of(flow: Flow) -> list[int]:

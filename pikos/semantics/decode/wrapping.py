@@ -6,6 +6,7 @@ from typing import Final, final
 
 from pikos.semantics.decode.forwarding import Forwarding
 from pikos.semantics.decode.frames import Layout
+from pikos.semantics.decode.loops import displacement
 from pikos.semantics.machine import Operation
 from pikos.semantics.operations import calls, control, integers, memory, values, words
 from pikos.semantics.operations.addresses import Displace
@@ -13,6 +14,7 @@ from pikos.semantics.operations.choices import Chosen
 from pikos.semantics.relational import arithmetic as related
 from pikos.semantics.relational import library
 from pikos.semantics.relational.comparisons import Decided
+from pikos.semantics.relational.contents.accesses import Read, Written
 from pikos.semantics.relational.crossing import Result
 from pikos.semantics.relational.memory import Addressed, Allocated, Loaded, Stored
 from pikos.semantics.relational.operands import ANY_VIEW
@@ -38,6 +40,19 @@ def is_stepped(forwarding: Forwarding, operand: ir.Operand) -> bool:
     return isinstance(source, ir.Offset) and isinstance(
         forwarding.source(source.operands[0]), ir.Load
     )
+
+
+def _stride_of(forwarding: Forwarding, address: ir.Operand, size: int) -> int:
+    """Of the array that the address indexes or walks along, else 0."""
+    while isinstance(source := forwarding.source(address), (ir.Offset, ir.ReadLocal)):
+        if isinstance(source, ir.Offset) and source.scales:
+            return source.scales[-1]
+        address = source.operands[0]
+    for following in source.operands if isinstance(source, ir.Phi) else []:
+        base, step = displacement(forwarding, following)
+        if step > 0 and source is not None and base is source.result:
+            return step
+    return size if isinstance(source, (ir.Phi, ir.Load)) else 0
 
 
 def _is_number(type: ir.Type) -> bool:
@@ -111,18 +126,22 @@ class Wrapper:
     def _access(self, access: memory.Access) -> Operation:
         address, size = self.at(self.given.get(access.address, access.address)), access.type.size
         access.related_address = address
-        if isinstance(access, memory.Load):
-            if access.is_known or access.volatile or not _is_number(access.type):
-                return access
-            return Loaded(access, address, size, self.at(access.result))
-        if isinstance(access, memory.Store):
-            store = self.stores[access.site]
-            value = store.operands[1]
-            if _is_number(access.type) and isinstance(value, ir.Register) and not store.volatile:
-                stored = Stored(access, address, size, self.at(access.value))
+        follows = self.forwarding.program.follows_contents and access.type.kind != ir.AGGREGATE
+        whole: Operation = access
+        if isinstance(access, memory.Load) and not access.is_known and not access.volatile:
+            if follows:
+                whole = Read(whole, address, self.at(access.result))
+            if _is_number(access.type):
+                whole = Loaded(whole, address, size, self.at(access.result))
+        elif isinstance(access, memory.Store) and not self.stores[access.site].volatile:
+            place, value = self.stores[access.site].operands
+            if _is_number(access.type) and isinstance(value, ir.Register):
+                whole = stored = Stored(access, address, size, self.at(access.value))
                 stored.is_stepped = is_stepped(self.forwarding, value)
-                return stored
-        return access
+            if follows and size:
+                stride = _stride_of(self.forwarding, place, size)
+                whole = Written(whole, address, self.at(access.value), stride)
+        return whole
 
     def _other(self, operation: Operation) -> Operation:
         at = self.at

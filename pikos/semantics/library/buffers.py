@@ -71,7 +71,7 @@ def write_data(space: Workspace, pointer: Pointer, data: Data, certain: bool = T
         changed = block.with_contents(_written(block, at, end, data, only, initialises))
         changed.zero_low, changed.zero_high = _zero_after(block, at, data, only)
         if lattice.may_be_undefined(data.head) or lattice.may_be_undefined(data.tail):
-            space.constants.after_unforeseen_write(space, name)
+            access.note_unset_write(space, name)
         access.commit(space, name, changed, stored, at.low, at.high + data.most)
     if elsewhere:
         access.store_elsewhere(space, pointers.scrambled(_WORD, stored))

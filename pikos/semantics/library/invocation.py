@@ -29,10 +29,17 @@ class Invocation:
         self.arguments = arguments
         self.call_site = call_site
         self.pointer_size = machine.program.pointer_size
+        self.new_block = -1  # the name of the one that it allocates, once chosen
         self.proved = 0  # bit n: the relations put the buffer at argument n within bounds
 
     def subject(self, position: int) -> str:
         return self.call_site.subjects[position]
+
+    def slot(self, position: int) -> int:
+        """Of an argument, or -1 if the relations do not follow what memory holds."""
+        machine, slots = self.machine, self.call_site.slots
+        has_relations = machine.program.follows_contents and machine.relations is not None
+        return slots[position] if has_relations and position < len(slots) else -1
 
     def integer(self, position: int, bits: int = 0) -> Interval:
         """An integer argument, sign-extended or truncated to `bits` if they are given."""

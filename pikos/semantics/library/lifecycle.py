@@ -44,6 +44,7 @@ from pikos_domains.memory.names import (
     make_name,
 )
 from pikos_domains.memory.packing import pack
+from pikos_domains.relations.overwrites import WHOLE
 from pikos_domains.scalar import arithmetic, intervals, pointers
 from pikos_domains.scalar.values import Interval, Pointer, Value
 from pikos_domains.workspace import Footprint
@@ -299,7 +300,7 @@ def _await(machine: Machine, sharing: Sharing, thread: int) -> None:
             changed.contents = contents.write(block.contents, write.start, write.value)
             if write.start <= block.zero_high and block.zero_low < write.end:
                 changed.zero_low = changed.zero_high = -1
-            machine.overwrite(name, write.start, write.end)
+            machine.overwrite(name, 0, WHOLE)
             machine.adjust(name, changed)
             sharing.interfere(machine, name, write.start, write.end)
 

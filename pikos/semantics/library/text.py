@@ -12,11 +12,16 @@ from pikos.checks.kinds import BOA, RACE, UVA
 from pikos.semantics.library.buffers import NO_BYTES, Data, write_data
 from pikos.semantics.library.invocation import Invocation
 from pikos.semantics.machine import Machine
+from pikos.semantics.relational.contents import texts
+from pikos.semantics.relational.contents.pending import Pending
+from pikos.semantics.relational.contents.texts import Span
 from pikos_domains import access
 from pikos_domains.memory import contents, lattice
 from pikos_domains.memory.blocks import LARGEST_SIZE, Block
 from pikos_domains.memory.names import CONSTANT, kind_of
 from pikos_domains.memory.runs import Runs
+from pikos_domains.numeric.linear import Linear
+from pikos_domains.relations.variables import OFFSET
 from pikos_domains.scalar import intervals
 from pikos_domains.scalar.pieces import ANY_BYTE, ZERO_BYTE
 from pikos_domains.scalar.values import Aggregate, Interval, Pointer, Undefined
@@ -35,6 +40,7 @@ class Text:
         self.width = width
         self.shortest = shortest
         self.longest = longest
+        self.span: Span | None = None  # with relations
 
 
 def longest_string(machine: Machine, width: int = 1) -> int:
@@ -46,7 +52,22 @@ def read_string(
     call: Invocation, position: int, width: int = 1, limit: int = NO_LIMIT
 ) -> Text | None:
     """A string argument, of which at most `limit` characters are read. None if every run traps."""
-    return measure(call.machine, call.pointer(position), call.subject(position), width, limit)
+    machine, pointer = call.machine, call.pointer(position)
+    span = texts.span_at(machine, call.slot(position)) if width == 1 and limit else None
+    if span is None:
+        return measure(machine, pointer, call.subject(position), width, limit)
+    enabled = machine.enabled
+    machine.enabled &= ~((BOA if span.is_terminated else 0) | (UVA if span.is_initialised else 0))
+    text = measure(machine, pointer, call.subject(position), width, limit)
+    machine.enabled = enabled
+    if text is not None:
+        longest = machine.forms.range_of(machine, span.length).high
+        text.longest = max(
+            text.shortest, text.longest if longest is None else min(text.longest, longest)
+        )
+        span.is_exact &= limit == NO_LIMIT
+        text.span = span
+    return text
 
 
 def measure(
@@ -183,13 +204,39 @@ def write_string(
     start: Aggregate,
     longest: int,
     width: int = 1,
+    span: Span | None = None,
 ) -> Pointer | None:
     """Checks the pointer, and returns it as it is on the runs that go on."""
+    machine, slot = call.machine, call.slot(position)
     least, most = start.size + width, (longest + 1) * width
+    if span is not None and slot >= 0 and texts.fits(machine, slot, span):
+        call.proved |= 1 << position
     usable = call.check(position, pointer, least, most, True)
     if usable is not None:
-        write_data(call.machine, usable, string_data(start, longest, width))
+        pending = Pending(machine)
+        if span is not None and slot >= 0:
+            texts.before_write(pending, slot, span)
+        write_data(machine, usable, string_data(start, longest, width))
+        pending.settle()
     return usable
+
+
+def span_into(
+    call: Invocation, position: int, length: Linear | None, is_exact: bool
+) -> Span | None:
+    """Of a string that is written where an argument points."""
+    machine, slot = call.machine, call.slot(position)
+    start = None if slot < 0 else machine.forms.in_view(machine, slot, OFFSET)
+    return None if start is None or length is None else Span(start, length, is_exact)
+
+
+def length_of(text: Text) -> tuple[Linear | None, bool]:
+    """A bound on it for the relations, and whether that is exact."""
+    if text.width != 1:
+        return None, False
+    if text.span is None or text.shortest == text.longest:
+        return Linear((), text.longest), text.shortest == text.longest
+    return text.span.length, text.span.is_exact
 
 
 def write_any_string(machine: Machine, pointer: Pointer, longest: int, width: int = 1) -> None:

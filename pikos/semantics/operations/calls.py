@@ -166,7 +166,8 @@ class Call(Operation):
         return [callee for callee in callees if len(callee.parameters) <= len(call_site.arguments)]
 
     def _route(self, machine: Machine, value: Value | None) -> Value | None:
-        if not self.call_site.splits:
+        forks = len(machine.outcomes) - (1 if value is None else 0)
+        if not self.call_site.splits and not (machine.keeps_paths and machine.may_fork(forks)):
             value = machine.merge_returns(value, 0)
         outcomes = machine.outcomes
         machine.outcomes = []

@@ -40,14 +40,20 @@ class Edge:
             if state.relations is None:
                 return
         before = machine.outputs[self.output]
+        if machine.keeps_paths:
+            machine.branches.append((self.output, state))
+            before = None
         machine.outputs[self.output] = state if before is None else join_states(before, state)
 
-    def follow_if(self, machine: Machine, condition: Term, bound: Interval) -> None:
+    def follow_if(
+        self, machine: Machine, condition: Term, bound: Interval, is_nonzero: bool = False
+    ) -> None:
         registers = machine.registers
         memory = machine.memory
         relations = machine.relations
         machine.registers = registers.copy()
-        if condition.assume_within(machine, bound):
+        holds = condition.assume_within(machine, bound)
+        if holds and (not is_nonzero or condition.assume_nonzero(machine)):
             self.follow(machine)
         machine.registers = registers
         machine.relations = relations
@@ -133,7 +139,7 @@ class Switch(Operation):
         for edge, bound in taken.items():
             edge.follow_if(machine, self.value, bound)
         if matched <= (value.high - value.low) // value.stride:
-            self.default.follow_if(machine, self.value, self._unmatched(value))
+            self.default.follow_if(machine, self.value, self._unmatched(value), 0 in self.edges)
         return True
 
     def _unmatched(self, value: Interval) -> Interval:

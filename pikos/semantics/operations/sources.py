@@ -45,6 +45,11 @@ class Source:
         if usable.number is None and len(usable.targets) == 1:
             _refine_block(machine, usable.targets[0], usable.offset.low + size)
 
+    def refine(self, machine: Machine, value: Value) -> None:
+        """Of an operand that is no displaced address."""
+        for slot in self.slots:
+            self._refine(machine, slot, value)
+
     def _refine(self, machine: Machine, slot: int, value: Value) -> None:
         machine.registers[slot] = value
         for held, cell in self.cells:

@@ -8,7 +8,7 @@ from pikos.semantics.machine import Machine, Operation
 from pikos_domains.memory.blocks import CONTESTED, PRIVATE
 from pikos_domains.memory.names import ARGUMENTS, ARGUMENTS_WRITTEN
 from pikos_domains.scalar import intervals, pointers
-from pikos_domains.scalar.values import Pointer
+from pikos_domains.scalar.values import Pointer, Value
 
 
 @final
@@ -23,13 +23,17 @@ class PickWord(Operation):
     def run(self, machine: Machine) -> bool:
         address = machine.registers[self.address]
         machine.registers[self.result] = address
-        if not isinstance(address, Pointer) or address.targets != (ARGUMENTS,):
-            return True
-        if address.number is not None or address.undefined:
-            return True
-        block = machine.block(ARGUMENTS)
-        if block is None or block.exposure != PRIVATE or block.sharing & CONTESTED:
-            return True
-        if intervals.is_non_negative(address.offset) and machine.block(ARGUMENTS_WRITTEN) is None:
+        is_ahead = isinstance(address, Pointer) and intervals.is_non_negative(address.offset)
+        if is_ahead and is_as_given(machine, address):
             machine.registers[self.result] = pointers.to_block(address.size, ARGUMENTS)
         return True
+
+
+def is_as_given(machine: Machine, address: Value) -> bool:
+    """Whether it points into `argv`, and nothing has changed that."""
+    if not isinstance(address, Pointer) or address.targets != (ARGUMENTS,):
+        return False
+    block = None if address.number is not None or address.undefined else machine.block(ARGUMENTS)
+    if block is None or block.exposure != PRIVATE or block.sharing & CONTESTED:
+        return False
+    return machine.block(ARGUMENTS_WRITTEN) is None

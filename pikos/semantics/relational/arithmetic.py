@@ -7,6 +7,8 @@ from typing import Final, final
 from pikos.checks.kinds import SIO, UIO
 from pikos.semantics.comparing import in_one_object
 from pikos.semantics.machine import Machine, Operation
+from pikos.semantics.relational import products
+from pikos.semantics.relational.contents import carrying
 from pikos.semantics.relational.operands import (
     ANY_VIEW,
     NOTHING,
@@ -54,6 +56,10 @@ class Affine(Related):
             view = SIGNED if self.signed else UNSIGNED if is_checked else ANY_VIEW
             exact = self._exact(machine, view, result.bits)
         if exact is None:
+            if self.operator == MULTIPLY and machine.program.follows_contents:
+                may_wrap = not (self.trusts_check and machine.enabled & SIO)
+                slots = [self.left, self.right]
+                products.multiplied(machine, self.result, slots, result.bits, may_wrap)
             return None
         bits = result.bits
         values = Range(None, None)
@@ -151,6 +157,8 @@ class Copied(Related):
         source, result = machine.registers[self.source], machine.registers[self.result]
         if source.size != result.size or isinstance(source, Pointer) != isinstance(result, Pointer):
             return None
+        if isinstance(source, Pointer):
+            carrying.carry(machine, self.source, machine.forms.names[self.result])
         return machine.forms.natural(machine, self.source)
 
 
@@ -189,6 +197,8 @@ class Shrunk(Related):
         if self.operator == REMAINDER:
             if right.low >= 0 and right.linear.terms:
                 self._at_most(machine, 1, right.linear.shifted(-1))
+            if left is not None and left.low >= 0 and left.linear.terms:
+                self._at_most(machine, 1, left.linear)
         elif self.operator == AND:
             for mask in (left, right) if right.linear.terms else ():
                 if mask is not None and mask.low >= 0 and mask.linear.terms:

@@ -6,6 +6,7 @@ from typing import Final, final
 
 from pikos.semantics.machine import Machine, Operation
 from pikos.semantics.relational import extents
+from pikos.semantics.relational.contents import carrying
 from pikos_domains.forms import Form
 from pikos_domains.numeric.linear import Linear, variable
 from pikos_domains.relations import ranges, variables
@@ -60,6 +61,11 @@ class Crossing:
         targets: list[int] = []
         values: list[Linear] = []
         facts: list[Linear] = []
+        for position in self._pointers_with_ghosts(machine):
+            for view, value in carrying.ghosts_of(machine, self.sources[position]).items():
+                if position in self.moves:
+                    targets.append(self.names[position] + view)
+                    values.append(value)
         for position in self.moves + self.fresh:
             slot = self.sources[position]
             is_move = position in self.moves
@@ -90,6 +96,12 @@ class Crossing:
             ):
                 dead.append(name)
         return relations.without(dead)
+
+    def _pointers_with_ghosts(self, machine: Machine) -> list[int]:
+        """A join cannot add those, so a loop must be entered with all that it may need."""
+        if not machine.program.follows_contents:
+            return []
+        return list(range(len(self.sources))) if self.enters_head else self.moves
 
     def _keeps(self, constant: Form) -> bool:
         """Constants matter because a join may relate them."""
@@ -144,6 +156,7 @@ class Result(Operation):
         forms = machine.forms
         if not forms.reduce(machine, self.value):
             return False
+        carrying.carry(machine, self.value, THE_RESULT)
         form = forms.natural(machine, self.value)
         if form is not None and (form.linear.terms or form.view != OFFSET):
             name = THE_RESULT + form.view

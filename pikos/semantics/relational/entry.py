@@ -39,7 +39,7 @@ def on_entry(
         if block >= 0 and 0 <= offset < variables.OFFSET_LIMIT and space.block(block) is not None:
             relations = _with_number(space, ground, relations, variables.cell(block, offset, size))
     for name in relations.cells:
-        if variables.kind_of(name) == CELL:
+        if variables.kind_of(name) == CELL and not variables.is_count(name):
             relations = relations.assigning(variables.with_kind(name, ENTRY), variable(name))
     return _with_argv(relations, arguments) if plan.is_main else relations
 

@@ -6,6 +6,9 @@ from typing import Final
 
 from pikos.checks.kinds import BOA
 from pikos.semantics.machine import Machine
+from pikos.semantics.relational import products
+from pikos.semantics.relational.contents import strings
+from pikos.semantics.relational.contents.pending import holds
 from pikos.semantics.relational.operands import (
     ANY_VIEW,
     NOTHING,
@@ -74,11 +77,14 @@ def allocated(machine: Machine, block: int, slots: list[int], result: Value) -> 
         )
         if exists and length.low < 0:
             return machine.forms.assume(machine, length.linear.times(-1))
+    if machine.program.follows_contents and isinstance(result, Pointer) and result.number is None:
+        products.allocated(machine, block, slots, None if length is None else length.linear)
     return length is None or length.low >= 0
 
 
 def _lengths(machine: Machine, block: int) -> list[int]:
-    return [] if machine.relations is None else machine.relations.lengths_of(block)
+    lengths = [] if machine.relations is None else machine.relations.lengths_of(block)
+    return [name for name in lengths if not variables.is_ghost(name)]
 
 
 def beyond_end(machine: Machine, block: int, end: Linear) -> tuple[int | None, int | None]:
@@ -135,7 +141,29 @@ def locate(machine: Machine, slot: int, size: Bounded, writing: bool) -> int:
     places = {_place(machine, name, pointer, size, end, writing) for name in pointer.targets}
     if size.low > 0 and (offset.high < 0 or places == {OUTSIDE}):
         return OUTSIDE
+    if offset.low >= 0 and places != {INSIDE} and machine.program.follows_contents:
+        zeros = strings.zeros_of(machine, slot)
+        is_in_string = zeros is not None and holds(machine, end.linear, zeros.last, -1)
+        if is_in_string and all(_is_usable(machine, name, writing) for name in pointer.targets):
+            return INSIDE
     return INSIDE if offset.low >= 0 and places == {INSIDE} else UNSURE
+
+
+def ends_inside(machine: Machine, pointer: Pointer, end: Linear) -> bool:
+    """Whether a write up to this offset stays within every target."""
+    most = machine.forms.range_of(machine, end).high
+    for name in pointer.targets:
+        block, high = machine.block(name), beyond_end(machine, name, end)[1]
+        if block is None or not _is_usable(machine, name, True):
+            return False
+        if not (most is not None and most <= block.least) and not (high is not None and high <= 0):
+            return False
+    return True
+
+
+def _is_usable(machine: Machine, name: int, writing: bool) -> bool:
+    block = machine.block(name)
+    return block is not None and block.freed == LIVE and not (writing and kind_of(name) == CONSTANT)
 
 
 def judge(machine: Machine, slot: int, size: int, writing: bool) -> None:
@@ -151,7 +179,7 @@ def _place(
     machine: Machine, name: int, pointer: Pointer, size: Bounded, end: Bounded, writing: bool
 ) -> int:
     block = machine.block(name)
-    if block is None or block.freed != LIVE or (writing and kind_of(name) == CONSTANT):
+    if block is None or not _is_usable(machine, name, writing):
         return UNSURE
     if end.high <= block.least:
         return INSIDE

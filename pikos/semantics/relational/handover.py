@@ -11,6 +11,7 @@ from typing import Final, final
 from pikos.semantics.code import Code
 from pikos.semantics.machine import CallSite, Machine
 from pikos.semantics.relational import extents
+from pikos.semantics.relational.contents import carrying, lists
 from pikos_domains.memory.names import GLOBAL, index_of, kind_of, recent_name
 from pikos_domains.memory.tree import find
 from pikos_domains.numeric.linear import Constraint, Linear, variable
@@ -97,7 +98,13 @@ def facts_for(
             slots[slot] = variables.make(SCRATCH, position)
             actuals[slots[slot] + form.view] = variables.make(ARGUMENT, position) + form.view
             values.append(form.linear)
-    if not before.cells and len(values) < 2 and not _any_cell(values):
+        for view, value in carrying.ghosts_of(machine, slot).items():
+            actuals[variables.make(SCRATCH, position) + view] = (
+                variables.make(ARGUMENT, position) + view
+            )
+            values.append(value)
+    fewest = 1 if machine.program.follows_contents else 2  # variables in a fact
+    if not before.cells and len(values) < fewest and not _any_cell(values):
         return ()
     for name, value in zip(actuals, values, strict=True):
         forms.assign(machine, name, value)
@@ -105,12 +112,12 @@ def facts_for(
     machine.relations = before
     assert relations is not None
     visible = {name for name in relations.cells if _is_visible(machine, name, roots, mentioned)}
-    if len(visible) + len(actuals) < 2:
+    if len(visible) + len(actuals) < fewest:
         return ()
     relations = relations.without(list(relations.known.difference(visible, actuals)))
     facts: list[Fact] = []
     for news in news_in(relations, Ground(machine.registers, tuple(slots), machine.memory)):
-        if len(news.linear.terms) > 1:
+        if len(news.linear.terms) >= fewest:
             terms = sorted([(actuals.get(name, name), at) for name, at in news.linear.terms])
             facts.append((tuple(terms), news.linear.constant, news.is_equality))
     return tuple(sorted(facts))
@@ -183,6 +190,7 @@ class Handback:
         assert relations is not None
         scratch = [name for name in relations.known if variables.kind_of(name) == SCRATCH]
         machine.relations = relations.without(scratch)
+        lists.revive_all(machine)
         return True
 
     def _allocate(self, machine: Machine, call_site: CallSite, result: Value) -> list[int]:
@@ -226,6 +234,8 @@ class Handback:
                 return None
             slot = call_site.slots[position]
             argument = machine.registers[slot]
+            if variables.is_ghost(name):
+                return carrying.ghosts_of(machine, slot).get(view)
             if isinstance(argument, Pointer) and argument.number is not None:
                 return None  # each side has its own idea of the offset of null
             return machine.forms.in_view(machine, slot, view)
@@ -267,7 +277,9 @@ def hand_back(
             idle.append(name)
         elif kind == LENGTH and block not in exit.demoted and find(entry.memory, block) is not None:
             idle.append(name)  # it is still the caller's, who knows it best
-    counted = [name for name in relations.cells if overwrites.hits(name)]
+    counted = [
+        name for name in relations.cells if overwrites.hits(name) or variables.is_count(name)
+    ]
     parameters = [variables.make(ARGUMENT, at) for at in range(len(function.parameters))]
     ground = Ground(exit.registers + entry.registers, (THE_RESULT, *parameters), exit.memory)
     constraints = news_in(relations.without(idle), ground)

@@ -48,7 +48,9 @@ def facts_of(joined: State, own_locals: list[int]) -> tuple[Fact, ...]:
     lost = [name for name in cells if _is_in(name, own_locals) or not ground.can_have(name)]
     news = news_in(joined.relations.without(lost), ground)
     facts = [(at.linear.terms, at.linear.constant, at.is_equality) for at in news]
-    return tuple(sorted([fact for fact in facts if len(fact[0]) > 1]))
+    return tuple(
+        sorted([at for at in facts if len(at[0]) > 1 or variables.is_in_memory(at[0][0][0])])
+    )
 
 
 def without_locals(facts: tuple[Fact, ...], own_locals: list[int]) -> tuple[Fact, ...]:

@@ -7,10 +7,13 @@ from typing import Final, final
 from pikos.semantics.machine import Machine, Operation
 from pikos.semantics.relational import extents
 from pikos.semantics.relational.choices import relate_extreme
+from pikos.semantics.relational.contents import segments, texts
+from pikos.semantics.relational.contents.pending import Pending
 from pikos.semantics.relational.operands import (
     operand,
 )
 from pikos_domains.memory.names import HEAP, index_of, kind_of
+from pikos_domains.numeric.linear import Linear
 from pikos_domains.relations.variables import SIGNED, UNSIGNED
 from pikos_domains.scalar.values import Pointer
 
@@ -24,6 +27,7 @@ class Contract:
         self.read = read  # buffers of that length
         self.written = written
         self.allocates = False  # a block of that length
+        self.fills = False  # all of the buffer that it writes, from the one that it reads
         self.bounds_result = -1  # the argument that the result never exceeds
 
 
@@ -41,8 +45,8 @@ _define("_ZnwmRKSt9nothrow_t _ZnamRKSt9nothrow_t", [0], [], []).allocates = True
 _define("realloc aligned_alloc memalign", [1], [], []).allocates = True
 _define("calloc", [0, 1], [], []).allocates = True
 _define("reallocarray", [1, 2], [], []).allocates = True
-_define("memcpy memmove mempcpy llvm.memcpy llvm.memmove", [2], [1], [0])
-_define("memset llvm.memset strncpy", [2], [], [0])
+_define("memcpy memmove mempcpy llvm.memcpy llvm.memmove", [2], [1], [0]).fills = True
+_define("memset llvm.memset strncpy", [2], [], [0]).fills = True
 _define("memcmp bcmp", [2], [0, 1], [])
 _define("bcopy", [2], [0], [1])
 _define("bzero explicit_bzero fgets snprintf vsnprintf", [1], [], [0])
@@ -91,8 +95,26 @@ class Proved(Operation):
                 writing = position in contract.written
                 place = extents.locate(machine, self.arguments[position], length, writing)
                 machine.proved_buffers |= int(place == extents.INSIDE) << position
-        goes_on = self.inner.run(machine)
+        if length is None or not (contract.fills and machine.program.follows_contents):
+            goes_on = self.inner.run(machine)
+        else:
+            goes_on = self._fill(machine, length.linear)
         machine.proved_buffers = 0
+        return goes_on
+
+    def _fill(self, machine: Machine, length: Linear) -> bool:
+        """These functions end in one way only."""
+        target, pending = self.arguments[0], Pending(machine)
+        length = pending.kept(length)
+        source = self.arguments[1] if self.contract.read else -1
+        is_initialised = source < 0 or texts.is_initialised(machine, source, length)
+        if source >= 0:
+            texts.before_copy(pending, target, source, length)
+        if is_initialised:
+            segments.before_fill(pending, target, length)
+        goes_on = self.inner.run(machine)
+        if goes_on:
+            pending.settle()
         return goes_on
 
 

@@ -99,10 +99,10 @@ def widen(head: Node, old: State, new: State, grown: State, count: int) -> State
     if before is None or after is None:
         return grown
     at_old, at_new = old.ground(), new.ground()
-    if count >= _MOST_WIDENINGS:
+    if count >= _MOST_WIDENINGS + head.extra_rounds:
         relations = before.without(list(before.known))
     else:
-        if count < _OPEN_WIDENINGS:
+        if count < _OPEN_WIDENINGS + head.extra_rounds:
             before, after = merging.alike(_with_limits(head, old, before), at_old, after, at_new)
             before = at_old.confine(before)
         after = merging.aligned(after, at_new, before)

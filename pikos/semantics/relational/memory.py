@@ -6,6 +6,7 @@ from typing import Final, final
 
 from pikos.semantics.machine import Machine, Operation
 from pikos.semantics.relational import extents
+from pikos.semantics.relational.contents import carrying
 from pikos.semantics.relational.operands import (
     ANY_VIEW,
     NOTHING,
@@ -37,6 +38,7 @@ class Addressed(Related):
 
     def form(self, machine: Machine) -> Form | None:
         result = machine.registers[self.result]
+        carrying.carry(machine, self.base, machine.forms.names[self.result])
         number = ranges.number_in(result, OFFSET)
         if number is None or number.stride == 0 or not isinstance(result, Pointer):
             return None

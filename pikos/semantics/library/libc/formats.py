@@ -150,6 +150,7 @@ def converted(call: Invocation, first: int, types: list[Type], listed: bool) -> 
             machine.alarm(BOA, True, text, "", -1, (len(types), len(types), count, count))
             return None
         call_site.subjects = call.call_site.subjects[first:]
+        call_site.slots = call.call_site.slots[first:]
         return Invocation(machine, call.function, call.arguments[first:], call_site)
     if types and not _passes_lists_by_address(call):
         return None

@@ -11,12 +11,16 @@ from pikos.semantics.library.buffers import forget_bytes
 from pikos.semantics.library.invocation import Invocation
 from pikos.semantics.machine import Machine
 from pikos.semantics.models import ACCESS, define
+from pikos.semantics.relational import extents
+from pikos.semantics.relational.contents import lists, segments, strings
+from pikos.semantics.relational.contents.pending import Pending
 from pikos_domains import access, lifetimes
 from pikos_domains.escape import escape
 from pikos_domains.memory import lattice
 from pikos_domains.memory.blocks import FREED, LARGEST_SIZE, SHARED, Block, join_blocks
 from pikos_domains.memory.contents import ANYTHING, ZEROS, as_aggregate, copy, write
 from pikos_domains.memory.names import CONTEXT_LIMIT, HEAP, kind_of, make_name
+from pikos_domains.relations.variables import UNSIGNED
 from pikos_domains.scalar import intervals, pointers
 from pikos_domains.scalar.values import Aggregate, Interval, Pointer, Value
 
@@ -37,7 +41,16 @@ def _family(call: Invocation) -> int:
 
 
 def _name(call: Invocation) -> int:
-    context, family = call.machine.frame.heap_context, _family(call)
+    if call.new_block < 0:
+        machine = call.machine
+        call.new_block = _name_in(call, machine.frame.heap_context)
+        if machine.program.keeps_paths and machine.block(call.new_block) is not None:
+            call.new_block = _name_in(call, machine.frame.new_heap_context())
+    return call.new_block
+
+
+def _name_in(call: Invocation, context: int) -> int:
+    family = _family(call)
     if family != dfa.ANY_FAMILY:
         context = (context * dfa.FAMILIES + family) % CONTEXT_LIMIT
     return make_name(HEAP, call.machine.site, context)
@@ -82,7 +95,13 @@ def may_fail(call: Invocation, result: Value) -> None:
 
 
 def release(call: Invocation, position: int) -> None:
+    machine, slot = call.machine, call.slot(position)
+    pending = Pending(machine)
+    if slot >= 0:
+        lists.before_free(pending, slot)
     release_pointer(call, call.pointer(position), call.subject(position), True)
+    pending.settle()
+    lists.revive_all(machine)
 
 
 def release_pointer(call: Invocation, pointer: Pointer, subject: str, certain: bool) -> None:
@@ -198,6 +217,8 @@ def _reallocate(call: Invocation, least: int, most: int) -> Value:
     subject = call.subject(0)
     may_fail(call, null)
     machine.restore(before)
+    pending = Pending(machine)
+    _keep_segments(call, pending, old)
     machine.registers = [*machine.registers, block.contents]  # it may point into the old block
     release_pointer(call, old, subject, True)
     block.contents = as_aggregate(machine.registers.pop())
@@ -205,7 +226,16 @@ def _reallocate(call: Invocation, least: int, most: int) -> Value:
         freed = machine.snapshot()
         may_fail(call, null)
         machine.restore(freed)
-    return place_block(call, block)
+    moved = place_block(call, block)
+    pending.settle()
+    return moved
+
+
+def _keep_segments(call: Invocation, pending: Pending, old: Pointer) -> None:
+    machine, slots = call.machine, [call.slot(at) for at in range(1, len(call.arguments))]
+    size = extents.product(machine, slots, UNSIGNED) if slots[0] >= 0 else None
+    if size is not None and old.number is None:
+        segments.before_move(pending, strings.sole_block(machine, old), _name(call), size.linear)
 
 
 def realloc(call: Invocation) -> Value:

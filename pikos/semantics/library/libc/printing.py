@@ -17,6 +17,7 @@ from pikos.semantics.library.libc.strings import new_string
 from pikos.semantics.storage import INT_MAX
 from pikos_domains import access
 from pikos_domains.memory import contents, lattice
+from pikos_domains.numeric.linear import Linear
 from pikos_domains.scalar import intervals, pointers
 from pikos_domains.scalar.pieces import ANY_BYTE
 from pikos_domains.scalar.values import Aggregate, Real, Value
@@ -34,6 +35,7 @@ class Output:
         self.longest = longest
         self.may_hold_zero = False  # from a `%c`
         self.may_fail = False
+        self.bound: Linear | None = None  # of the length, with relations
 
     def start(self, count: int, width: int) -> Aggregate:
         """What is known of the first `count` characters."""
@@ -101,11 +103,13 @@ def _real_length(call: Invocation, position: int, directive: Directive, precisio
     return max(digits + precision + 2, 4)
 
 
-def _string_length(call: Invocation, position: int, width: int, limit: int) -> tuple[int, int]:
+def _string_length(
+    call: Invocation, position: int, width: int, limit: int
+) -> tuple[int, int, Linear | None]:
     source = text.read_string(call, position, width, limit)
     if source is not None and not pointers.may_be_null(call.pointer(position)):
-        return source.shortest, source.longest
-    return 0, max(len("(null)"), 0 if source is None else source.longest)  # glibc goes on
+        return source.shortest, source.longest, text.length_of(source)[0]
+    return 0, max(len("(null)"), 0 if source is None else source.longest), None  # glibc goes on
 
 
 def _bound(call: Invocation, position: int, given: int) -> tuple[int, int]:
@@ -124,13 +128,14 @@ def _convert(call: Invocation, position: int, directive: Directive, output: Outp
     position += 1 if directive.precision == FROM_ARGUMENT else 0
     conversion = directive.conversion
     shortest = longest = 1
+    length: Linear | None = None
     if conversion in formats.INTEGERS:
         shortest, longest = _integer_length(call, position, directive, (max(low, 0), high))
     elif conversion in formats.REALS:
         longest = _real_length(call, position, directive, max(high, 6) if low < 0 else high)
     elif conversion in "sS":
         width = wide(call) if directive.is_wide() else 1
-        shortest, longest = _string_length(
+        shortest, longest, length = _string_length(
             call, position, width, text.NO_LIMIT if low < 0 else high
         )
         if directive.precision != ABSENT:
@@ -157,6 +162,11 @@ def _convert(call: Invocation, position: int, directive: Directive, output: Outp
         longest *= _LONGEST_CHARACTER
     output.shortest += max(shortest, narrowest)
     output.longest += max(longest, widest)
+    if output.bound is not None:
+        is_plain = not directive.flags and directive.precision == ABSENT and not widest
+        output.bound = output.bound.plus(
+            length if length is not None and is_plain else Linear((), max(longest, widest))
+        )
     return position + 1
 
 
@@ -166,6 +176,7 @@ def _output_of(call: Invocation, format: Format, first: int, listed: bool) -> Ou
     if arguments is None:
         return None
     output = Output(format.literals, format.literals)
+    output.bound = Linear((), format.literals) if call.slot(0) >= 0 else None
     position = 0
     for directive in format.directives:
         position = _convert(arguments, position, directive, output)
@@ -192,13 +203,14 @@ def render(call: Invocation, position: int, listed: bool, width: int = 1) -> Out
             total.longest = max(total.longest, output.longest)
             total.may_hold_zero |= output.may_hold_zero
             total.may_fail |= output.may_fail
+            total.bound = output.bound if len(candidates) == 1 and width == 1 else None
     machine.tentative = tentative
     if listed:
         formats.use_up_list(call, position + 1)
     if not known:
         formats.report_unknown_format(machine)
     if not known or storage.name_of("translation") in source.pointer.targets:
-        total.shortest, total.longest = 0, text.NO_LIMIT
+        total.shortest, total.longest, total.bound = 0, text.NO_LIMIT, None
     if width > 1:  # a multibyte string may shrink
         total.shortest = 0
         total.may_fail = True
@@ -226,7 +238,8 @@ def sprintf(call: Invocation, position: int, listed: bool, width: int) -> Value 
     if output is None:
         return None
     start = output.start(0 if output.may_fail else output.shortest, width)
-    target = text.write_string(call, 0, call.pointer(0), start, output.longest, width)
+    span = text.span_into(call, 0, output.bound, False)
+    target = text.write_string(call, 0, call.pointer(0), start, output.longest, width, span)
     return None if target is None else output.length()
 
 

@@ -9,6 +9,7 @@ from pikos.semantics.library.buffers import advanced, copy_bytes
 from pikos.semantics.library.invocation import Invocation
 from pikos.semantics.library.libc.strings import define_both
 from pikos.semantics.library.text import Text, read_string
+from pikos.semantics.relational.contents import texts
 from pikos.semantics.storage import or_null
 from pikos_domains import access
 from pikos_domains.memory import lattice
@@ -29,6 +30,21 @@ def _found(source: Text, first: int, last: int) -> Pointer:
     return or_null(_within(source, first, last))
 
 
+def _found_in(call: Invocation, source: Text, following: int) -> Pointer:
+    """A place with at least so many characters from there on, or null."""
+    found = _found(source, 0, source.longest - following)
+    if source.span is None or not found.targets:
+        return found
+    call.may_return(pointers.null(found.size))
+    return _related(call, source, pointers.only_targets(found), following)
+
+
+def _related(call: Invocation, source: Text, place: Pointer, following: int) -> Pointer:
+    if source.span is not None:
+        texts.returns_place(call.machine, call.call_site, place, source.span, following)
+    return place
+
+
 def _exactly(source: Text, index: int) -> Pointer:
     return pointers.null(source.pointer.size) if index < 0 else _within(source, index, index)
 
@@ -40,17 +56,17 @@ def _find_character(call: Invocation, width: int, backwards: bool) -> Value | No
         return None
     if wanted.stride == 0:
         if wanted.low == 0:
-            return _within(source, source.shortest, source.longest)
+            return _related(call, source, _within(source, source.shortest, source.longest), 0)
         known = text.constant_of(call.machine, source)
         if known is not None and width == 1:
             character = chr(wanted.low & 0xFF)
             return _exactly(source, known.rfind(character) if backwards else known.find(character))
-    return _found(source, 0, source.longest - (0 if intervals.contains(wanted, 0) else 1))
+    return _found_in(call, source, 0 if intervals.contains(wanted, 0) else 1)
 
 
 def strchrnul(call: Invocation, width: int) -> Value | None:
     source = read_string(call, 0, width)
-    return None if source is None else _within(source, 0, source.longest)
+    return None if source is None else _related(call, source, _within(source, 0, source.longest), 0)
 
 
 def rawmemchr(call: Invocation, width: int) -> Value | None:
@@ -97,21 +113,24 @@ def _find_string(call: Invocation, width: int, exact: bool) -> Value | None:
     part = None if known is None else text.constant_of(call.machine, wanted)
     if known is not None and part is not None:
         return _exactly(source, known.find(part))
-    return _found(source, 0, source.longest - wanted.shortest)
+    return _found_in(call, source, wanted.shortest)
 
 
 def strpbrk(call: Invocation, width: int) -> Value | None:
     source = read_string(call, 0, width)
     if source is None or read_string(call, 1, width) is None:
         return None
-    return _found(source, 0, source.longest - 1)
+    return _found_in(call, source, 1)
 
 
 def strspn(call: Invocation, width: int) -> Value | None:
     source = read_string(call, 0, width)
     if source is None or read_string(call, 1, width) is None:
         return None
-    return intervals.between(8 * call.pointer_size, 0, source.longest)
+    count = intervals.between(8 * call.pointer_size, 0, source.longest)
+    if source.span is not None:
+        texts.returns_count(call.machine, call.call_site, count, source.span, False)
+    return count
 
 
 def basename(call: Invocation) -> Value | None:

@@ -12,6 +12,9 @@ from pikos.semantics.library.buffers import NO_BYTES, Data, advanced, wide, writ
 from pikos.semantics.library.invocation import Invocation
 from pikos.semantics.library.libc import heap
 from pikos.semantics.library.text import NO_LIMIT, Text, read_string
+from pikos.semantics.relational.contents import texts
+from pikos.semantics.relational.contents.pending import Pending
+from pikos.semantics.relational.contents.texts import Span
 from pikos_domains import access
 from pikos_domains.memory import contents
 from pikos_domains.memory.names import CONSTANT, kind_of
@@ -49,13 +52,18 @@ def _read_prefix(call: Invocation, position: int, count: int, width: int) -> Tex
     if source is None:
         return Text(call.pointer(position), width, 0, 0) if least == 0 else None
     source.shortest = min(source.shortest, least)
+    if source.span is not None:
+        source.span.is_exact = False
     return source
 
 
 def _length(call: Invocation, source: Text | None) -> Value | None:
     if source is None:
         return None
-    return intervals.between(8 * call.pointer_size, source.shortest, source.longest)
+    length = intervals.between(8 * call.pointer_size, source.shortest, source.longest)
+    if source.span is not None:
+        texts.returns_count(call.machine, call.call_site, length, source.span, True)
+    return length
 
 
 def _end_of(pointer: Pointer, source: Text) -> Pointer:
@@ -63,9 +71,17 @@ def _end_of(pointer: Pointer, source: Text) -> Pointer:
     return advanced(pointer, source.shortest * width, source.longest * width, width)
 
 
-def _put(call: Invocation, target: Pointer, source: Text) -> Pointer | None:
+def _put(
+    call: Invocation, target: Pointer, source: Text, after: Text | None = None
+) -> Pointer | None:
+    """At the first argument, or `after` the string there."""
     start = text.characters_of(call.machine, source, source.shortest)
-    return text.write_string(call, 0, target, start, source.longest, source.width)
+    span = text.span_into(call, 0, *text.length_of(source))
+    if span is not None and after is not None:
+        skipped, is_exact = text.length_of(after)
+        assert skipped is not None
+        span = Span(span.start, span.length.plus(skipped), span.is_exact and is_exact)
+    return text.write_string(call, 0, target, start, source.longest, source.width, span)
 
 
 def strcpy(call: Invocation, width: int) -> Value | None:
@@ -83,7 +99,7 @@ def _append(call: Invocation, source: Text | None) -> Value | None:
     target = None if source is None else read_string(call, 0, source.width)
     if source is None or target is None:
         return None
-    _put(call, _end_of(target.pointer, target), source)
+    _put(call, _end_of(target.pointer, target), source, target)
     return target.pointer
 
 
@@ -120,6 +136,7 @@ def _copy_truncated(call: Invocation, width: int) -> Value | None:
             call.may_return(intervals.between(8 * target.size, source.shortest, source.longest))
         if _put(call, target, part) is None:
             return None
+    source.span = None  # the write may have moved it
     return _length(call, source)
 
 
@@ -146,8 +163,14 @@ def _duplicate(call: Invocation, source: Text | None) -> Value | None:
     if source is None:
         return None
     start = text.characters_of(call.machine, source, source.shortest)
+    pending, span = Pending(call.machine), source.span
+    length = pending.kept(span.length) if span is not None and span.is_exact else None
     heap.may_fail(call, pointers.null(call.pointer_size))
-    return new_string(call, start, source.longest, source.width)
+    copy = new_string(call, start, source.longest, source.width)
+    if length is not None:
+        texts.after_duplicate(call.machine, copy, length)
+    pending.settle()
+    return copy
 
 
 def strxfrm(call: Invocation, width: int) -> Value | None:

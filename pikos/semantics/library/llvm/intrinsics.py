@@ -14,6 +14,7 @@ from pikos_domains.memory import lattice
 from pikos_domains.memory.blocks import FREED, LIVE, MAYBE_FREED, SHARED, forgotten
 from pikos_domains.memory.contents import UNINITIALISED, as_aggregate
 from pikos_domains.memory.names import STACK, kind_of, make_name
+from pikos_domains.relations.overwrites import WHOLE
 from pikos_domains.scalar import arithmetic, intervals, pointers
 from pikos_domains.scalar.values import Interval, Pointer, Value
 
@@ -59,6 +60,7 @@ def _start_lifetime(call: Invocation) -> Value | None:
         if block.exposure == SHARED:
             machine.put(name, forgotten(changed))
         else:
+            machine.overwrite(name, 0, WHOLE)
             access.commit(machine, name, changed, (), 0, changed.most)
     return NO_VALUE
 

@@ -1,0 +1,1 @@
+"""Linear inequalities over any number of variables, decided by linear programming."""

@@ -1,0 +1,1 @@
+"""Trace partitioning and unrolling on demand, for the higher levels of `--precision`."""
