@@ -8,7 +8,7 @@ from pikos.semantics.code import Node
 from pikos_domains.memory.tree import JOIN, WIDEN, WIDEN_TO_HINTS
 from pikos_domains.scalar import intervals, pointers
 from pikos_domains.scalar.progressions import gcd
-from pikos_domains.scalar.values import Interval, Pointer, Value
+from pikos_domains.scalar.values import UNBOUNDED, Interval, Pointer, Value
 from pikos_domains.state import State, narrow_states, widen_states
 
 # A limit may move with the register that it bounds, so thresholds alone would never run out.
@@ -41,6 +41,21 @@ def anticipate(head: Node, entry: State) -> State:
                 pointers.with_offset(value, swept) if isinstance(value, Pointer) else swept
             )
     return State(registers, entry.memory, entry.demoted)
+
+
+def rounds_left(head: Node, state: State) -> int:
+    """As far as its counters tell, else 0."""
+    counts: list[int] = []
+    for counter in head.counters:
+        position = _position(state.registers[counter.slot]) if counter.is_tested else None
+        if position is not None:
+            stop = _stop(position, counter.step, _thresholds(head, counter.slot, state.registers))
+            counts.append(
+                0
+                if stop is None or abs(stop) >= UNBOUNDED
+                else (stop - position.low) // counter.step
+            )
+    return min(counts, default=0)
 
 
 def _position(value: Value) -> Interval | None:

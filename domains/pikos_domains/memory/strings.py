@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from typing import Final
 
+from pikos_domains.memory.lattice import may_be_undefined
 from pikos_domains.memory.runs import read, run_at, start_of
 from pikos_domains.scalar import intervals, scalars
 from pikos_domains.scalar.progressions import gcd
@@ -47,6 +48,8 @@ def _search(contents: Aggregate, start: int, end: int, width: int, wanted: int) 
         # The characters of a run repeat once they have been through every phase of its element.
         horizon = offset + width * min(count, part.size // gcd(part.size, width))
         at = offset
+        if wanted == _UNDEFINED and not may_be_undefined(part):
+            at = horizon
         while at < horizon:
             phase = (at - start_of(contents, index)) % part.size
             if isinstance(part, Aggregate) and phase + width <= part.size:

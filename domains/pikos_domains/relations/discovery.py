@@ -30,31 +30,36 @@ def with_moving_variables(left: State, right: State) -> tuple[State, State]:
         if one is not None and other is not None and kind_of(name) != LIBRARY:
             if one.least != other.least or one.most != other.most:
                 lengths.append(variables.length(name, 1))
-            cells += _constant_cells(name, one, other)
+            cells += _moving_cells(name, one, other)
     names = lengths + cells[:_MOST_CELLS]
     return _knowing(left, names), _knowing(right, names)
 
 
-def _constant_cells(name: int, one: Block, other: Block) -> list[int]:
+def _moving_cells(name: int, one: Block, other: Block) -> list[int]:
+    """Those that differ in a record, if one of them is a constant on each side."""
     first, second = one.contents, other.contents
-    if max(len(first.parts), len(second.parts)) > _MOST_RUNS:
+    if max(len(first.parts), len(second.parts)) > _MOST_RUNS or one.least != other.most:
         return []
     found: list[int] = []
+    has_constant = False
     for index, part in enumerate(first.parts):
-        start, view = start_of(first, index), _view_of_constant(part)
-        if view >= 0 and first.ends[index] == start + part.size and start < OFFSET_LIMIT:
+        starts = range(start_of(first, index), min(first.ends[index], one.most), part.size)
+        for start in starts if len(starts) <= _MOST_CELLS and starts.stop < OFFSET_LIMIT else ():
             twin = read(second, start, part.size)
-            if _view_of_constant(twin) == view and not equal(part, twin):
+            mine, theirs = _number(part), _number(twin)
+            if mine and theirs and type(part) is type(twin) and not equal(part, twin):
+                view = OFFSET if isinstance(part, Pointer) else SIGNED
                 found.append(variables.cell(name, start, part.size) + view)
-    return found
+                has_constant |= mine.stride == 0 and theirs.stride == 0
+    return found if has_constant else []
 
 
-def _view_of_constant(value: Value) -> int:
+def _number(value: Value) -> Interval | None:
     if value.undefined or value.size not in (4, 8):
-        return -1
+        return None
     if isinstance(value, Pointer):
-        return OFFSET if value.number is None and value.offset.stride == 0 else -1
-    return SIGNED if isinstance(value, Interval) and value.stride == 0 else -1
+        return value.offset if value.number is None else None
+    return value if isinstance(value, Interval) else None
 
 
 def _knowing(state: State, names: list[int]) -> State:
@@ -64,6 +69,4 @@ def _knowing(state: State, names: list[int]) -> State:
         is_new = name not in relations.known and variables.twin_of(name) not in relations.known
         if is_new and ground.can_have(name):
             relations = ground.introduce(relations, name) or relations
-    if relations is state.relations:
-        return state
-    return State(state.registers, state.memory, state.demoted, relations)
+    return State(state.registers, state.memory, state.demoted, ground.confine(relations))

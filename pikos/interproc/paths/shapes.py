@@ -6,10 +6,10 @@ those then keeps its value on each side.
 
 from __future__ import annotations
 
-from pikos_domains.memory.links import HAS_FREED
 from typing import Final
 
 from pikos_domains.memory import lattice
+from pikos_domains.memory.links import HAS_FREED
 from pikos_domains.memory.names import LIBRARY, kind_of
 from pikos_domains.memory.tree import differing_keys, find
 from pikos_domains.relations.discovery import with_moving_variables

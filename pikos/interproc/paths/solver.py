@@ -15,7 +15,9 @@ from pikos.interproc.paths.effort import Effort
 from pikos.interproc.paths.shapes import limited, merged, shape_of
 from pikos.interproc.paths.tally import Tally
 from pikos.interproc.problems import Body
+from pikos.semantics import widening
 from pikos.semantics.machine import Machine, Outcome
+from pikos_domains.numeric.inequalities.domain import Inequalities
 from pikos_domains.relations.discovery import with_moving_variables
 from pikos_domains.state import State, state_includes
 
@@ -24,6 +26,7 @@ Flows = dict[int, list[State]]
 
 _STEPS_PER_NODE: Final = 6
 _MOST_EXITS: Final = 8
+_TRIAL_ROUNDS: Final = 16  # then a loop that cannot be finished is given up
 _NOWHERE: Final = 1 << 40
 
 
@@ -148,7 +151,7 @@ class _Solve:
         effort, wto = self.effort, self.wto
         first, last = self.first_barred, self.last_barred
         is_counted = any(counter.is_tested for counter in self.body.nodes[head].counters)
-        end, trips, open_trips = effort.end_of_share(), 0, 0
+        start, end, trips, open_trips = effort.meter.steps, effort.end_of_share(), 0, 0
         while states and effort.meter.steps < end and trips < effort.most_trips:
             self.first_barred, self.last_barred = _NOWHERE, -1
             before = self._limited(states)
@@ -163,6 +166,10 @@ class _Solve:
             is_decided = self.first_barred < wto.position[head] or self.last_barred >= wto.end[head]
             if not is_decided or open_trips >= effort.trips or tally.requests or tally.cycle:
                 break
+            if states and trips >= _TRIAL_ROUNDS and trips & (trips - 1) == 0:
+                left = widening.rounds_left(self.body.nodes[head], states[0])
+                if left * (effort.meter.steps - start) > trips * (end - effort.meter.steps):
+                    break
         self.first_barred, self.last_barred = first, last
         return states
 
@@ -222,5 +229,9 @@ def _by_shape(
 
 
 def _cost(state: State, steps: int) -> int:
-    """Relations make each step dearer by about one for each of their variables."""
-    return steps if state.relations is None else steps * (2 + len(state.relations.known))
+    relations = state.relations
+    if relations is None:
+        return steps
+    if isinstance(relations.numeric, Inequalities):
+        return 4 * steps + relations.numeric.take_steps()
+    return steps * (2 + len(relations.known))

@@ -99,10 +99,9 @@ def _check(
     pointer = pointers.without_null(given) if parameter.nullable else given
     if pointer is None:
         return True
-    subject = call.subject(position)
     if role == "s" or role == "S":
         width = 1 if role == "s" else wide(call)
-        return text.measure(machine, pointer, subject, width) is not None or parameter.nullable
+        return text.read_at(call, position, pointer, width) is not None or parameter.nullable
     least, most = _size(call, parameter)
     written = most
     if role == "o" and not _is_reference_target(call):

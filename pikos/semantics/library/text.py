@@ -52,7 +52,14 @@ def read_string(
     call: Invocation, position: int, width: int = 1, limit: int = NO_LIMIT
 ) -> Text | None:
     """A string argument, of which at most `limit` characters are read. None if every run traps."""
-    machine, pointer = call.machine, call.pointer(position)
+    return read_at(call, position, call.pointer(position), width, limit)
+
+
+def read_at(
+    call: Invocation, position: int, pointer: Pointer, width: int, limit: int = NO_LIMIT
+) -> Text | None:
+    """`pointer` is the argument, but for null."""
+    machine = call.machine
     span = texts.span_at(machine, call.slot(position)) if width == 1 and limit else None
     if span is None:
         return measure(machine, pointer, call.subject(position), width, limit)

@@ -2,17 +2,21 @@
 
 from __future__ import annotations
 
+from typing import Final
+
 from pikos.semantics.code import Code
 from pikos.semantics.relational.handover import Fact
 from pikos_domains.memory.names import ARGUMENTS
 from pikos_domains.numeric.domain import NumericDomain, assuming
-from pikos_domains.numeric.linear import Linear, variable
+from pikos_domains.numeric.linear import Linear, Range, variable
 from pikos_domains.relations import ranges, variables
 from pikos_domains.relations.ground import Ground
 from pikos_domains.relations.relations import Relations, no_relations
 from pikos_domains.relations.variables import ARGUMENT, CELL, ENTRY, OFFSET
 from pikos_domains.scalar.values import Interval, Pointer, Value
 from pikos_domains.workspace import Workspace
+
+_ARGC: Final = variables.make(ARGUMENT, 0)
 
 
 def on_entry(
@@ -41,6 +45,12 @@ def on_entry(
     for name in relations.cells:
         if variables.kind_of(name) == CELL and not variables.is_count(name):
             relations = relations.assigning(variables.with_kind(name, ENTRY), variable(name))
+    vector = space.block(ARGUMENTS) if plan.is_main and space.constants.follows_contents else None
+    if vector is not None and _ARGC not in plan.slots and isinstance(arguments[1], Pointer):
+        # `argc` is not used, but the length of `argv` still matters.
+        size = arguments[1].size
+        words = Range(vector.least // size - 1, vector.most // size - 1)
+        relations = relations.adding(_ARGC, relations.numeric.confine(_ARGC, words) or top)
     return _with_argv(relations, arguments) if plan.is_main else relations
 
 
@@ -79,7 +89,7 @@ def _with_number(space: Workspace, ground: Ground, relations: Relations, name: i
 
 def _with_argv(relations: Relations, arguments: list[Value]) -> Relations:
     """`argv` has `argc + 1` entries."""
-    argc, argv = variables.make(ARGUMENT, 0), arguments[1]
+    argc, argv = _ARGC, arguments[1]
     if argc not in relations.known or not isinstance(argv, Pointer) or argv.targets != (ARGUMENTS,):
         return relations
     count = variable(argc).shifted(1)

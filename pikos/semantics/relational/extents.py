@@ -75,6 +75,8 @@ def allocated(machine: Machine, block: int, slots: list[int], result: Value) -> 
         exists = (
             isinstance(result, Pointer) and result.number is None and result.targets == (block,)
         )
+        if exists and machine.program.follows_contents:
+            machine.forms.assume(machine, length.linear.shifted(-LARGEST_SIZE))
         if exists and length.low < 0:
             return machine.forms.assume(machine, length.linear.times(-1))
     if machine.program.follows_contents and isinstance(result, Pointer) and result.number is None:

@@ -271,12 +271,17 @@ def hand_back(
     if relations is None or not relations.known:
         return None
     idle: list[int] = []
+    result = exit.registers[0]
+    is_address = isinstance(result, Pointer) and result.number is None
+    returned = result.targets if isinstance(result, Pointer) and is_address else ()
     for name in relations.known:
         kind, block = variables.kind_of(name), variables.block_of(name)
         if kind == ENTRY and not overwrites.hits(variables.with_kind(name, CELL)):
             idle.append(name)
         elif kind == LENGTH and block not in exit.demoted and find(entry.memory, block) is not None:
-            idle.append(name)  # it is still the caller's, who knows it best
+            idle += (
+                [] if returned == (block,) else [name]
+            )  # it is still the caller's, who knows it best
     counted = [
         name for name in relations.cells if overwrites.hits(name) or variables.is_count(name)
     ]

@@ -6,9 +6,11 @@ from typing import Any, Final, final
 
 from pikos_domains.numeric.domain import NumericDomain
 from pikos_domains.numeric.inequalities.hull import hull
+from pikos_domains.numeric.inequalities.simplex import Work
 from pikos_domains.numeric.inequalities.system import Group, System, divisor_of
 from pikos_domains.numeric.linear import Constraint, Linear, Range, variable
 
+_NUMBERS_PER_STEP: Final = 50
 _NEW_VALUE: Final = -(1 << 61)  # holds the right-hand side of an assignment
 
 
@@ -83,6 +85,12 @@ class Inequalities(NumericDomain):
             found += [Constraint(Linear(at, -group.rows[at])) for at in sorted(group.rows)]
         return found
 
+    def take_steps(self) -> int:
+        """The work done since the last call, in steps of the analysis."""
+        work = self.system.work
+        steps, work.numbers = divmod(work.numbers, _NUMBERS_PER_STEP)
+        return steps
+
     def pack(self) -> object:
         definitions = self.system.definitions
         return (
@@ -91,9 +99,13 @@ class Inequalities(NumericDomain):
         )
 
     def unpack(self, data: Any) -> NumericDomain:
-        system = System({name: Linear(terms, constant) for name, terms, constant in data[0]}, {})
+        system = System(
+            {name: Linear(terms, constant) for name, terms, constant in data[0]},
+            {},
+            self.system.work,
+        )
         for rows in data[1]:
-            system.add_group(Group(dict(rows)))
+            system.add_group(Group(dict(rows), system.work))
         return Inequalities(system)
 
 
@@ -103,4 +115,4 @@ def _holds(system: System, value: Linear) -> bool:
 
 
 def any_inequalities() -> NumericDomain:
-    return Inequalities(System({}, {}))
+    return Inequalities(System({}, {}, Work()))

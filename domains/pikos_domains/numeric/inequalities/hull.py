@@ -20,7 +20,9 @@ from pikos_domains.scalar.progressions import gcd
 
 _MOST_DIFFERENCES: Final = 120
 _STEEPEST: Final = 256  # of an inversion with a variable that is constant on each side
+_MOST_SLACK: Final = 16
 _THRESHOLDS: Final = (-1, 0, 1)
+_LARGEST_SIZE: Final = 1 << 59  # of a block; a few times that still fits a word
 
 
 def hull(left: System, right: System, is_widening: bool) -> System:
@@ -37,7 +39,13 @@ class _Direction:
         self.on_left = on_left or 0
         self.on_right = on_right or 0
         self.thresholds: list[int] = []
+        self.given_bounds: list[int] = []
         self.is_given = False  # by a constraint or a variable
+
+    def is_close(self) -> bool:
+        """A relation whose bound has moved far only echoes the ranges of its variables."""
+        slack = max(self.on_left, self.on_right) - max(self.thresholds + self.given_bounds)
+        return len(self.terms) == 1 or slack <= _MOST_SLACK
 
 
 @final
@@ -45,7 +53,7 @@ class _Merger:
     def __init__(self, left: System, right: System) -> None:
         self.left = left
         self.right = right
-        self.result = System({}, {})
+        self.result = System({}, {}, left.work)
         self.differing: list[Linear] = []  # the constraints that only one side has
         self.directions: dict[Terms, _Direction] = {}
         own = self._split(left, right)
@@ -63,7 +71,7 @@ class _Merger:
             if twin is not None and (twin is group or twin.rows == group.rows):
                 self.result.add_group(group)
             else:
-                self.differing += [Linear(terms, 0) for terms in sorted(group.rows)]
+                self.differing += [Linear(at, -group.rows[at]) for at in sorted(group.rows)]
         equations: list[Linear] = []
         for name in sorted(side.definitions):
             own, theirs = side.definitions[name], other.definitions.get(name)
@@ -71,7 +79,7 @@ class _Merger:
                 self.result.definitions[name] = own
             else:
                 equations.append(variable(name).minus(own))
-                self.differing += [Linear(equations[-1].times(sign).terms, 0) for sign in (1, -1)]
+                self.differing += [equations[-1], equations[-1].times(-1)]
         return equations
 
     def add_directions(self) -> None:
@@ -84,10 +92,14 @@ class _Merger:
             if axis.terms and (axis.terms, axis.constant) not in axes:
                 axes[axis.terms, axis.constant] = axis
                 ends = [self._add(axis, True), self._add(axis.times(-1), True)]
+                if ends[0] is not None:
+                    ends[0].thresholds.append(_LARGEST_SIZE // divisor_of(axis.terms))
                 if any(end is not None and end.on_left != end.on_right for end in ends):
                     moving.append(axis)
         for value in self.differing:
-            self._add(value, True)
+            direction, solved = self._add(Linear(value.terms, 0), True), self.result.solved(value)
+            if direction is not None:
+                direction.given_bounds.append(-solved.constant // divisor_of(solved.terms))
         for axis in moving[: _MOST_DIFFERENCES // (len(axes) or 1)]:
             for other in axes.values():
                 self._add(axis.minus(other), False)
@@ -110,6 +122,7 @@ class _Merger:
 
     def joined(self) -> System:
         bounded = [each for each in self.directions.values() if each.is_bounded]
+        bounded = [each for each in bounded if each.is_close()]
         rows = {each.terms: max(each.on_left, each.on_right) for each in bounded}
         rising = [each for each in bounded if each.is_given and each.on_left < each.on_right]
         falling = [each for each in bounded if each.is_given and each.on_left > each.on_right]
@@ -141,7 +154,7 @@ class _Merger:
     def widened(self) -> System:
         rows: dict[Terms, int] = {}
         for each in [each for each in self.directions.values() if self._may_last(each.terms)]:
-            if each.is_bounded and each.on_right <= each.on_left:
+            if each.is_bounded and each.on_right <= each.on_left and each.is_close():
                 rows[each.terms] = each.on_left
             elif each.is_bounded and len(each.terms) <= 2 and max(each.thresholds) >= each.on_right:
                 rows[each.terms] = min([at for at in each.thresholds if at >= each.on_right])

@@ -10,6 +10,14 @@ Terms = tuple[tuple[int, int], ...]
 
 
 @final
+class Work:
+    """Counts the numbers that the tableaux of one analysis have computed."""
+
+    def __init__(self) -> None:
+        self.numbers = 0
+
+
+@final
 class Tableau:
     """A vertex of a polyhedron. Each query moves it, but no answer depends on where it is.
 
@@ -17,7 +25,8 @@ class Tableau:
     each column, a constant, and the denominator of them all.
     """
 
-    def __init__(self, names: dict[int, int]) -> None:
+    def __init__(self, names: dict[int, int], work: Work) -> None:
+        self.work = work
         self.names = names  # the unknown of each variable
         self.rows: list[list[int]] = []  # replaced, never changed
         self.basic: list[int] = []  # the unknown of each row
@@ -25,16 +34,16 @@ class Tableau:
         self.is_free = [True] * len(names)  # by unknown; a slack cannot be negative
 
     def copy(self) -> Tableau:
-        tableau = Tableau(self.names)
+        tableau = Tableau(self.names, self.work)
         tableau.rows, tableau.basic = self.rows.copy(), self.basic.copy()
         tableau.columns, tableau.is_free = self.columns.copy(), self.is_free.copy()
         return tableau
 
     def add(self, terms: Terms, bound: int) -> None:
-        """`terms <= bound`. All come before the first query."""
+        """`terms <= bound`. `find_vertex` must come before the next query."""
         row = [0] * len(self.columns) + [bound, 1]
         for name, factor in terms:
-            row[self.names[name]] = -factor
+            row = self._plus(row, self.names[name], -factor)
         self.basic.append(len(self.is_free))
         self.is_free.append(False)
         self.rows.append(row)
@@ -72,6 +81,7 @@ class Tableau:
         return relaxed if best is not None and best[-2] <= 0 else None
 
     def _plus(self, goal: list[int], unknown: int, factor: int) -> list[int]:
+        self.work.numbers += len(goal) + len(self.rows)
         if unknown in self.columns:
             goal[self.columns.index(unknown)] += factor * goal[-1]
             return goal
@@ -114,6 +124,7 @@ class Tableau:
     def _pivot(self, leaving: int, column: int) -> list[int]:
         rows = self.rows
         old = rows[leaving]
+        self.work.numbers += len(rows) * len(old)
         sign = 1 if old[column] > 0 else -1
         solved = [-sign * number for number in old]
         solved[column], solved[-1] = sign * old[-1], sign * old[column]
@@ -136,7 +147,8 @@ def _combined(row: list[int], other: list[int], factor: int) -> list[int]:
     last = len(row) - 1
     scale = other[last]
     for at in range(last):
-        row[at] = row[at] * scale + other[at] * factor
+        if scale != 1 or other[at] != 0:
+            row[at] = row[at] * scale + other[at] * factor
     common = row[last] = row[last] * scale
     for at in range(last):
         if common == 1:

@@ -4,11 +4,13 @@ from __future__ import annotations
 
 from typing import Final, final
 
-from pikos_domains.numeric.inequalities.simplex import Tableau, Terms
+from pikos_domains.numeric.inequalities.simplex import Tableau, Terms, Work
 from pikos_domains.numeric.linear import Linear, linear, variable
 from pikos_domains.scalar.progressions import gcd
 
 _MOST_TERMS: Final = 5
+_NUMBERS_PER_ROW: Final = 64  # that could be computed while it is copied and grouped
+_MOST_ROWS: Final = 80  # of a group
 _LARGEST_FACTOR: Final = 1 << 16
 _FAR: Final = 1 << 30  # a relation with such a constant only echoes the limits of the types
 
@@ -17,7 +19,8 @@ _FAR: Final = 1 << 30  # a relation with such a constant only echoes the limits 
 class Group:
     """Inequalities `terms <= bound` that are connected by their variables."""
 
-    def __init__(self, rows: dict[Terms, int]) -> None:
+    def __init__(self, rows: dict[Terms, int], work: Work) -> None:
+        self.work = work
         self.rows = rows
         self.names = sorted({name for terms in rows for name, _ in terms})
         self._tableau: Tableau | None = None
@@ -26,7 +29,9 @@ class Group:
 
     def _solved(self) -> Tableau:
         if self._tableau is None:
-            self._tableau = _tableau_of(self.names, list(self.rows), self.rows)
+            self._tableau = self._empty_tableau()
+            for terms, bound in self.rows.items():
+                self._tableau.add(terms, bound)
             self._is_empty = not self._tableau.find_vertex()
         return self._tableau
 
@@ -45,30 +50,32 @@ class Group:
         return self._maxima[terms]
 
     def essential_rows(self) -> dict[Terms, int]:
-        """Of two that imply each other, the simpler stays."""
-        order = [terms for _, terms in sorted([(-_weight(terms), terms) for terms in self.rows])]
-        tableau = _tableau_of(self.names, order, self.rows)
-        if not tableau.find_vertex():
-            return self.rows
-        kept: dict[Terms, int] = {}
-        for position, terms in enumerate(order):
-            relaxed = tableau.without(position)
-            if relaxed is None:
-                kept[terms] = self.rows[terms]
-            else:
+        """The simplest come first, and push out those that they imply."""
+        tableau = self._empty_tableau()
+        kept: list[Terms] = []
+        for _, _, terms in sorted([(len(at), _weight(at), at) for at in self.rows]):
+            most = tableau.maximum(terms) if len(terms) > 1 else None
+            if (most is None or most > self.rows[terms]) and (
+                len(terms) == 1 or len(kept) < _MOST_ROWS
+            ):
+                kept.append(terms)
+                tableau.add(terms, self.rows[terms])
+                if not tableau.find_vertex():
+                    return self.rows
+        rows = {terms: self.rows[terms] for terms in kept}
+        for position in reversed(range(len(kept))):
+            relaxed = tableau.without(position) if len(kept[position]) > 1 else None
+            if relaxed is not None:
                 tableau = relaxed
-        return kept
+                del rows[kept[position]]
+        return rows
+
+    def _empty_tableau(self) -> Tableau:
+        return Tableau({name: position for position, name in enumerate(self.names)}, self.work)
 
 
 def _weight(terms: Terms) -> int:
     return sum([abs(factor) for _, factor in terms])
-
-
-def _tableau_of(names: list[int], order: list[Terms], rows: dict[Terms, int]) -> Tableau:
-    tableau = Tableau({name: position for position, name in enumerate(names)})
-    for terms in order:
-        tableau.add(terms, rows[terms])
-    return tableau
 
 
 def negated(terms: Terms) -> Terms:
@@ -96,14 +103,17 @@ def is_worth_keeping(terms: Terms, bound: int) -> bool:
 class System:
     """Immutable once it is `closed`. No defined variable occurs anywhere else."""
 
-    def __init__(self, definitions: dict[int, Linear], groups: dict[int, Group]) -> None:
+    def __init__(
+        self, definitions: dict[int, Linear], groups: dict[int, Group], work: Work
+    ) -> None:
+        self.work = work
         self.definitions = definitions
         self.groups = groups  # by each of their variables
         self.is_empty = False
         self._loose: dict[Terms, int] = {}  # the rows of the groups that are being changed
 
     def copy(self) -> System:
-        return System(self.definitions.copy(), self.groups.copy())
+        return System(self.definitions.copy(), self.groups.copy(), self.work)
 
     def add_group(self, group: Group) -> None:
         for name in group.names:
@@ -236,10 +246,11 @@ class System:
 
     def closed(self, prunes: bool = False) -> System:
         """Groups the rows again. Redundant ones go if asked, or once they outnumber the rest."""
-        for group in _connected(self._loose):
+        self.work.numbers += _NUMBERS_PER_ROW * (len(self._loose) + len(self.definitions) + 1)
+        for group in _connected(self._loose, self.work):
             parts = [group]
-            if len(group.names) > 1 and (prunes or len(group.rows) > 3 * len(group.names)):
-                parts = _connected(group.essential_rows())
+            if len(group.names) > 1 and (prunes or len(group.rows) > 4 * len(group.names)):
+                parts = _connected(group.essential_rows(), self.work)
             for part in parts:
                 self.is_empty |= part.is_empty()
                 self.add_group(part)
@@ -253,7 +264,7 @@ def cancelled(value: Linear, other: Linear, name: int) -> Linear:
     return value.times(abs(theirs)).plus(other, -own if theirs > 0 else own)
 
 
-def _connected(rows: dict[Terms, int]) -> list[Group]:
+def _connected(rows: dict[Terms, int], work: Work) -> list[Group]:
     leaders: dict[int, int] = {}
     for terms in rows:
         first = _leader(leaders, terms[0][0])
@@ -262,7 +273,7 @@ def _connected(rows: dict[Terms, int]) -> list[Group]:
     parts: dict[int, dict[Terms, int]] = {}
     for terms, bound in rows.items():
         parts.setdefault(_leader(leaders, terms[0][0]), {})[terms] = bound
-    return [Group(part) for part in parts.values()]
+    return [Group(part, work) for part in parts.values()]
 
 
 def _leader(leaders: dict[int, int], name: int) -> int:

@@ -12,6 +12,7 @@ from pikos.semantics.relational.contents.strings import sole_block
 from pikos_domains.memory import contents, lattice
 from pikos_domains.memory.blocks import Block
 from pikos_domains.numeric.linear import Linear, variable
+from pikos_domains.numeric.spans import is_single
 from pikos_domains.relations import ghosts, variables
 from pikos_domains.relations.variables import FILLED, NO_NAME, NON_NULL, OFFSET
 from pikos_domains.scalar import intervals, pointers
@@ -152,7 +153,8 @@ def before_fill(pending: Pending, address: int, length: Linear) -> None:
     at = None if name == NO_NAME else machine.forms.in_view(machine, address, OFFSET)
     if at is None or not isinstance(pointer, Pointer):
         return
-    begin(machine, name, pointer.offset, 1, 1, FILLED)
+    if at.terms or not is_single(machine.forms.range_of(machine, length)) or pointer.offset.low:
+        begin(machine, name, pointer.offset, 1, 1, FILLED)
     for count in counts_of(machine, name):
         if variables.view_of(count) == FILLED:
             is_next = _is_dense(count) and holds(machine, at, end_of(count))

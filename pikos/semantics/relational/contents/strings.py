@@ -133,7 +133,11 @@ def before_store(pending: Pending, address: int, value: int, size: int) -> None:
     is_zero = scalars.is_zero(stored)
     is_nonzero = size == 1 and _is_nonzero(machine, value)
     zeros = None
-    if size == 1 or any(variables.view_of(name) == LAST_ZERO for name in relations.known):
+    block, own = sole_block(machine, machine.registers[address]), machine.forms.names[address]
+    if (
+        size == 1
+        or (own if block == NO_NAME else variables.whole(block)) + LAST_ZERO in relations.known
+    ):
         zeros = zeros_of(machine, address, size == 1 and is_zero)
     at = None if zeros is None else machine.forms.in_view(machine, address, OFFSET)
     if zeros is None or at is None or not zeros.last.terms:
