@@ -40,7 +40,7 @@ class Stage(NamedTuple):
 
     def least_cost(self, plain_steps: int) -> int:
         """What it takes to finish with nothing kept apart."""
-        return plain_steps * (12 if self.has_relations else 2)
+        return plain_steps * (12 if self.has_relations else 4)
 
 
 STAGES: Final = (

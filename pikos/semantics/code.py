@@ -6,7 +6,7 @@ from typing import Final, final
 
 from pikos.fixpoint.schedule import Schedule
 from pikos.semantics.machine import BlockResult, Machine, Operation
-from pikos.semantics.operations.sources import Source
+from pikos.semantics.sources import Source
 from pikos_domains.forms import Form, SlotNames
 from pikos_domains.relations.variables import NO_NAME
 from pikos_domains.scalar.values import Value

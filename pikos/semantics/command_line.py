@@ -1,8 +1,12 @@
-"""Finds the functions that are only ever given `main`'s own `argc` and `argv`."""
+"""`main`'s own `argc` and `argv`: which functions get only them, and whether they are intact."""
 
 from __future__ import annotations
 
 from pikos.semantics.program import Program
+from pikos_domains.memory.blocks import CONTESTED, PRIVATE
+from pikos_domains.memory.names import ARGUMENTS, ARGUMENTS_WRITTEN
+from pikos_domains.scalar.values import Pointer, Value
+from pikos_domains.workspace import Workspace
 from pikos_frontend import ir
 
 
@@ -50,3 +54,13 @@ def _position(callee: ir.Function, calls: list[ir.Call], given: ir.Register) -> 
         ):
             return position
     return -1
+
+
+def is_as_given(space: Workspace, address: Value) -> bool:
+    """Whether it points into `argv`, and nothing has changed that."""
+    if not isinstance(address, Pointer) or address.targets != (ARGUMENTS,):
+        return False
+    block = None if address.number is not None or address.undefined else space.block(ARGUMENTS)
+    if block is None or block.exposure != PRIVATE or block.sharing & CONTESTED:
+        return False
+    return space.block(ARGUMENTS_WRITTEN) is None

@@ -13,6 +13,7 @@ from pikos.checks.findings import Findings
 from pikos.semantics.coercion import to_integer
 from pikos.semantics.detached import Detached
 from pikos.semantics.program import Program
+from pikos_domains.discovery import with_moving_variables
 from pikos_domains.forms import Forms
 from pikos_domains.memory import lattice
 from pikos_domains.scalar.values import Interval, Pointer, Real, Value
@@ -265,7 +266,10 @@ class Machine(Inspector):
             elif state is None or value is None:
                 state, value = outcome.state, outcome.value
             else:
-                state = join_states(state, outcome.state)
+                other = outcome.state
+                if self.keeps_paths:
+                    state, other = with_moving_variables(state, other)
+                state = join_states(state, other)
                 value = lattice.join(value, outcome.value)
         outcomes[first:] = others
         if state is not None:

@@ -13,7 +13,15 @@ from pathlib import Path
 from scripts.oracle import csmith
 from scripts.oracle.judge import Tally
 from scripts.oracle.toolchain import ToolError, find_toolchain
-from scripts.oracle.trial import CSMITH, NO_THREAD_SANITIZER, PLANTED, RELATED, THREADED, Oracle
+from scripts.oracle.trial import (
+    CSMITH,
+    IDIOMS,
+    NO_THREAD_SANITIZER,
+    PLANTED,
+    RELATED,
+    THREADED,
+    Oracle,
+)
 
 _FAILURES_SHOWN = 3  # of one program
 
@@ -31,7 +39,7 @@ def _parser() -> argparse.ArgumentParser:
         "they did. Options after -- go to pikos.",
     )
     add = parser.add_argument
-    kinds = [CSMITH, PLANTED, RELATED, THREADED]
+    kinds = [CSMITH, PLANTED, RELATED, *IDIOMS, THREADED]
     add("--count", type=_positive, default=500, help="programs of each kind (%(default)s)")
     add("--first-seed", type=int, default=0, help="the seed of the first program (%(default)s)")
     add("--kind", nargs="+", choices=kinds, help="the generators (all that can run)")
@@ -89,6 +97,7 @@ def main(arguments: list[str]) -> int:
                 CSMITH,
                 PLANTED,
                 RELATED,
+                *IDIOMS,
                 *([THREADED] if tools.thread else []),
             ]
             if THREADED in kinds and tools.thread is None:

@@ -107,6 +107,13 @@ class Judge:
             sites |= {probe.user, probe.user if probe.definition is None else probe.definition}
         return sites
 
+    def _is_reported_by_denial(self, run: Run) -> bool:
+        """A denial uses the value before the program does. Its comparison is two lines up."""
+        return run.ending == "uninitialised" and any(
+            probe.number in run.uninitialised and self.statuses[line - 2]["uva"] & ALARMS
+            for line, probe, _ in self.questions.denials
+        )
+
     def _needed_checks(self, run: Run, check: str) -> list[str]:
         """A use of a dead object is a bad access. It has no `dfa` row if the pointer is unknown."""
         if "use-after" not in run.ending:
@@ -122,7 +129,9 @@ class Judge:
                 self.tally.endings[run.ending] += 1
                 continue
             faults.add((run.site, check))
-            for needed in self._needed_checks(run, check):
+            for needed in (
+                [] if self._is_reported_by_denial(run) else self._needed_checks(run, check)
+            ):
                 if not any(self._rows_of(site)[needed] & ALARMS for site in self._suspects(run)):
                     missed.add((run.site, needed, run.ending))
         self.tally.faults.update(check for _, check in faults)

@@ -13,6 +13,8 @@ from pathlib import Path
 from typing import Any
 
 from scripts.oracle import csmith
+from scripts.oracle.idioms import generator as idioms
+from scripts.oracle.idioms.templates import KINDS
 from scripts.oracle.judge import Judge, Tally
 from scripts.oracle.listing import parse
 from scripts.oracle.native import observe
@@ -28,6 +30,7 @@ CSMITH = "csmith"
 PLANTED = "planted"
 RELATED = "related"
 THREADED = "threaded"
+IDIOMS = tuple(KINDS)
 NO_THREAD_SANITIZER = "threaded programs need clang's thread sanitizer, and addr2line"
 
 _KEPT = ("program.c", "asked.ll", "asked.c", "failures.txt")
@@ -51,6 +54,8 @@ class Oracle:
                     source = csmith.generate(seed, folder)
                 elif kind == RELATED:
                     source = related.generate(seed)
+                elif kind in IDIOMS:
+                    source = idioms.generate(kind, seed)
                 elif kind == THREADED:
                     source = threaded.generate(seed)
                 else:
@@ -75,7 +80,7 @@ class Oracle:
             return self._try_threaded(path, level, seed)
         has_inputs = kind != CSMITH
         flags = [] if has_inputs else [f"-I{csmith.include_folder()}"]
-        if kind == RELATED:  # vectors have no relations
+        if kind == RELATED or kind in IDIOMS:  # vectors have no relations
             flags += ["-fno-vectorize", "-fno-slp-vectorize"]
         listing = parse(self.tools.emit(path, level, flags))
         vectors = self.vectors if has_inputs else 1

@@ -122,6 +122,9 @@ class Ground:
         """Bound each known variable by its value."""
         numeric = relations.numeric
         for name in sorted(relations.known):
+            least = self.range(name) if variables.is_count(name) else None
+            if least is not None:
+                numeric = numeric.confine(name, least) or numeric
             value = None if variables.kind_of(name) == LENGTH else self.value(name)
             if value is not None and not ranges.may_be_absent(value):
                 view = variables.view_of(name)

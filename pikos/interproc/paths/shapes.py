@@ -8,11 +8,11 @@ from __future__ import annotations
 
 from typing import Final
 
+from pikos_domains.discovery import with_moving_variables
 from pikos_domains.memory import lattice
 from pikos_domains.memory.links import HAS_FREED
 from pikos_domains.memory.names import LIBRARY, kind_of
 from pikos_domains.memory.tree import differing_keys, find
-from pikos_domains.relations.discovery import with_moving_variables
 from pikos_domains.scalar import intervals
 from pikos_domains.scalar.values import Interval, Pointer, Value
 from pikos_domains.state import State, join_states, state_includes

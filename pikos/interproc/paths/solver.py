@@ -17,8 +17,8 @@ from pikos.interproc.paths.tally import Tally
 from pikos.interproc.problems import Body
 from pikos.semantics import widening
 from pikos.semantics.machine import Machine, Outcome
+from pikos_domains.discovery import with_moving_variables
 from pikos_domains.numeric.inequalities.domain import Inequalities
-from pikos_domains.relations.discovery import with_moving_variables
 from pikos_domains.state import State, state_includes
 
 # The states that wait at each node. Those that have left the function wait at `~how`.
@@ -93,7 +93,9 @@ class _Solve:
     def _limited(self, states: list[State]) -> list[State]:
         if len(states) == 1:
             return states
-        self.body.context.charge(sum([_cost(state, _STEPS_PER_NODE) for state in states]))
+        self.body.context.charge(
+            sum([_cost(state, _STEPS_PER_NODE * len(states)) for state in states])
+        )
         return limited(states, self.effort.width(), self.effort.shapes())
 
     def _run(self, node: int, states: list[State], flows: Flows, tally: Tally) -> None:
@@ -103,7 +105,7 @@ class _Solve:
         effort.paths *= len(states)
         for state in states:
             machine.resume(state)
-            machine.room = effort.width() - 1
+            machine.room = max(effort.width(), effort.shapes() // 2) - 1
             block.run(machine, state)
             self.body.context.charge(_cost(state, _STEPS_PER_NODE + block.steps) + machine.work)
             machine.work = 0

@@ -34,6 +34,7 @@ class Conditions:
         self.origins = origins
         self.argc = argc
         self.hints: list[tuple[int, tuple[int, ...]]] = []  # of the latest condition: slot, values
+        self.limits: list[tuple[int, int]] = []  # and the slots of an address and of its limit
         self._layout = frames.layouts[0]
         self._facts: list[Fact] = []
         self._size = 0
@@ -51,7 +52,7 @@ class Conditions:
         self._facts = self.forwarding.at_end[layout.piece.index] if on_edge else []
         self._on_edge = on_edge
         self._size = 0
-        self.hints = []
+        self.hints, self.limits = [], []
 
     def build_arm(self, layout: Layout, operand: ir.Operand) -> Term:
         """An arm of a select, which can be computed again from its refined operands."""
@@ -138,6 +139,10 @@ class Conditions:
                 left = left.source if isinstance(left, terms.Cast) else left.left
             for cell in left.cells:
                 self.hints.append((cell, tuple(boundary(compare.predicate, second.value))))
+        elif not term.right_is_constant and self.frames.program.keeps_paths:
+            for own, other in ((left, right), (right, left)):
+                own = own.left if isinstance(own, terms.Sum) and not own.cells else own
+                self.limits += [(cell, other.slot) for cell in own.cells if other.slot != NO_SLOT]
         return term
 
     def _is_byte(self, operand: ir.Operand) -> bool:

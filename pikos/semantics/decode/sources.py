@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import Final
 
 from pikos.semantics.decode.frames import Frames, Layout
-from pikos.semantics.operations.sources import Source
+from pikos.semantics.sources import Source
 from pikos_frontend import ir
 
 _NEVER_UNSET: Final = (ir.Offset, ir.Compare, ir.Allocate, ir.ReadLocal)

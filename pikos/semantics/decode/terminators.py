@@ -41,6 +41,8 @@ class TerminatorDecoder:
         term = self.conditions.build(layout, tested, True)
         for address, constants in self.conditions.hints:
             layout.node.operations.append(memory.Hint(site, address, constants))
+        for address, limit in self.conditions.limits:
+            layout.node.operations.append(memory.HintLimit(site, address, limit))
         name = self.origins.name(tested)
         if isinstance(terminator, ir.Switch):
             return control.Switch(site, term, terminator.cases, edges, name)

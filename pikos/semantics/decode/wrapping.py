@@ -14,8 +14,8 @@ from pikos.semantics.operations.choices import Chosen
 from pikos.semantics.relational import arithmetic as related
 from pikos.semantics.relational import library
 from pikos.semantics.relational.comparisons import Decided
-from pikos.semantics.relational.contents.accesses import Read, Written
 from pikos.semantics.relational.crossing import Result
+from pikos.semantics.relational.elements import Read, Written
 from pikos.semantics.relational.memory import Addressed, Allocated, Loaded, Stored
 from pikos.semantics.relational.operands import ANY_VIEW
 from pikos.semantics.terms import SIGN_EXTEND, ZERO_EXTEND

@@ -12,9 +12,9 @@ from pikos.checks.kinds import BOA, RACE, UVA
 from pikos.semantics.library.buffers import NO_BYTES, Data, write_data
 from pikos.semantics.library.invocation import Invocation
 from pikos.semantics.machine import Machine
-from pikos.semantics.relational.contents import texts
+from pikos.semantics.relational import texts
 from pikos.semantics.relational.contents.pending import Pending
-from pikos.semantics.relational.contents.texts import Span
+from pikos.semantics.relational.texts import Span
 from pikos_domains import access
 from pikos_domains.memory import contents, lattice
 from pikos_domains.memory.blocks import LARGEST_SIZE, Block

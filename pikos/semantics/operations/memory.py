@@ -11,8 +11,8 @@ from pikos.semantics.coercion import any_value, reinterpret
 from pikos.semantics.library import lifecycle
 from pikos.semantics.library.varargs import next_argument
 from pikos.semantics.machine import Machine, Operation
-from pikos.semantics.operations.sources import NO_SOURCE
 from pikos.semantics.relational import extents
+from pikos.semantics.sources import NO_SOURCE
 from pikos_domains import access
 from pikos_domains.escape import escape
 from pikos_domains.lifetimes import allocate
@@ -242,6 +242,22 @@ class Hint(Operation):
         pointer = machine.registers[self.address]
         if isinstance(pointer, Pointer):
             access.hint(machine, pointer, self.constants)
+        return True
+
+
+@final
+class HintLimit(Operation):
+    """As `Hint`, for a limit that is constant for now, such as a capacity."""
+
+    def __init__(self, site: int, address: int, limit: int) -> None:
+        super().__init__(site)
+        self.address = address
+        self.limit = limit
+
+    def run(self, machine: Machine) -> bool:
+        pointer, limit = machine.registers[self.address], machine.registers[self.limit]
+        if isinstance(pointer, Pointer) and isinstance(limit, Interval) and limit.stride == 0:
+            access.hint(machine, pointer, (limit.low - 1, limit.low))
         return True
 
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import final
 
 from pikos.semantics.machine import Machine, Operation
-from pikos.semantics.operations.sources import Source
+from pikos.semantics.sources import Source
 from pikos.semantics.terms import Term
 from pikos_domains.scalar import intervals, pointers
 from pikos_domains.scalar.values import Interval, Pointer

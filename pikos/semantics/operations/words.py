@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from typing import final
 
+from pikos.semantics.command_line import is_as_given
 from pikos.semantics.machine import Machine, Operation
-from pikos_domains.memory.blocks import CONTESTED, PRIVATE
-from pikos_domains.memory.names import ARGUMENTS, ARGUMENTS_WRITTEN
+from pikos_domains.memory.names import ARGUMENTS
 from pikos_domains.scalar import intervals, pointers
-from pikos_domains.scalar.values import Pointer, Value
+from pikos_domains.scalar.values import Pointer
 
 
 @final
@@ -27,13 +27,3 @@ class PickWord(Operation):
         if is_ahead and is_as_given(machine, address):
             machine.registers[self.result] = pointers.to_block(address.size, ARGUMENTS)
         return True
-
-
-def is_as_given(machine: Machine, address: Value) -> bool:
-    """Whether it points into `argv`, and nothing has changed that."""
-    if not isinstance(address, Pointer) or address.targets != (ARGUMENTS,):
-        return False
-    block = None if address.number is not None or address.undefined else machine.block(ARGUMENTS)
-    if block is None or block.exposure != PRIVATE or block.sharing & CONTESTED:
-        return False
-    return machine.block(ARGUMENTS_WRITTEN) is None

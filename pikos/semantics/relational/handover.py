@@ -69,7 +69,8 @@ def _is_implied(constraint: Constraint, ground: Ground) -> bool:
 
 def news_in(relations: Relations, ground: Ground) -> list[Constraint]:
     """Equalities first, as they say the most."""
-    news = [each for each in relations.numeric.constraints() if is_telling(each)]
+    news = relations.numeric.constraints()
+    news = [each for each in news if is_telling(each) or len(each.linear.terms) == 1]
     news = [each for each in news if not _is_implied(each, ground)]
     equalities = [each for each in news if each.is_equality]
     return (equalities + [each for each in news if not each.is_equality])[:_MOST_FACTS]

@@ -5,9 +5,9 @@ from __future__ import annotations
 from typing import Final, final
 
 from pikos.semantics.machine import Machine, Operation
-from pikos.semantics.relational import extents
+from pikos.semantics.relational import extents, texts
 from pikos.semantics.relational.choices import relate_extreme
-from pikos.semantics.relational.contents import segments, texts
+from pikos.semantics.relational.contents import segments
 from pikos.semantics.relational.contents.pending import Pending
 from pikos.semantics.relational.operands import (
     operand,

@@ -10,7 +10,7 @@ from pikos_domains.numeric.inequalities.simplex import Work
 from pikos_domains.numeric.inequalities.system import Group, System, divisor_of
 from pikos_domains.numeric.linear import Constraint, Linear, Range, variable
 
-_NUMBERS_PER_STEP: Final = 50
+_NUMBERS_PER_STEP: Final = 25
 _NEW_VALUE: Final = -(1 << 61)  # holds the right-hand side of an assignment
 
 

@@ -9,7 +9,7 @@ from pikos.semantics.library.buffers import advanced, copy_bytes
 from pikos.semantics.library.invocation import Invocation
 from pikos.semantics.library.libc.strings import define_both
 from pikos.semantics.library.text import Text, read_string
-from pikos.semantics.relational.contents import texts
+from pikos.semantics.relational import texts
 from pikos.semantics.storage import or_null
 from pikos_domains import access
 from pikos_domains.memory import lattice

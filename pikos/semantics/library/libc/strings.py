@@ -12,9 +12,9 @@ from pikos.semantics.library.buffers import NO_BYTES, Data, advanced, wide, writ
 from pikos.semantics.library.invocation import Invocation
 from pikos.semantics.library.libc import heap
 from pikos.semantics.library.text import NO_LIMIT, Text, read_string
-from pikos.semantics.relational.contents import texts
+from pikos.semantics.relational import texts
 from pikos.semantics.relational.contents.pending import Pending
-from pikos.semantics.relational.contents.texts import Span
+from pikos.semantics.relational.texts import Span
 from pikos_domains import access
 from pikos_domains.memory import contents
 from pikos_domains.memory.names import CONSTANT, kind_of

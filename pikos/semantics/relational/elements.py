@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from typing import final
 
+from pikos.semantics.command_line import is_as_given
 from pikos.semantics.machine import Machine, Operation
-from pikos.semantics.operations.words import is_as_given
 from pikos.semantics.relational.contents import carrying, lists, segments, strings
 from pikos.semantics.relational.contents.pending import Pending, holds
 from pikos.semantics.relational.memory import cell_at

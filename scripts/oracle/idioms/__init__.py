@@ -1,0 +1,1 @@
+"""Programs for the stages of `--precision`: strings, lists, filled arrays and conditions."""
