@@ -12,7 +12,7 @@ from bench.tools import BenchError, describe_machine, positive
 from pikos import InputError
 
 _NAMES = (
-    "compare", "speedup", "simulate", "cache", "startup", "scaling",
+    "compare", "speedup", "simulate", "cache", "precision", "startup", "scaling",
     "warrowing", "entailment", "forkjoin",
 )  # fmt: skip
 _COMMANDS = {name: import_module(f"bench.{name}") for name in _NAMES}

@@ -14,7 +14,7 @@ from pikos.checks.findings import Findings, flatten
 from pikos.driver.validation import numeric_domain
 from pikos.fixpoint.policy import Policy
 from pikos.fixpoint.sequential import SequentialEngine
-from pikos.interproc.budget import Meter, OverBudgetError
+from pikos.interproc.budget import UNBOUNDED, Meter, OverBudgetError
 from pikos.interproc.decoded import Decoded
 from pikos.interproc.inliner import Inliner
 from pikos.interproc.paths.effort import Effort
@@ -37,6 +37,7 @@ class Stage(NamedTuple):
     width: int = 0  # the states to keep apart; 0 for a stage that only inlines more
     trips: int = 0  # as in `Effort`
     has_relations: bool = False
+    most_unsure: int = UNBOUNDED  # as in `Effort`
 
     def least_cost(self, plain_steps: int) -> int:
         """What it takes to finish with nothing kept apart."""
@@ -46,11 +47,12 @@ class Stage(NamedTuple):
 STAGES: Final = (
     Stage(1, 2_000_000, 8, 1024),
     Stage(1, 2_000_000, 4, 0, True),
-    Stage(2, 100_000_000),
-    Stage(2, 30_000_000, 16, 4096),
+    Stage(2, 72_000_000),
+    Stage(2, 20_000_000, 16, 4096),
     Stage(2, 30_000_000, 8, 0, True),
-    Stage(3, 200_000_000, 64, 65536),
-    Stage(3, 100_000_000, 16, 64, True),
+    Stage(3, 1_000_000_000, 4, 65536, False, 2_000_000),
+    Stage(3, 50_000_000, 64, 65536),
+    Stage(3, 80_000_000, 16, 64, True),
 )
 
 # Analyses the program under these options: the findings, and how they came about.
@@ -75,11 +77,17 @@ def refined(base: Refinement, functions: list[Function], solve: Solver) -> Findi
         if not stage.width and plain_steps is None and _may_inline_more(options):
             found, finer = solve(options._replace(merge_steps=stage.steps, precision=0))
             plain_steps = finer.exact_steps
-        elif stage.width and plain_steps is not None:
+        elif stage.width and plain_steps is not None and _may_choose_iteration(options):
             found = _on_paths(inliner, functions, stage, plain_steps)
         if found is not None:
             stopping.whole = _common(so_far, flatten(found, inliner.decoded.check_sites), errors)
     return stopping.whole
+
+
+def _may_choose_iteration(options: Options) -> bool:
+    """A stage solves loops in its own way."""
+    names = [name for name in Options._fields if name.startswith(("widening", "narrowing"))]
+    return all(getattr(options, name) == getattr(Options(), name) for name in names)
 
 
 def _may_inline_more(options: Options) -> bool:
@@ -110,6 +118,7 @@ def _on_paths(
     inliner.meter = Meter(stage.steps, base.stopping.supervisor, counts_all=True)
     width = stage.width if options.partitioning == "return" else 1
     effort = inliner.bodies.effort = Effort(inliner.meter, width, stage.trips, fuel)
+    effort.most_unsure = stage.most_unsure
     if "unroll" in options.overridden:
         effort.most_trips = base.program.options.unroll and base.program.options.unroll + 1
     elif not stage.trips:

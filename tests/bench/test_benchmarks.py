@@ -119,3 +119,10 @@ def test_a_simulation_stays_within_the_critical_path(tmp_path, figures):
     program = write_bitcode(event_loop(12, seed=1), tmp_path / "events.c")
     (found,) = figures("simulate", program).values()
     assert 0 < found["speedups"]["8"] <= min(8, found["bound"]) + 1e-6
+
+
+def test_each_level_of_precision_is_measured(tmp_path, figures):
+    source = "int main() { int n = 0; for (int i = 0; i < 99; i++) n += i; return 1 / (n - 7); }"
+    program = write_bitcode(source, tmp_path / "sum.c")
+    (levels,) = figures("precision", program, "--levels", 0, 1).values()
+    assert [levels[level]["alarms"] for level in "01"] == [1, 0]

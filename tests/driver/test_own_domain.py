@@ -75,7 +75,7 @@ def solve(text, domain, jobs, **scheduling):
 
 def test_signs_prove_what_intervals_do_not(manual, program):
     def verdicts(domain):
-        rows = pikos.analyze(program, domain=domain, jobs=1).checks
+        rows = pikos.analyze(program, domain=domain, jobs=1, precision=0).checks
         return [row.status for row in rows if row.check == "prover"]
 
     assert verdicts("interval") == ["warning", "warning"]

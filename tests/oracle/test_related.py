@@ -47,6 +47,7 @@ def test_relations_deny_nothing_that_happened(oracle, seed, level, domain):
 
 
 def test_the_questions_leave_relations_that_prove_accesses(oracle):
+    oracle = replace(oracle, pikos=[*oracle.pikos, "--precision=0"])
     plain = oracle.try_seed(RELATED, 4, "0")
     related = with_domain(oracle, "dbm").try_seed(RELATED, 4, "0")
     assert plain.failures == related.failures == []

@@ -36,7 +36,7 @@ class StopAt(Supervisor):
 
 def analyse(text, supervisor=None, scheduling=None, **options):
     everything = frozenset(STATUSES)
-    options = Options(digest=True, **options)
+    options = Options(**{"digest": True, "precision": 0, **options})
     return analyse_module(Module(text), options, everything, supervisor, **(scheduling or {}))
 
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Final, final
 
-from pikos.interproc.budget import Meter
+from pikos.interproc.budget import UNBOUNDED, Meter, OverBudgetError
 
 _FEWEST_SHAPES: Final = 6
 _DEEPEST_RECURSION: Final = 256
@@ -18,11 +18,13 @@ class Effort:
         self.meter = meter
         self.most_states = width
         self.trips = trips  # the most rounds to unroll, of a loop that some runs leave earlier
-        self.most_trips = 1 << 60  # and of any loop
+        self.most_trips = UNBOUNDED  # and of any loop
         self.fuel = fuel  # after so many steps, it joins and widens as the plain analysis does
         self.paths = 1  # the product of the states at the calls that are running
         self.fixpoints = 0  # that are being solved; outside them, every round is a real one
         self.unfoldings = 0  # the recursive calls that are being followed
+        # The steps left for several states at once, and for fixpoints. Then the stage gives up.
+        self.most_unsure = UNBOUNDED
         self._blocks = 0  # that have been given a name of their own
 
     def width(self) -> int:
@@ -38,6 +40,12 @@ class Effort:
     def end_of_share(self) -> int:
         """The steps at which a loop that begins now stops unrolling, to leave some for others."""
         return self.meter.steps + (self.fuel - self.meter.steps) * 3 // 4
+
+    def note_run(self, steps: int) -> None:
+        if self.fixpoints or self.paths > 1:
+            self.most_unsure -= steps
+            if self.most_unsure < 0:
+                raise OverBudgetError
 
     def is_executing(self) -> bool:
         return self.fixpoints == 0 and self.most_trips > 0 and self.meter.steps < self.fuel

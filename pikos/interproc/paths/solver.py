@@ -107,7 +107,9 @@ class _Solve:
             machine.resume(state)
             machine.room = max(effort.width(), effort.shapes() // 2) - 1
             block.run(machine, state)
-            self.body.context.charge(_cost(state, _STEPS_PER_NODE + block.steps) + machine.work)
+            steps = _cost(state, _STEPS_PER_NODE + block.steps) + machine.work
+            self.body.context.charge(steps)
+            effort.note_run(steps)
             machine.work = 0
             for output, after in machine.branches:
                 flows.setdefault(successors[output], []).append(after)

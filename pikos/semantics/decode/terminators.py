@@ -11,7 +11,8 @@ from pikos.semantics.decode.frames import Layout
 from pikos.semantics.machine import Operation
 from pikos.semantics.operations import control, memory
 from pikos.semantics.operations.dispatch import Dispatch
-from pikos.semantics.operations.splits import SplitResult
+from pikos.semantics.operations.splits import SplitResult, SplitSign
+from pikos.semantics.terms import Comparison
 from pikos_domains.scalar import comparisons, intervals
 from pikos_frontend import ir
 
@@ -25,6 +26,12 @@ class TerminatorDecoder:
         self.origins = conditions.origins
         self.unchecked_reads = unchecked_reads
         self.is_main = is_main
+        self._divides = any(
+            isinstance(each, ir.Binary)
+            and each.operator in ("sdiv", "srem")
+            and isinstance(each.operands[1], ir.Register)
+            for each in self.flow.definitions.values()
+        )
 
     def decode(self, layout: Layout, terminator: ir.Terminator) -> Operation:
         piece = layout.piece
@@ -43,6 +50,8 @@ class TerminatorDecoder:
             layout.node.operations.append(memory.Hint(site, address, constants))
         for address, limit in self.conditions.limits:
             layout.node.operations.append(memory.HintLimit(site, address, limit))
+        if isinstance(term, Comparison) and self._tests_divisor(tested):
+            layout.node.operations.append(SplitSign(site, term.left))
         name = self.origins.name(tested)
         if isinstance(terminator, ir.Switch):
             return control.Switch(site, term, terminator.cases, edges, name)
@@ -50,6 +59,14 @@ class TerminatorDecoder:
         if piece.switch < 0:
             return branch
         return Dispatch(branch, targets[0] == piece.switch, self._switch_ahead(layout))
+
+    def _tests_divisor(self, tested: ir.Operand) -> bool:
+        compare = self.frames.forwarding.source(tested)
+        if not self.frames.program.keeps_paths or not isinstance(compare, ir.Compare):
+            return False
+        zero = compare.operands[1]
+        is_zero = isinstance(zero, ir.IntegerConstant) and zero.value == 0
+        return is_zero and compare.predicate in ("eq", "ne") and self._divides
 
     def _switch_ahead(self, layout: Layout) -> control.Switch:
         piece = layout.piece

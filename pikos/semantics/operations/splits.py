@@ -52,3 +52,22 @@ class SplitOnNull(Operation):
             machine.resume(before)
             self.argument.refine(machine, pointers.only_targets(pointer))
         return True
+
+
+@final
+class SplitSign(Operation):
+    """Before a test of a divisor against zero, since no interval has a hole in its middle."""
+
+    def __init__(self, site: int, divisor: Term) -> None:
+        super().__init__(site)
+        self.divisor = divisor
+
+    def run(self, machine: Machine) -> bool:
+        value = machine.registers[self.divisor.slot]
+        if not isinstance(value, Interval) or value.undefined or not value.low < 0 < value.high:
+            return True
+        before = machine.snapshot()
+        if self.divisor.assume_within(machine, intervals.between(value.bits, value.low, -1)):
+            machine.forks.append(machine.state())
+        machine.resume(before)
+        return self.divisor.assume_within(machine, intervals.between(value.bits, 0, value.high))

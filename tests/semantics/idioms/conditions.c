@@ -109,3 +109,8 @@ CASE(executed) {
   assert(sum == 8994 && fibonacci(20) == TWIN(6765, 6766)); // FAULT executed
   return 0;
 }
+
+CASE(not_zero) {
+  int step = rand() % 11 - 5;
+  return step == TWIN(0, 1) ? 0 : 100 / step; // FAULT not_zero
+}

@@ -154,9 +154,11 @@ class _Merger:
     def widened(self) -> System:
         rows: dict[Terms, int] = {}
         for each in [each for each in self.directions.values() if self._may_last(each.terms)]:
-            if each.is_bounded and each.on_right <= each.on_left and each.is_close():
+            if not each.is_bounded or not each.is_close():
+                continue
+            if each.on_right <= each.on_left:
                 rows[each.terms] = each.on_left
-            elif each.is_bounded and len(each.terms) <= 2 and max(each.thresholds) >= each.on_right:
+            elif len(each.terms) <= 2 and max(each.thresholds) >= each.on_right:
                 rows[each.terms] = min([at for at in each.thresholds if at >= each.on_right])
         return self._with_rows(rows)
 

@@ -88,9 +88,10 @@ def allocate_block(
 
 
 def may_fail(call: Invocation, result: Value) -> None:
-    """The allocation may fail. It demotes all the same, so that both outcomes agree on names."""
+    """The allocation may fail. Outcomes that will be joined both demote, to agree on names."""
     if not call.machine.program.options.malloc_never_fails:
-        _make_room(call, NO_VALUE)
+        if not call.machine.program.keeps_paths:
+            _make_room(call, NO_VALUE)
         call.may_return(result)
 
 
