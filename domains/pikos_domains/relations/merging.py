@@ -108,7 +108,12 @@ def is_telling(constraint: Constraint) -> bool:
 
 def narrow(old: Relations, new: Relations, at_new: Ground) -> Relations:
     """Any change costs a round, so it has to be worth one."""
-    numeric = aligned(new, at_new, old).numeric
+    new = aligned(new, at_new, old)
+    chosen = [at for at in new.known if variables.is_ghost(at) or at_new.may_be_arbitrary(at)]
+    if chosen and not old.numeric.includes(new.numeric):
+        # Each side has its own choice of, say, the length of a block that does not exist.
+        new = new.without(sorted(chosen))
+    numeric = new.numeric
     constraints = numeric.constraints()
     gains = [each for each in constraints if is_telling(each) and not _holds(old, each)]
     if constraints and not gains:
