@@ -12,8 +12,9 @@ if TYPE_CHECKING:
 CHECKS: Final = (
     "boa", "dbz", "nullity", "prover", "upa", "uva", "sio", "uio", "shc",
     "poa", "pcmp", "sound", "fca", "dca", "dfa", "dbg", "watch", "race",
+    "handle", "overlap", "fconv", "leak",
 )  # fmt: skip
-DEFAULT_CHECKS: Final = frozenset(CHECKS) - {"upa", "uio", "poa", "watch"}
+DEFAULT_CHECKS: Final = frozenset(CHECKS) - {"upa", "uio", "poa", "watch", "leak"}
 STATUSES: Final = ("error", "warning", "safe", "unreachable")  # the worst first
 ALARMS: Final = frozenset({"error", "warning"})
 

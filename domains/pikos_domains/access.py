@@ -20,6 +20,7 @@ from pikos_domains.memory.contents import copy_range, read, read_range, write, w
 from pikos_domains.memory.names import ARGUMENTS, ARGUMENTS_WRITTEN, CONSTANT, REWRITTEN, kind_of
 from pikos_domains.relations.overwrites import WHOLE
 from pikos_domains.scalar import intervals
+from pikos_domains.scalar.resources import is_handle
 from pikos_domains.scalar.values import Aggregate, Interval, Pointer, Value
 from pikos_domains.workspace import Workspace
 
@@ -204,6 +205,8 @@ def refine_cell(space: Workspace, pointer: Pointer, value: Value) -> None:
     if len(targets) != 1 or offset.stride != 0 or pointer.wild or kind_of(targets[0]) == CONSTANT:
         return
     name = targets[0]
+    if is_handle(name):  # the library changes it
+        return
     unknowns = space.constants.unknowns
     if unknowns is not None and name in unknowns.initial:  # it holds for other points too
         return

@@ -26,6 +26,7 @@ from pikos_domains.memory.names import (
 )
 from pikos_domains.relations.overwrites import WHOLE
 from pikos_domains.scalar import pointers
+from pikos_domains.scalar.resources import MEMORY, is_handle, resource_of
 from pikos_domains.scalar.values import Aggregate, Pointer, Value
 from pikos_domains.workspace import Workspace
 
@@ -139,7 +140,7 @@ def initialise_reachable(
     variables, and at pointers that may have come from one and have other values too.
     """
     unknowns = space.constants.unknowns
-    follow = targets_of if unknowns is None else _sole_targets
+    follow = targets_of if unknowns is None else sole_targets
     seen = {name for value in values for name in follow(value)}
     pending = sorted(seen)
     while pending:
@@ -156,9 +157,9 @@ def initialise_reachable(
             space.adjust(name, block.with_contents(defined_anything(block.contents)))
 
 
-def _sole_targets(value: Value) -> tuple[int, ...]:
+def sole_targets(value: Value) -> tuple[int, ...]:
     if isinstance(value, Aggregate):
-        return tuple(sorted({name for part in value.parts for name in _sole_targets(part)}))
+        return tuple(sorted({name for part in value.parts for name in sole_targets(part)}))
     is_sole = isinstance(value, Pointer) and value.number is None and len(value.targets) == 1
     return targets_of(value) if is_sole else ()
 
@@ -185,11 +186,12 @@ def clobber_escaped(space: Workspace, initialises: bool = True) -> None:
     space.adjust(REWRITTEN, list_block(()))
 
 
-def maybe_free_escaped(space: Workspace) -> None:
-    """A wild pointer was freed."""
+def maybe_free_escaped(space: Workspace, resource: int = MEMORY) -> None:
+    """A wild pointer was freed, or an unknown handle closed."""
     for list_name in FREEABLE:
         for name in listed(space, list_name):
-            block = space.block(name)
+            is_meant = resource == (resource_of(name) if is_handle(name) else MEMORY)
+            block = space.block(name) if is_meant else None
             if block is not None and block.freed == LIVE:
                 block = block.copy()
                 block.freed = MAYBE_FREED

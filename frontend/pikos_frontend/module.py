@@ -35,6 +35,8 @@ _DEFAULT_PRIORITY: Final = 65535
 _PREAMBLE: Final = re.compile(r"(?:(?:;|source_filename|target ).*\n|\n)*")
 _MENTION: Final = re.compile(r'(@(?:"[^"]*"|[-\w$.]+))(\(?)')
 _DEBUG_RECORD: Final = re.compile(r"\n    #dbg_.*")
+_IFUNC: Final = re.compile(r"(?m)^(@\S+) = [^@\n]*\bifunc [^@\n]*(@[-\w$.]+)")
+_ALLOCATORS: Final = ("malloc", "calloc", "realloc", "free")
 _THROWERS: Final = (
     "__cxa_throw",
     "__cxa_rethrow",
@@ -88,8 +90,10 @@ class Module:
         self.uses_exceptions = table.has_personality or any(
             name in table.by_name for name in _THROWERS
         )
-        self.constructors = _in_run_order(table, "llvm.global_ctors", ".init_array")
-        self.destructors = _in_run_order(table, "llvm.global_dtors", ".fini_array")[::-1]
+        self.constructors = _resolvers(table)
+        self.constructors += _in_run_order(table, "llvm.global_ctors", ".init_array", ".ctors")
+        self.destructors = _in_run_order(table, "llvm.global_dtors", ".fini_array", ".dtors")[::-1]
+        self.allocators = _allocators(table)  # the program's own, which the C library then calls
         self.lifted: list[int] = []  # tells whose code some piece of work has read
         self._references: dict[int, tuple[list[int], list[int]]] = {}
         self._by_site = {at.first_site: at for at in self.functions if at.defined}
@@ -194,9 +198,38 @@ def _function_named(table: SymbolTable, operand: Operand) -> Function | None:
     return None
 
 
-def _in_run_order(table: SymbolTable, list_name: str, array_section: str) -> list[Function]:
-    """The functions of LLVM's list and of the section, by ascending priority."""
+def _allocators(table: SymbolTable) -> list[Function]:
+    found = [table.by_name.get(name) for name in _ALLOCATORS]
+    own = [at for at in found if isinstance(at, Function) and at.defined and not at.internal]
+    return own if found[0] in own else []
+
+
+def _resolvers(table: SymbolTable) -> list[Function]:
+    """The loader runs that of each ifunc which the program uses."""
+    text = table.text
+    functions: list[Function] = []
+    for token, resolver in _IFUNC.findall(text) if " ifunc " in text else []:
+        address = table.constants.addresses.get(resolver)
+        function = None if address is None else _function_named(table, address)
+        if function is not None and len(re.findall(re.escape(token) + r"(?![-\w$.])", text)) > 1:
+            functions.append(function)
+    return functions
+
+
+def _in_run_order(
+    table: SymbolTable, list_name: str, array_section: str, old_section: str
+) -> list[Function]:
+    """The functions of LLVM's list and of the sections, by ascending priority.
+
+    The linker reverses the old section, and its priorities too.
+    """
     listed: list[tuple[int, Operand]] = []
+    for section, index in reversed(table.sections):
+        if section == old_section or section.startswith(old_section + "."):
+            suffix = section[len(old_section) + 1 :]
+            priority = _DEFAULT_PRIORITY - (parse_integer(suffix) if suffix.isdigit() else 0)
+            leaves = _scalars(table.initialiser(table.entries[index]))
+            listed.extend((priority, leaf) for leaf in reversed(leaves))
     for section, index in table.sections:
         if section == ".preinit_array" and array_section == ".init_array":
             priority = -1

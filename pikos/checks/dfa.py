@@ -9,9 +9,11 @@ from pikos.checks.kinds import DFA
 from pikos_domains.memory.blocks import FREED, LIVE
 from pikos_domains.memory.names import DEAD, HEAP, age_of, context_of, kind_of
 from pikos_domains.scalar import intervals, pointers
+from pikos_domains.scalar.resources import MEMORY, is_handle, resource_of
 from pikos_domains.scalar.values import Pointer
 
 _AFTER_FREE: Final = "use of {block}, which {has} been freed"
+_NOT_ALLOCATED: Final = "free of {block}, which does not come from 'malloc'"
 _AFTER_RETURN: Final = "use of {block}, whose lifetime {has} ended"
 
 # In a program that has several, the context in a heap block's name tells its family of allocators.
@@ -27,6 +29,8 @@ _MISMATCHES: Final = [
 
 
 def use_after_end(name: int) -> str:
+    if is_handle(name):
+        return "use of {block}, which {has} been closed"
     return _AFTER_FREE if kind_of(name) == HEAP else _AFTER_RETURN
 
 
@@ -44,6 +48,9 @@ def check_free(inspector: Inspector, pointer: Pointer, subject: str, family: int
         block = inspector.block(name)
         if kind_of(name) != HEAP:
             problem = "free of {block}, which is not on the heap"
+        elif resource_of(name) != MEMORY:
+            text, culprit = text or _NOT_ALLOCATED, culprit if text else name
+            continue
         elif age_of(name) == DEAD or (block is not None and block.freed != LIVE):
             problem = "free of {block}, which {has} been freed already"
         elif block is not None and (pointer.offset.stride != 0 or not at_start):

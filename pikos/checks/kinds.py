@@ -22,7 +22,11 @@ DFA: Final = 1 << 14
 DBG: Final = 1 << 15
 WATCH: Final = 1 << 16
 RACE: Final = 1 << 17
-CHECK_BITS: Final = 20
+HANDLE: Final = 1 << 18
+OVERLAP: Final = 1 << 19
+FCONV: Final = 1 << 20
+LEAK: Final = 1 << 21
+CHECK_BITS: Final = 22
 
 # The name of each check, and what a safe row of it says.
 CHECKS: Final[dict[int, tuple[str, str]]] = {
@@ -44,6 +48,10 @@ CHECKS: Final[dict[int, tuple[str, str]]] = {
     DBG: ("dbg", "nothing to print"),
     WATCH: ("watch", "no watched memory is written"),
     RACE: ("race", "no other thread can access it at the same time"),
+    HANDLE: ("handle", "the stream or descriptor is open"),
+    OVERLAP: ("overlap", "the source and the target are apart"),
+    FCONV: ("fconv", "the value fits the integer type"),
+    LEAK: ("leak", "it is released, or a global keeps it"),
 }
 
 

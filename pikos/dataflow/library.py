@@ -15,6 +15,7 @@ from pikos.semantics import models
 from pikos.semantics.library import catalogue as _models  # noqa: F401 (it fills the table)
 from pikos.semantics.library.specs import Spec
 from pikos_frontend import ir
+from pikos_frontend.module import Module
 
 PLAIN: Final = "plain"
 UNKNOWN: Final = "unknown"
@@ -49,7 +50,18 @@ class Effect(NamedTuple):
 
 _ANYTHING: Final = Effect(reads_any=True, writes_any=True)
 _UNKNOWN: Final = Effect(role=UNKNOWN)
-_ROLES: Final = {"s": "r", "S": "r", "r": "r", "x": "r", "f": "-", "i": "-", "_": "r"}
+_ROLES: Final = {
+    "s": "r",
+    "S": "r",
+    "r": "r",
+    "x": "r",
+    "f": "-",
+    "F": "-",
+    "D": "-",
+    "A": "-",
+    "i": "-",
+    "_": "r",
+}
 _PRINTER: Final = re.compile(r"(v?)(f|d|s|sn|sw|as|fw|w|)printf")
 _SCANNER: Final = re.compile(r"(f|s|)w?scanf")
 _LOCK: Final = re.compile(r"(pthread_(mutex|cond|rwlock|barrier)|mtx|cnd|sem)_[a-z]+")
@@ -123,10 +135,12 @@ def plain_name(function: ir.Function) -> str:
     return name.partition("$")[0].removesuffix("_chk")
 
 
-def effect_of(function: ir.Function) -> Effect:
+def effect_of(module: Module, function: ir.Function) -> Effect:
     name = plain_name(function)
     if function.name == "_exit":
         return Effect("-")
+    if models.is_namesake(module, function):
+        return _UNKNOWN
     if name in _effects:
         return _effects[name]
     takes_pointers = function.variadic or any(t.kind == ir.POINTER for t in function.parameters)
@@ -138,10 +152,10 @@ def effect_of(function: ir.Function) -> Effect:
         return Effect("-", MAY_THROW)
     if name.startswith(("kmpc_", "omp_")):
         return Effect("-m") if name.startswith("kmpc_") else Effect("m")
-    model = models.find_model(function, True)
+    model = models.find_model(module, function, True)
     if model is None or name.startswith(("_Z", "cxa_", "Unwind_")):
         return _UNKNOWN
-    spec = getattr(model.behaviour, "__self__", None)
+    spec = model.spec
     if isinstance(spec, Spec):
         letters = [word[0] for word in spec.arguments.split()]
         kept = [_ROLES.get(letter, letter if letter in "kK" else "m") for letter in letters]

@@ -204,7 +204,7 @@ class Variables:
         symbol = self.module.symbols[index]
         self._pending.append(symbol)
         if isinstance(symbol, ir.Function) and not symbol.defined:
-            self.effects[symbol] = effect_of(symbol)
+            self.effects[symbol] = effect_of(self.module, symbol)
         elif isinstance(symbol, ir.Global) and not symbol.constant:
             if not symbol.defined and symbol.name.lstrip("_") in _OF_THE_LIBRARY:
                 return

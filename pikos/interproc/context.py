@@ -18,6 +18,7 @@ from pikos.semantics.coercion import adapt, any_value
 from pikos.semantics.detached import Detached
 from pikos.semantics.library.callbacks import run_unknown_code
 from pikos.semantics.library.invocation import Invocation
+from pikos.semantics.library.prototypes import admits_call
 from pikos.semantics.library.unfollowed import call_unfollowed
 from pikos.semantics.machine import RETURN, CalleeExit, CallSite, Frame, Machine
 from pikos.semantics.models import Model
@@ -196,7 +197,7 @@ class CallingContext(Frame):
         else:
             function = callees[0]
             model = program.model_of(function)
-            if model is not None and len(arguments) >= model.arity:
+            if model is not None and _suits(model, function, len(arguments), call_site):
                 return _call_model(machine, model, function, arguments, call_site)
             if not function.defined or model is not None or program.options.proc != "inter":
                 return _call_unknown(machine, function, arguments, call_site)
@@ -212,6 +213,13 @@ def hash_sites(sites: tuple[int, ...]) -> int:
     for site in sites:
         hashed = (hashed * 1000003 + site + 1) % (CONTEXT_LIMIT - 57)
     return hashed
+
+
+def _suits(model: Model, function: Function, count: int, call_site: CallSite) -> bool:
+    has_prototype = bool(function.parameters) or not function.variadic
+    return count >= model.arity and (
+        has_prototype or admits_call(function.name, call_site.arguments)
+    )
 
 
 def _call_model(

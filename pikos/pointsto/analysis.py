@@ -78,7 +78,7 @@ def _known_outside(world: World, roots: Roots) -> list[ir.Symbol]:
     tokens = _RESOLVER.findall(module.text) if " ifunc " in module.text else []
     if ', section "' in module.text:
         tokens += _IN_SECTION.findall(module.text)
-    names = {name_of(token) for token in tokens}
+    names = {name_of(token) for token in tokens}.union([at.name for at in module.allocators])
     return [
         symbol
         for symbol in module.symbols

@@ -78,6 +78,21 @@ _STANDARD: Final = {
     "mktime timegm": "write 0 56 wild",
     "inet_pton": "write 2 16 num",
     "getaddrinfo": "write 3 l wild",
+    "freeaddrinfo": "free 0",
+    "setlocale dlerror": "free wild; return wild",
+    "getenv secure_getenv ctime localtime gmtime opendir": "return wild",
+    "fdopendir": "escape 0; return wild",
+    "readdir readdir64": "return wild",
+    "dup2 dup3": "return 1|num",
+    "fileno dirfd": "escape 0",
+    "fcloseall": "fclose wild",
+    "closefrom close_range": "close wild",
+    "pipe pipe2": "write 0 8 num",
+    "socketpair": "write 3 8 num",
+    "uname": "write 0 * num",
+    "wctomb wcrtomb": "write 0 6 num; write 2 8 num",
+    "inet_ntop": "write 2 #3 num; return 2|null",
+    "regfree": "write 0 * num",
     "getopt getopt_long getopt_long_only": "escape 1|3; write 4 4 num; write wild * wild",
     "ioctl fcntl fcntl64": "escape 2..; write 2..:*! * wild",
     "setjmp sigsetjmp": "blind; write 0 * num",
@@ -176,6 +191,9 @@ class Library:
 
     def has_body(self, function: ir.Function) -> bool:
         return function.defined and function.index not in self.replaced
+
+    def make_unknown(self, function: ir.Function) -> None:
+        self._effects[function.index] = None
 
     def effect_of(self, function: ir.Function) -> Effect | None:
         """None for unknown code."""

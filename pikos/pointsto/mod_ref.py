@@ -34,6 +34,8 @@ class ModRef:
                 effect = self.library.effect_of(function)
                 steps = [] if effect is None else effect.steps
                 joined.frees_elsewhere |= any(step[0] == "free" for step in steps)
+                joined.closes_streams |= any(step[0] == "fclose" for step in steps)
+                joined.closes_descriptors |= any(step[0] == "close" for step in steps)
                 continue
             uses = self.of(function)
             joined.add_flags(uses)

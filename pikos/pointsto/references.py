@@ -11,8 +11,8 @@ from pikos_frontend.module import Module
 
 
 def address_taken(module: Module) -> list[ir.Function]:
-    """The functions that the program mentions other than by calling them."""
-    taken: set[int] = set()
+    """The functions that the program mentions other than by calling them, or that libc calls."""
+    taken = {function.index for function in module.allocators}
     for symbol in module.symbols:
         if symbol.defined and not symbol.name.startswith("llvm."):
             taken.update(module.references(symbol)[1])

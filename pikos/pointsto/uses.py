@@ -85,6 +85,8 @@ class Uses:
         self.roots: dict[int, Use] = {}
         self.writes_elsewhere = False
         self.frees_elsewhere = False
+        self.closes_streams = False
+        self.closes_descriptors = False
         self.calls_elsewhere = False  # through a pointer, or by way of unknown code
 
     def add(self, root: int, use: Use) -> bool:
@@ -96,6 +98,8 @@ class Uses:
     def add_flags(self, other: Uses) -> None:
         self.writes_elsewhere |= other.writes_elsewhere
         self.frees_elsewhere |= other.frees_elsewhere
+        self.closes_streams |= other.closes_streams
+        self.closes_descriptors |= other.closes_descriptors
         self.calls_elsewhere |= other.calls_elsewhere
 
     def add_through(self, origins: frozenset[Origin], use: Use) -> bool:
@@ -277,7 +281,9 @@ class Scan:
                 self._call_back(step[1], arguments, values[0])
             elif verb == "unknown" or verb == "export":
                 self._call_elsewhere()
-            if verb in ("escape", "share", "unknown", "call"):
+            self.uses.closes_streams |= verb == "fclose"
+            self.uses.closes_descriptors |= verb == "close"
+            if verb in ("escape", "share", "unknown", "call", "fclose", "close"):
                 for value in values[1 if verb == "call" else 0 :]:
                     self.uses.add_through(value, CAPTURE)
                 self.uses.writes_elsewhere |= verb == "share"

@@ -30,6 +30,10 @@ CHECK_TEXTS: Final = {
     "dbg": ("Printed value", "A value that the program asks the analysis to print."),
     "watch": ("Watched write", "A write to memory that the program asks to watch."),
     "race": ("Data race", "An access that another thread can make at the same time."),
+    "handle": ("Closed handle", "A stream or descriptor that is used after it was closed."),
+    "overlap": ("Overlapping copy", "A copy whose source and target share bytes."),
+    "fconv": ("Float conversion", "A float that the integer type cannot hold."),
+    "leak": ("Leak", "Memory, a stream or a descriptor that is never released."),
 }
 
 

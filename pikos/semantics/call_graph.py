@@ -41,6 +41,7 @@ class CallGraph:
             self._scan(function)
         for variable in module.globals:
             self._note_addresses(module.references(variable)[1])
+        self._note_addresses([function.index for function in module.allocators])
         self.cycles = [0] * len(self.functions)  # the recursion that each is part of
         self.recursive = 0
         self.ranks = [0] * len(self.functions)  # callees before callers

@@ -15,11 +15,15 @@ from pikos.semantics.decode.forwarding import direct_callee
 from pikos.semantics.decode.idioms.saved_registers import may_read_registers
 from pikos.semantics.program import Program
 from pikos_domains.memory import names
+from pikos_domains.scalar.resources import resource_of
 from pikos_frontend import ir
 from pikos_frontend.parse.numbering import MAX_SITES
 
 _ACCESS: Final = kinds.BOA | kinds.NULLITY | kinds.UPA | kinds.RACE
 _WRITE: Final = _ACCESS | kinds.WATCH
+_RESOURCES: Final = (
+    "the block allocated", "the stream opened", "the descriptor opened", "the memory obtained",
+)  # fmt: skip
 _BY_OPERATOR: Final = {
     "sdiv": kinds.DBZ | kinds.SIO,
     "srem": kinds.DBZ | kinds.SIO,
@@ -50,6 +54,10 @@ def checks_of(program: Program, instruction: ir.Instruction) -> int:
         )
     elif isinstance(instruction, ir.Call):
         checks = _call_checks(program, instruction) | (kinds.SOUND if instruction.forwards else 0)
+    elif isinstance(instruction, ir.Convert) and instruction.operator in ("fptosi", "fptoui"):
+        return kinds.FCONV | kinds.UVA
+    elif isinstance(instruction, ir.Allocate):
+        return kinds.BOA if isinstance(instruction.operands[0], ir.Register) else 0
     elif isinstance(instruction, ir.ReadLocal):
         return kinds.UVA
     elif isinstance(instruction, ir.Opaque):
@@ -68,7 +76,8 @@ def _call_checks(program: Program, call: ir.Call) -> int:
         return kinds.FCA | kinds.NULLITY | kinds.SOUND
     model = program.model_of(callee)
     if model is not None:
-        return model.checks | (kinds.RACE if model.checks & kinds.BOA else 0)
+        checks = model.checks | (kinds.LEAK if model.allocates else 0)
+        return checks | (kinds.RACE if checks & kinds.BOA else 0)
     return kinds.FCA if callee.defined else kinds.SOUND
 
 
@@ -89,11 +98,12 @@ class FunctionSites:
             self.block_sizes.append(len(block.instructions) + 1)
             starts_stretch = True
             for instruction in [*block.instructions, block.terminator]:
-                checks = checks_of(program, instruction)
-                if starts_stretch and _is_statement(instruction, has_lines):
+                is_marker = _is_marker(program, instruction)
+                checks = 0 if is_marker else checks_of(program, instruction)
+                if starts_stretch and not is_marker and _is_statement(instruction, has_lines):
                     checks |= kinds.DCA
                     starts_stretch = False
-                starts_stretch |= isinstance(instruction, ir.Call)
+                starts_stretch |= isinstance(instruction, ir.Call) and not is_marker
                 rows.append(instruction.site)
                 rows.append(checks)
                 rows.append(instruction.debug)
@@ -108,6 +118,11 @@ class FunctionSites:
             self.locals[instruction.site] = (instruction.variable, size)
         elif isinstance(instruction, (ir.Call, ir.Opaque)):
             self.calls[instruction.site] = instruction.debug
+
+
+def _is_marker(program: Program, instruction: ir.Instruction) -> bool:
+    callee = direct_callee(program, instruction) if isinstance(instruction, ir.Call) else None
+    return callee is not None and callee.name.startswith("llvm.lifetime.")
 
 
 def _is_statement(instruction: ir.Instruction, has_lines: bool) -> bool:
@@ -169,7 +184,7 @@ class BlockNamer(Namer):
         if kind == names.THREAD:
             return "a thread", 0
         if kind == names.HEAP:
-            return self._heap_block(index), 0
+            return self._heap_block(index, _RESOURCES[resource_of(name)]), 0
         if kind == names.STACK:
             owner = module.source_name(module.function_at(index))
             variable, size = self.check_sites.at(index).locals.get(index, ("", 0))
@@ -183,12 +198,10 @@ class BlockNamer(Namer):
         label = "a string literal" if is_literal else f"'{module.source_name(symbol)}'"
         return label, module.element_size(symbol)
 
-    def _heap_block(self, site: int) -> str:
+    def _heap_block(self, site: int, what: str) -> str:
         if site >= MAX_SITES:
             return "a block allocated at start-up"
         location = self.check_sites.call_location(site)
         if location is None:
-            return (
-                f"the block allocated in '{self.module.source_name(self.module.function_at(site))}'"
-            )
-        return f"the block allocated at {location.file.rpartition('/')[2]}:{location.line}"
+            return f"{what} in '{self.module.source_name(self.module.function_at(site))}'"
+        return f"{what} at {location.file.rpartition('/')[2]}:{location.line}"

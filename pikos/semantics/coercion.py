@@ -1,7 +1,9 @@
 """Values as the types of registers.
 
-An integer register holds an `Interval`, or a whole `Pointer` that was cast. Any register may hold
-`Undefined`. Where a conversion loses sight of an address, its block escapes.
+An integer register holds an `Interval`, a whole `Pointer` that was cast, or a descriptor. Any
+register may hold `Undefined`.
+
+Where a conversion loses sight of an address, its block escapes.
 """
 
 from __future__ import annotations
@@ -11,6 +13,7 @@ from typing import Final
 from pikos_domains.escape import escape
 from pikos_domains.memory import lattice
 from pikos_domains.scalar import arithmetic, intervals, pointers, reals
+from pikos_domains.scalar.resources import is_descriptor
 from pikos_domains.scalar.values import Aggregate, Interval, Pointer, Real, Undefined, Value
 from pikos_domains.workspace import Workspace
 from pikos_frontend.ir import FLOAT, INTEGER, POINTER, VOID, Type
@@ -44,6 +47,8 @@ def reinterpret(space: Workspace, value: Value, type: Type, pointer_size: int) -
     if isinstance(value, Undefined):
         return value
     if kind == INTEGER:
+        if isinstance(value, Pointer) and type.bits == 8 * value.size and is_descriptor(value):
+            return value
         if type.size == pointer_size and not isinstance(value, (Interval, Real)):
             pointer = lattice.as_pointer(value)
             if pointer.targets:

@@ -7,10 +7,11 @@ from typing import Final
 from pikos_domains.access import FIRST_ADDRESS, may_be_elsewhere
 from pikos_domains.memory import lattice
 from pikos_domains.memory.blocks import LIVE
-from pikos_domains.memory.names import CONSTANT, FOREIGN, FUNCTION, RECENT, age_of, kind_of
-from pikos_domains.scalar import comparisons, intervals, pointers
+from pikos_domains.memory.names import CONSTANT, FOREIGN, FUNCTION, LIBRARY, RECENT, age_of, kind_of
+from pikos_domains.scalar import arithmetic, comparisons, intervals, pointers
 from pikos_domains.scalar.comparisons import EQ, NE, SGE, SGT, SLE, SLT, UGE, UGT, ULE, ULT
 from pikos_domains.scalar.intervals import FALSE, MAYBE, TRUE
+from pikos_domains.scalar.resources import descriptor_number, is_descriptor, may_be_descriptor
 from pikos_domains.scalar.values import Interval, Pointer, Value
 from pikos_domains.workspace import Workspace
 
@@ -31,6 +32,8 @@ def addresses(size: int) -> Interval:
 
 def as_number(pointer: Pointer) -> Interval:
     number = pointer.number
+    if may_be_descriptor(pointer):
+        return descriptor_number(pointer)
     if number is None:
         return addresses(pointer.size)
     return intervals.join(number, addresses(pointer.size)) if pointer.targets else number
@@ -59,6 +62,8 @@ def _is_inside(space: Workspace, pointer: Pointer) -> bool:
             block = space.block(name)
             if block is None or block.freed != LIVE or offset.low < 0 or offset.high >= block.least:
                 return False
+            if block.many and kind_of(name) == LIBRARY:  # `optarg` is a part of `argv`
+                return False
     return True
 
 
@@ -79,6 +84,8 @@ def _only_equal_within_a_block(space: Workspace, left: Pointer, right: Pointer) 
 def compare(
     space: Workspace, predicate: int, left: Pointer, right: Pointer, same_origin: bool
 ) -> Interval:
+    if may_be_descriptor(left) or may_be_descriptor(right):
+        return comparisons.compare(predicate, as_number(left), as_number(right))
     if not left.targets or not right.targets:
         may_hold = assume(space, predicate, left, right, False) is not None
         may_fail = assume(space, comparisons.negated(predicate), left, right, False) is not None
@@ -118,6 +125,8 @@ def assume(
     space: Workspace, predicate: int, left: Pointer, right: Pointer, same_origin: bool
 ) -> Pointer | None:
     """The part of `left` for which the comparison can hold."""
+    if may_be_descriptor(left) or may_be_descriptor(right):
+        return _assume_descriptor(predicate, left, as_number(right))
     if not left.targets or not right.targets:
         other = as_number(right)
         keeps_targets = bool(left.targets) and (
@@ -134,6 +143,16 @@ def assume(
         offset = comparisons.assume(on_offsets, left.offset, right.offset)
         return None if offset is None else pointers.with_offset(left, offset)
     return _equal_part(space, left, right) if predicate == EQ else left
+
+
+def _assume_descriptor(predicate: int, left: Pointer, other: Interval) -> Pointer | None:
+    if not is_descriptor(left):
+        return left
+    own = comparisons.assume(predicate, arithmetic.truncate(left.offset, other.bits), other)
+    number = None if left.number is None else comparisons.assume(predicate, left.number, other)
+    if own is not None:
+        left = pointers.with_offset(left, arithmetic.sign_extend(own, 64))
+    return _rebuilt(left, own is not None, number)
 
 
 def assume_value(

@@ -43,6 +43,7 @@ class CallSite:
         self.result = result
         self.arguments = arguments
         self.subjects = [""] * len(arguments)  # their source names
+        self.rooms: list[int] = []  # the bytes left in the member or row that each names, or 0
         self.by_value: dict[int, int] = {}
         self.splits = False  # the caller keeps outcomes with different results apart
         self.may_unwind = True

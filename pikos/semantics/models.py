@@ -8,7 +8,8 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import Any, Final
 
-from pikos.checks.kinds import BOA, NULLITY
+from pikos.checks.kinds import BOA, HANDLE, NULLITY
+from pikos.semantics.library import prototypes
 from pikos_domains.memory.blocks import Block
 from pikos_domains.memory.names import (
     CONSTANT,
@@ -18,6 +19,7 @@ from pikos_domains.memory.names import (
     LIBRARY,
     make_name,
 )
+from pikos_domains.scalar.resources import DESCRIPTOR, STREAM
 from pikos_domains.scalar.values import Value
 from pikos_frontend.ir import Function, Global, Symbol
 from pikos_frontend.module import Module
@@ -39,7 +41,17 @@ INTERRUPTERS: Final = (*SIGNAL_INSTALLERS, "mmap", "mmap64")
 # As prefixes.
 DEALLOCATORS: Final = (
     "free", "realloc", "munmap", "_Zdl", "_Zda", "cfree", "__libc_free", "__libc_realloc",
-    "getline", "getdelim", "__getdelim",
+    "getline", "getdelim", "__getdelim", "setlocale", "dlerror",
+)  # fmt: skip
+CLOSERS: Final = {
+    STREAM: ("fclose", "pclose", "closedir", "endmntent", "fcloseall"),
+    DESCRIPTOR: ("close", "closefrom", "close_range"),
+}
+STREAMS_AND_DESCRIPTORS: Final = ("fdopen", "fdopendir", "fileno", "fileno_unlocked", "dirfd")
+# The library changes these in calls that are not given their address.
+VOLATILE_VARIABLES: Final = (
+    "timezone", "daylight", "tzname", "__timezone", "__daylight", "__tzname", "signgam", "environ",
+    "__environ", "error_message_count",
 )  # fmt: skip
 OPTION_VARIABLES: Final = ("optarg", "optind", "opterr", "optopt")  # a program may define them
 JUMP_SETTERS: Final = (
@@ -59,6 +71,7 @@ class Model:
         self.allocates = False  # returns a new heap block
         self.fails = False  # reaching it is a failed assertion
         self.always = False  # used even if the program defines the function, or with --no-libc
+        self.spec: Any = None  # if it is declared in one line
         self.standard = True  # part of the C or C++ library, which --no-libc turns off
 
 
@@ -79,7 +92,7 @@ def define(
     fails: bool = False,
     always: bool = False,
     standard: bool = True,
-) -> None:
+) -> Model:
     """Model the functions with these space-separated names.
 
     A name that ends in `*` stands for all that continue it after a `.` or `_`.
@@ -92,6 +105,7 @@ def define(
     model.standard = standard and not always
     for name in names.split():
         _models[name] = model
+    return model
 
 
 def precede(names: str, action: Callable[[Any], None], checks: int) -> None:
@@ -107,6 +121,8 @@ def _preceded(model: Model, action: Callable[[Any], None], checks: int) -> Model
 
     extended = Model(behaviour, model.arity, model.checks | checks)
     extended.writes_memory = model.writes_memory
+    extended.allocates = model.allocates
+    extended.spec = model.spec
     return extended
 
 
@@ -118,17 +134,35 @@ def _plain_name(name: str) -> str:
     return name
 
 
-def find_model(function: Function, libc: bool) -> Model | None:
+def find_model(module: Module, function: Function, libc: bool) -> Model | None:
     """A body in the program overrides a model, so users can link their own stubs."""
     name = function.name.removeprefix("\x01")
+    model = _named(name)
+    if model is None or (function.defined and not model.always) or is_namesake(module, function):
+        return None
+    return model if libc or not model.standard or name.startswith("llvm.") else None
+
+
+def _named(name: str) -> Model | None:
     model = _models.get(name) or _models.get(_plain_name(name))
     end = len(name)
     while model is None and end > 0:
         model = _models.get(name[:end] + "*")
         end = max(name.rfind(".", 0, end), name.rfind("_", 0, end))
-    if model is None or (function.defined and not model.always):
-        return None
-    return model if libc or not model.standard or name.startswith("llvm.") else None
+    return model
+
+
+def is_namesake(module: Module, function: Function) -> bool:
+    """Whether it has the name of a function of the library, but does not act like its model."""
+    name = function.name.removeprefix("\x01")
+    if not prototypes.admits(name if name in _models else _plain_name(name), function):
+        return True
+    model = _named(name) if module.allocators else None
+    return model is not None and model.allocates and model.standard and not model.checks & HANDLE
+
+
+def modelled_names() -> list[str]:
+    return sorted(_models)
 
 
 def is_heap_operator(name: str) -> bool:

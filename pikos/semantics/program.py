@@ -47,8 +47,22 @@ class Program(Settings):
         self.fresh_contents: Aggregate = (
             contents.UNINITIALISED if self.tracks_initialisation else contents.ANYTHING
         )
-        self.has_long_jumps = any(name in module.by_name for name in models.JUMP_SETTERS)
-        self.frees = any(name.startswith(models.DEALLOCATORS) for name in module.by_name)
+        self.has_long_jumps = any(
+            name in module.by_name for name in (*models.JUMP_SETTERS, "vfork")
+        )
+        self.closes = [
+            resource
+            for resource, names in models.CLOSERS.items()
+            if any(name in module.by_name for name in names)
+        ]
+        self.streams_share_descriptors = any(
+            name in module.by_name for name in models.STREAMS_AND_DESCRIPTORS
+        )
+        if self.streams_share_descriptors and self.closes:
+            self.closes = list(models.CLOSERS)
+        self.frees = bool(self.closes) or any(
+            name.startswith(models.DEALLOCATORS) for name in module.by_name
+        )
         operators = [at for at in module.functions if models.is_heap_operator(at.name)]
         # The program's own operators may well be made of `malloc` and `free`.
         self.has_families = bool(operators) and not any(at.defined for at in operators)
@@ -86,7 +100,9 @@ class Program(Settings):
 
     def model_of(self, function: ir.Function) -> models.Model | None:
         if function.index not in self._models:
-            self._models[function.index] = models.find_model(function, self.options.libc)
+            self._models[function.index] = models.find_model(
+                self.module, function, self.options.libc
+            )
         return self._models[function.index]
 
     def block(self, name: int) -> Block:

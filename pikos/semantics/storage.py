@@ -10,7 +10,7 @@ from typing import Final
 
 from pikos.semantics import models
 from pikos_domains.memory import contents
-from pikos_domains.memory.blocks import FREED, SHARED, Block
+from pikos_domains.memory.blocks import SHARED, Block
 from pikos_domains.scalar import intervals, pointers
 from pikos_domains.scalar.pieces import ANY_BYTE
 from pikos_domains.scalar.values import UNBOUNDED, Aggregate, Pointer, Value
@@ -18,10 +18,7 @@ from pikos_frontend.module import Module
 
 INT_MAX: Final = (1 << 31) - 1
 PATH_MAX: Final = 4096
-_FILE_SIZE: Final = 216
-_DIRENT_SIZE: Final = 280
-DIRENT_NAME: Final = 19  # where the name starts
-DIRENT_END: Final = DIRENT_NAME + 256
+FILE_SIZE: Final = 216
 _CHARACTERS: Final = 384  # the tables of ctype.h are indexed by -128..255
 
 # The fields of a record: `l` for any long, an int's range, or the block that it points to.
@@ -29,9 +26,7 @@ _ANY_INT: Final = f"{-INT_MAX - 1}..{INT_MAX}"
 BROKEN_DOWN_TIME: Final = f"0..60 0..59 0..23 1..31 0..11 {_ANY_INT} 0..6 0..365 -1..1 l &message"
 
 _names: Final[dict[str, int]] = {}
-_INTERNAL: Final = (
-    "stream", "handle", "errno", "closed stream", "closed directory", "freed addrinfo",
-)  # fmt: skip
+_INTERNAL: Final = ("stream", "lost stream", "handle", "errno")
 
 
 def is_internal(name: int) -> bool:
@@ -72,12 +67,6 @@ def _volatile(size: int) -> Block:
     """The library changes it all the time."""
     block = _summary(contents.ANYTHING, size, size)
     block.exposure = SHARED
-    return block
-
-
-def _ended(module: Module) -> Block:
-    block = _summary(contents.ANYTHING, _FILE_SIZE, _FILE_SIZE)
-    block.freed = FREED
     return block
 
 
@@ -126,16 +115,19 @@ def _vector(key: str, fewest: int) -> Callable[[Module], Block]:
     return make
 
 
-def _directory_entry(module: Module) -> Block:
-    block = _summary(contents.ANYTHING, _DIRENT_SIZE, _DIRENT_SIZE)
-    if "linux" in module.triple:
-        block.zero_low, block.zero_high = DIRENT_NAME + 1, DIRENT_NAME + 255
+def name_offset(module: Module, is_large: bool) -> int:
+    """In a `struct dirent`, or a `struct dirent64`."""
+    return 19 if is_large or module.pointer_size == 8 else 11
+
+
+def directory_entry(module: Module, is_large: bool) -> Block:
+    """It is only as long as its name needs."""
+    if "linux" not in module.triple:
+        return _summary(contents.ANYTHING, 12, INT_MAX)
+    start = name_offset(module, is_large)
+    block = _summary(contents.ANYTHING, start + 5, start + 261)
+    block.zero_low, block.zero_high = start + 1, start + 255
     return block
-
-
-def _date(module: Module) -> Block:
-    """The year may take more than four digits, but no standard lets a program rely on that."""
-    return _text(26, 26)
 
 
 def _table(entry: Value) -> Block:
@@ -158,23 +150,23 @@ def _define(
     _names[key] = models.define_block(number, label, make, constant)
 
 
-_define(0, "stream", "a stream", lambda module: _volatile(_FILE_SIZE))
+_define(0, "stream", "a stream", lambda module: _volatile(FILE_SIZE))
 _define(1, "handle", "an object of the library", lambda module: _volatile(8))
-_define(2, "closed stream", "a closed stream", _ended)
-_define(3, "closed directory", "a closed directory", _ended)
-_define(4, "freed addrinfo", "a freed result of 'getaddrinfo'", _ended)
+_define(2, "lost stream", "a stream", lambda module: _volatile(FILE_SIZE))
+_define(3, "long date", "the result of 'ctime'", lambda module: _text(26, 33))
+_define(4, "dirent64", "a directory entry", lambda module: directory_entry(module, True))
 _define(5, "errno", "'errno'", lambda module: _volatile(4))
 _define(6, "text", "a string of the library", lambda module: _text(1, INT_MAX))
 _define(7, "option", "the argument of an option", lambda module: _text(1, INT_MAX))
 _define(8, "message", "a message of the library", lambda module: _text(1, 1024), True)
 _define(9, "translation", "a translated message", lambda module: _text(1, INT_MAX), True)
-_define(10, "date", "the result of 'ctime'", _date)
+_define(10, "date", "the result of 'ctime'", lambda module: _text(26, 26))
 _define(11, "dotted", "the result of 'inet_ntoa'", lambda module: _text(16, 16))
 _define(12, "texts", "a list of names", _vector("text", 0))
 _define(13, "address", "a network address", lambda module: _summary(contents.ANYTHING, 16, 16))
 _define(14, "addresses", "a list of addresses", _vector("address", 1))
-_define(15, "sockaddr", "a socket address", lambda module: _summary(contents.ANYTHING, 28, 28))
-_define(16, "dirent", "a directory entry", _directory_entry)
+_define(15, "dirents64", "a list of directory entries", _vector("dirent64", 1))
+_define(16, "dirent", "a directory entry", lambda module: directory_entry(module, False))
 _define(17, "dirents", "a list of directory entries", _vector("dirent", 1))
 _define(18, "status", "the status of a file", lambda module: _summary(contents.ANYTHING, 144, 144))
 _define(19, "tm", "a broken-down time", _record(BROKEN_DOWN_TIME, True))
@@ -191,12 +183,6 @@ _define(27, "mount", "a mount's entry", _record(f"&text &text &text &text {_ANY_
 _define(28, "utmp", "a login record", lambda module: _summary(contents.ANYTHING, 384, 400))
 _define(
     29, "lconv", "the numeric locale", _record("&message " * 10 + f"{_ANY_INT} " * 4, True), True
-)
-_define(
-    30,
-    "addrinfo",
-    "a result of 'getaddrinfo'",
-    _record(f"{_ANY_INT} 2..10 0..10 0..65535 16..28 &sockaddr &text? &addrinfo?"),
 )
 _define(31, "classes", "the table of ctype.h", lambda module: _table(intervals.top(16)), True)
 _define(

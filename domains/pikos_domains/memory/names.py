@@ -1,12 +1,15 @@
 """Names of memory blocks: integers made from program structure, the same in every process.
 
 A name packs a kind, an index (a symbol or an allocation site), a hash of the call string that led
-to the allocation, and an age. Two call strings with one hash merely share a name, which is sound.
+to the allocation, an age and a resource. Two call strings with one hash merely share a name, which
+is sound.
 """
 
 from __future__ import annotations
 
 from typing import Final
+
+from pikos_domains.scalar.resources import RESOURCE_SHIFT
 
 GLOBAL: Final = 0
 CONSTANT: Final = 1  # read-only, so never part of a state
@@ -38,7 +41,7 @@ def index_of(name: int) -> int:
 
 
 def context_of(name: int) -> int:
-    return name >> 32
+    return name >> 32 & CONTEXT_LIMIT - 1
 
 
 def age_of(name: int) -> int:
@@ -55,7 +58,7 @@ def old_name(name: int) -> int:
 
 def dead_name(name: int) -> int:
     """Without the context, which would only make points-to sets longer."""
-    return (name & 0xFFFFFFFC) | DEAD
+    return name >> RESOURCE_SHIFT << RESOURCE_SHIFT | (name & 0xFFFFFFFC) | DEAD
 
 
 def is_allocated(name: int) -> bool:

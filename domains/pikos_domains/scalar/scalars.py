@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import math
 
-from pikos_domains.scalar import arithmetic, intervals, pointers, reals
+from pikos_domains.scalar import arithmetic, intervals, pointers, reals, resources
 from pikos_domains.scalar.values import Interval, Pointer, Real, Undefined, Value
 
 
@@ -55,6 +55,8 @@ def to_integer(value: Value) -> Interval:
         number = intervals.top(bits)
     elif not value.targets and value.number is not None:
         number = value.number
+    elif resources.may_be_descriptor(value):
+        number = resources.descriptor_number(value)
     elif pointers.may_be_null(value):
         number = intervals.top(bits)
     else:

@@ -180,6 +180,9 @@ class Offset(Instruction):
         self.element_size = 0  # of the array that the last index steps through; 0 for a field
         self.source_size = 0  # of the type that the base is taken to point to
         self.enters_array = False  # that type is an array, and the result is in it
+        self.count = 0  # of that array's elements, if the result is just one of them
+        self.is_arithmetic = False  # it has one index, and so steps over whole objects
+        self.picks_last_member = False
 
 
 class Allocate(Instruction):

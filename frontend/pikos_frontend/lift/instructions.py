@@ -182,6 +182,7 @@ def _element_address(reader: OperandReader, flags: int) -> ir.Instruction:
     if shape.scalable or base.type.kind != ir.POINTER:
         return _opaque_element_address(reader, start)
     source_size, is_array = shape.stride, shape.form == ARRAY
+    count, is_last = shape.count, False
     indices: list[ir.Operand] = []
     operands = [base]
     scales: list[int] = []
@@ -197,6 +198,7 @@ def _element_address(reader: OperandReader, flags: int) -> ir.Instruction:
         elif shape.form == STRUCT:
             assert isinstance(index, ir.IntegerConstant)
             constant += shape.offsets[index.value]
+            is_last = _is_last_member(shape, index.value)
             shape = shape.members[index.value]
             step = 0
             continue
@@ -215,7 +217,24 @@ def _element_address(reader: OperandReader, flags: int) -> ir.Instruction:
     if is_array and len(indices) > 1 and isinstance(indices[0], ir.IntegerConstant):
         offset.enters_array = indices[0].value == 0
     offset.element_size = max(step, 0)
+    offset.count = count if offset.enters_array and len(indices) == 2 and step > 0 else 0
+    offset.is_arithmetic = len(indices) == 1
+    offset.picks_last_member = is_last and step == 0
     return offset
+
+
+def _is_last_member(struct: Shape, index: int) -> bool:
+    """Clang spells out the padding of a packed or over-aligned struct as an array of bytes."""
+    if index != len(struct.members) - 2:
+        return index == len(struct.members) - 1
+    last = struct.members[-1]
+    is_bytes = last.form == ARRAY and last.step() == 1
+    return (
+        is_bytes
+        and struct.offsets[-1] % 8 != 0
+        and struct.stride % 8 == 0
+        and struct.alignment == 1 < struct.members[0].alignment
+    )
 
 
 def _opaque_element_address(reader: OperandReader, start: int) -> ir.Instruction:

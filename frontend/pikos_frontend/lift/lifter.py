@@ -11,6 +11,7 @@ from pikos_frontend.debug.prober import Prober, Request
 from pikos_frontend.debug.probes import Probed
 from pikos_frontend.debug.source_body import SourceBody
 from pikos_frontend.lift.calls import read_call
+from pikos_frontend.lift.cleanups import thread_cleanups
 from pikos_frontend.lift.instructions import read_instruction
 from pikos_frontend.lift.promotion import promote_locals
 from pikos_frontend.lift.stack_scopes import mark_scope_ends
@@ -30,6 +31,7 @@ _CONTINUATION_INDENT: Final = "    "
 def lift(function: ir.Function, table: SymbolTable, metadata: Metadata) -> ir.Body:
     lifter = _Lifter(function, table, metadata)
     body = lifter.read_body(False)
+    thread_cleanups(body, lifter.lifetime_markers)
     mark_scope_ends(body, lifter.stack_saves, lifter.stack_restores)
     return _promoted(body, lifter)
 
@@ -50,6 +52,7 @@ def lift_probed(
         for token, register in lifter.reader.registers.items():
             register.name = "%" + name_of(token)
     Prober(function, body, records, table, metadata).insert(request)
+    thread_cleanups(body, lifter.lifetime_markers)
     return Probed(_promoted(body, lifter))
 
 

@@ -18,6 +18,7 @@ from typing import NamedTuple
 
 from pikos_frontend.encodings import as_compiled, decode_text, wide_encoding
 from pikos_frontend.errors import InputError
+from pikos_frontend.load import signed_shifts
 from pikos_frontend.load.formats import read_bounded, read_file, source_language
 
 INCLUDE_DIRECTORY = os.path.join(os.path.dirname(os.path.abspath(__file__)), "include")
@@ -32,6 +33,8 @@ _FLAGS = [
     "-D__IKOS__",
     "-U_FORTIFY_SOURCE",
     "-fno-stack-protector",
+    "-Xclang",
+    "-fsanitize-address-use-after-scope",  # it only marks where the scopes of locals end
     "-fno-color-diagnostics",
     "-fno-crash-diagnostics",
     "-Qunused-arguments",
@@ -106,7 +109,7 @@ class Unit(NamedTuple):
     flags: tuple[str, ...] = ()
     directory: str | None = None  # where the compiler runs, and `path` starts from
     language: str | None = None  # as `-x` names it; by default the suffix tells
-    doubtful: tuple[str, ...] = ()  # those of `flags` to drop if this clang refuses them
+    doubtful: tuple[str, ...] = ()  # what clang may not honour; it gets those of `flags` if it can
     content: bytes | None = None  # in place of what the file holds
 
 
@@ -114,6 +117,7 @@ class Compiled(NamedTuple):
     bitcode: bytes | None  # None if it does not compile
     diagnostics: str
     dropped: tuple[str, ...] = ()
+    doubtful: tuple[str, ...] = ()  # the others of the unit's
 
 
 def compile_sources(
@@ -187,15 +191,32 @@ class _Batch:
             refused = [flag for flag in unit.doubtful if self._is_refused(unit, flag, False)]
             dropped += [flag for flag in refused if flag not in dropped]
             flags = [flag for flag in unit.flags if flag not in dropped]
-            result = self._run(unit, [*source, *_remapping(stand_ins)], flags)
+            result = self._with_signed_shifts(unit, [*source, *_remapping(stand_ins)], flags)
             if result.bitcode is not None:
-                return result._replace(dropped=tuple(dropped))
+                doubtful = tuple(flag for flag in unit.doubtful if flag not in dropped)
+                return result._replace(dropped=tuple(dropped), doubtful=doubtful)
             self._transcode_named_files(unit, result.diagnostics)
             if len(self.stand_ins) == len(stand_ins) and not any(
                 [self._is_refused(unit, flag, True) for flag in unit.doubtful if flag in flags]
             ):
                 return result
         return Compiled(None, "")
+
+    def _with_signed_shifts(self, unit: Unit, source: list[str], flags: list[str]) -> Compiled:
+        """The sanitizer leaves a source without such shifts as it is."""
+        if not signed_shifts.are_undefined(self._language(unit), flags):
+            return self._run(unit, source, flags)
+        checking = [*flags, *signed_shifts.SANITIZER_FLAGS]
+        result = self._run(unit, source, checking)
+        if result.bitcode is None:
+            return self._run(unit, source, flags)
+        if signed_shifts.TRAP not in result.bitcode:
+            return result
+        plain, checked = (self._run(unit, source, [*each, "-S"]) for each in (flags, checking))
+        if plain.bitcode is None or checked.bitcode is None:
+            return self._run(unit, source, flags)
+        marked = self._write(signed_shifts.marked(plain.bitcode, checked.bitcode), ".ll")
+        return self._run(unit, [marked], flags)._replace(diagnostics=plain.diagnostics)
 
     def _is_refused(self, unit: Unit, flag: str, may_ask: bool) -> bool:
         """Asks with an empty source, so that no list of gcc's flags is needed."""

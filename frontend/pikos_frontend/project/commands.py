@@ -12,6 +12,7 @@ from typing import NamedTuple
 
 from pikos_frontend.load.compiler import Unit
 from pikos_frontend.load.formats import source_language
+from pikos_frontend.project.meanings import COMPILER_MARK, is_harmless
 
 COMPILER = re.compile(
     r"(?:(?P<target>.+)-)?(?:cc|gcc|c\+\+|g\+\+|clang|clang\+\+|c89|c99|icx|icpx|tcc)"
@@ -39,6 +40,7 @@ _DROPPED_WITH_VALUE = frozenset({
     "-compatibility_version", "-current_version", "-dependency-file", "-index-store-path", "-A",
     "-working-directory", "-gcc-toolchain", "-resource-dir", "-soname",
 })  # fmt: skip
+_DOUBTFUL_WITH_VALUE = ("-specs", "--specs", "-ivfsoverlay", "-arch", "--config", "-A")
 _LONG_NAMES = {
     "--include": "-include",
     "--imacros": "-imacros",
@@ -54,7 +56,7 @@ _MEANINGFUL = re.compile(
     r"--?std=|-stdlib=|--sysroot=|-(?:ansi|pthread|trigraphs|undef|nostdinc|nostdinc\+\+)$"
     r"|-m(?!llvm|odule)[\w=.,+-]+$|-f[\w+-]+$"
     r"|-f(?:visibility|pack-struct|(?:input|exec|wide-exec)-charset|strict-flex-arrays|sso-struct"
-    r"|(?:template|constexpr|bracket)-\w+|ms-compatibility-version|gnuc-version|fp-contract)="
+    r"|(?:template|constexpr|bracket)-\w+|openmp(?:-version)?|ms-compatibility-version|gnuc-version|fp-contract)="
 )
 # ... unless they optimise, instrument, report or write.
 _NEUTRALISED = re.compile(
@@ -112,6 +114,10 @@ class Command:
         target = (match and match.group("target")) or ""
         if re.match(r"(?:avr|msp430|\w+-(?:\w+-)?(?:linux|none|elf|w64|eabi|unknown))\b", target):
             self._take_target(target)
+            if re.match(r"(?:arm|thumb).*-eabi", target) and "clang" not in self.compiler:
+                self.flags.append("-fshort-enums")  # gcc's default there, unlike clang's
+        elif match is None or target:
+            self.doubtful.append(COMPILER_MARK + self.compiler)
 
     def _take_target(self, target: str) -> None:
         # Compilers spell the host's triple differently, and need not be told it.
@@ -128,7 +134,9 @@ class Command:
         elif name == "--target":
             self._take_target(value)
         elif word in _DROPPED_WITH_VALUE or word.startswith("-Xarch_"):
-            next(remaining, "")
+            value = next(remaining, "")
+            if word in _DOUBTFUL_WITH_VALUE or word.startswith("-Xarch_"):
+                self.doubtful.append(f"{word} {value}")
         elif not word.startswith("-") or word == "-":
             self.link_line.append(self.source(word))
         elif word.startswith("-Wl,"):
@@ -145,6 +153,8 @@ class Command:
                     self._take_valued(flag, word[len(flag) :] or next(remaining, ""))
                     return
             self.modes.add(word)
+            if not is_harmless(word) and not _NEUTRALISED.match(word):
+                self.doubtful.append(word)
 
     def _take_valued(self, flag: str, value: str) -> None:
         if flag == "-o":
@@ -198,6 +208,8 @@ def _unwrapped(arguments: list[str]) -> Iterator[str]:
             if needs_value or (word.startswith(wanted) and word != "-include-pch"):
                 needs_value = not needs_value and word in wanted
                 yield word
+            elif word.startswith("-f") and not _NEUTRALISED.match(word):
+                yield f"-X {word}"  # not passed on, so that it gets a note
 
 
 def anchored(flags: list[str]) -> list[str]:

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable
 
 from pikos_frontend.load.compiler import Compiled, from_first_error
+from pikos_frontend.project.meanings import is_harmless, is_honoured
 from pikos_frontend.project.paths import shown
 
 _MOST_LISTED = 20
@@ -21,9 +22,23 @@ def failure_message(failures: dict[str, str]) -> str:
     return "\n".join(lines)
 
 
-def dropped_flags_note(results: Iterable[Compiled]) -> list[str]:
-    flags = sorted({flag for result in results for flag in result.dropped})
-    return [f"compiled without the flags that clang refuses: {listed(flags)}"] if flags else []
+def flags_notes(results: Iterable[Compiled]) -> list[str]:
+    results = list(results)
+    refused = sorted({flag for result in results for flag in result.dropped})
+    doubtful = {flag for result in results for flag in result.doubtful}
+    unknown = sorted(
+        flag.removeprefix("-X ")
+        for flag in doubtful
+        if not (is_honoured(flag) or is_harmless(flag))
+    )
+    return [
+        f"{text}: {listed(flags)}"
+        for text, flags in (
+            ("compiled without the flags that clang refuses", refused),
+            ("these may change what the program means, and may not be honoured", unknown),
+        )
+        if flags
+    ]
 
 
 def left_out_note(reason: str, paths: Iterable[str]) -> list[str]:

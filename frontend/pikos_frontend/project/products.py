@@ -27,7 +27,7 @@ from pikos_frontend.project.build import (
 from pikos_frontend.project.choices import Choices
 from pikos_frontend.project.client import client_of
 from pikos_frontend.project.debug_files import named_from_here
-from pikos_frontend.project.notes import dropped_flags_note, failure_message, left_out_note
+from pikos_frontend.project.notes import failure_message, flags_notes, left_out_note
 from pikos_frontend.project.objects import Object, compile_units, exported, linked
 from pikos_frontend.project.paths import is_named, shown
 
@@ -139,7 +139,7 @@ class _Link:
             *left_out_note("being excluded", self._excluded),
             *left_out_note("being neither C nor C++", self._foreign),
             *left_out_note(f"being built before the scan ({_CLEAN_BUILD})", self._unseen),
-            *dropped_flags_note(self._used),
+            *flags_notes(self._used),
         ]
         lacks_main = self.step.kind == EXECUTABLE and not any(
             "main" in at.defined for at in objects

@@ -15,7 +15,7 @@ from pikos_frontend.load.protocol import NO_MAIN
 from pikos_frontend.project.choices import Choices
 from pikos_frontend.project.database import Entry, read_database
 from pikos_frontend.project.debug_files import named_from_here
-from pikos_frontend.project.notes import dropped_flags_note, failure_message, left_out_note
+from pikos_frontend.project.notes import failure_message, flags_notes, left_out_note
 from pikos_frontend.project.objects import Object, compile_units, linked
 from pikos_frontend.project.paths import shown
 from pikos_frontend.project.selection import Member, Selection, choose_main
@@ -40,7 +40,7 @@ def link_project(paths: list[str], flags: list[str]) -> tuple[str, list[str]]:
     failed = [(entry, f"error: {entry.problem}") for entry in entries if entry.problem]
     for entry in entries:
         if entry.unit is not None:
-            bitcode, diagnostics, _ = results[entry.unit]
+            bitcode, diagnostics = results[entry.unit][:2]
             if bitcode is None:
                 failed.append((entry, diagnostics))
             else:
@@ -57,7 +57,7 @@ def link_project(paths: list[str], flags: list[str]) -> tuple[str, list[str]]:
         *left_out_note("being excluded", excluded),
         *left_out_note("being neither C nor C++", foreign),
         *left_out_note("as other programs that do not compile", (at.path for at, _ in failed)),
-        *dropped_flags_note(results.values()),
+        *flags_notes(results.values()),
         *selection.notes,
     ]
     return named_from_here(linker.printed(linked(selection.objects + given))), notes

@@ -10,6 +10,7 @@ from typing import Final, final
 from pikos.interproc.merging.effects import Effects, EffectsIndex
 from pikos.pointsto.uses import EVERYWHERE, Ranges, Use, Uses, shifted, united
 from pikos.semantics.library.callbacks import later_callees
+from pikos.semantics.library.handles import may_close_escaped
 from pikos.semantics.machine import Machine
 from pikos_domains.access import may_be_elsewhere, writable_block
 from pikos_domains.escape import (
@@ -40,6 +41,7 @@ from pikos_domains.memory.names import (
 from pikos_domains.memory.tree import insert
 from pikos_domains.scalar import intervals
 from pikos_domains.scalar.pieces import ANY_BYTE
+from pikos_domains.scalar.resources import DESCRIPTOR, STREAM
 from pikos_domains.scalar.values import Interval, Pointer, Value
 
 _VARIABLES_PER_STEP: Final = 2
@@ -167,6 +169,11 @@ class Havoc:
             clobber_escaped(machine, False)
         if self.flags.frees_elsewhere and machine.program.frees:
             maybe_free_escaped(machine)
+        if self.flags.closes_streams:
+            may_close_escaped(machine, STREAM)
+        is_shared = self.flags.closes_streams and machine.program.streams_share_descriptors
+        if self.flags.closes_descriptors or is_shared:
+            may_close_escaped(machine, DESCRIPTOR)
         for name in sorted(set(self._freed)):
             block = machine.block(name)
             if block is not None and block.freed != FREED:

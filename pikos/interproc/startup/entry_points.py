@@ -47,6 +47,11 @@ def initial_memory(program: Program) -> Tree | None:
     space = Workspace([], memory, NOTHING_DEMOTED, Footprint(), program)
     is_contested = program.has_threads and program.options.proc == "intra"
     escape_blocks(space, tuple(foreign), SHARED if is_contested else EXPOSED)
+    if program.options.libc:
+        names = [at for at in models.VOLATILE_VARIABLES if at in module.by_name]
+        changing = [module.by_name[at] for at in names if not module.by_name[at].defined]
+        escape_blocks(space, tuple([program.name_of(at) for at in changing]), SHARED)
+        escape_blocks(space, tuple([program.name_of(at) for at in module.allocators]), EXPOSED)
     clobber_escaped(space)
     if program.options.proc == "intra":
         space.memory = with_constant_variables(program, space.memory)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Final, final
+from typing import final
 
 from pikos.checks.findings import NO_SITE, check_deferred
 from pikos.fixpoint.equations import Step
@@ -13,8 +13,9 @@ from pikos.interproc.problems import Problem
 from pikos.runtime.limits import StoppedError
 from pikos.semantics.coercion import any_value
 from pikos.semantics.detached import Detached
+from pikos.semantics.library import leaks
 from pikos.semantics.library.callbacks import call_back, expect_later_callees
-from pikos.semantics.library.libc.exit_handlers import AT_EXIT, AT_QUICK_EXIT
+from pikos.semantics.library.libc.exit_handlers import REGISTRIES
 from pikos.semantics.library.libc.process import main_arguments, run_exit_handlers
 from pikos.semantics.machine import RETURN, BlockResult, CallSite, Machine
 from pikos.semantics.program import Program
@@ -22,8 +23,6 @@ from pikos_domains.escape import escape
 from pikos_domains.memory.tree import Tree
 from pikos_domains.state import NOTHING_DEMOTED, State
 from pikos_frontend.ir import Function
-
-_EXIT_HANDLERS: Final = (AT_EXIT, AT_QUICK_EXIT)
 
 
 @final
@@ -54,7 +53,7 @@ class Roots(Problem):
 
     def runs_exit_handlers(self) -> bool:
         """One calls `exit`, or registers a handler that the entry point does not know of."""
-        return not self.context.footprint.touched.isdisjoint(_EXIT_HANDLERS)
+        return not self.context.footprint.touched.isdisjoint(REGISTRIES)
 
     def transfer(self, node: int, pre: State) -> Step[State, BlockResult]:
         if node == 0:
@@ -72,9 +71,7 @@ class Roots(Problem):
                 raise
             return self.cut_short(node, machine, 0)
         self.context.absorb(context)
-        self.context.footprint.touched.update(
-            context.footprint.touched.intersection(_EXIT_HANDLERS)
-        )
+        self.context.footprint.touched.update(context.footprint.touched.intersection(REGISTRIES))
         outputs: list[State | None] = []
         return Step(outputs, machine.block_result)
 
@@ -109,6 +106,7 @@ def _enter(machine: Machine, function: Function) -> None:
         machine.frame.call_handler.call_defined(
             machine.frame, machine, function, arguments, call_site
         )
+        leaks.check_at_end(machine)
     else:
         _run_process(machine, function)
 
@@ -122,11 +120,13 @@ def _start(call_handler: CallHandler, program: Program, memory: Tree | None, dep
 
 def _run_process(machine: Machine, function: Function) -> None:
     for constructor in machine.program.module.constructors:
-        if call_back(machine, constructor, []) is None:
+        result = call_back(machine, constructor, [])
+        if result is None:
             return
+        escape(machine, result)  # the choice of an ifunc's resolver
     arguments = main_arguments(machine, function) if function.name == "main" else []
-    if call_back(machine, function, arguments) is not None:
-        run_exit_handlers(machine)
+    if call_back(machine, function, arguments) is not None and run_exit_handlers(machine):
+        leaks.check_at_end(machine)
 
 
 def _run_detached(machine: Machine, detached: Detached, function: Function) -> None:
@@ -138,4 +138,5 @@ def _run_detached(machine: Machine, detached: Detached, function: Function) -> N
     for outcome in machine.outcomes:  # what it hands out may run later
         machine.restore(outcome.state)
         escape(machine, outcome.value)
+        leaks.check_at_end(machine)
         detached.may_run(machine, ())

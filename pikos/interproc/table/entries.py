@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from pikos.checks.findings import ALL_SITES, NO_SITE, Findings, check_deferred, flatten
+from pikos.checks.findings import ALL_SITES, NO_SITE, Finding, Findings, check_deferred, flatten
 from pikos.interproc.budget import STOPS
 from pikos.interproc.context import CallingContext
 from pikos.interproc.contributions import of_calls
@@ -15,6 +15,7 @@ from pikos.interproc.summary import Summary
 from pikos.interproc.table.localisation import add_names_of_kind
 from pikos.interproc.table.observing import Observer
 from pikos.semantics.code import Code
+from pikos.semantics.library import leaks
 from pikos.semantics.library.callbacks import call_escaped, callbacks_of_unknown_code
 from pikos.semantics.machine import Machine
 from pikos.semantics.relational.handover import Fact
@@ -85,6 +86,9 @@ def _analyse_function(
     for key, state in activation.exits.items():
         exits[key] = observer.exit(state, effects, code.locals)
     findings.events = findings.events + machine.events
+    if observer.unreleased:
+        lost = [Finding(leaks.alarm_for(name), ()) for name in sorted(observer.unreleased)]
+        findings.own = findings.own + lost
     summary = Summary([], findings, context.footprint.overwrites)
     summary.result = observer.result(exits)
     return summary

@@ -10,7 +10,7 @@ from typing import Final, final
 
 from pikos.interproc.merging.effects import Constants, EffectsIndex
 from pikos.semantics.library.callbacks import LATER_CALLEES
-from pikos.semantics.library.libc.exit_handlers import AT_EXIT, AT_QUICK_EXIT, may_hold_wild_handler
+from pikos.semantics.library.libc.exit_handlers import REGISTRIES, may_hold_wild_handler
 from pikos.semantics.program import Program
 from pikos.semantics.threads.sharing import own_names
 from pikos_domains.escape import list_block
@@ -103,7 +103,7 @@ class _Shared:
         search.visit(roots)
         self.search = search
         self.functions = [program.function_named(name) for name in sorted(search.functions)]
-        registries = [find(search.memory, name) for name in (AT_EXIT, AT_QUICK_EXIT)]
+        registries = [find(search.memory, name) for name in REGISTRIES]
         self.may_exit_wildly = any(
             at is not None and may_hold_wild_handler(at, program.pointer_size) for at in registries
         )

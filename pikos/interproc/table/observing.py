@@ -12,8 +12,9 @@ from pikos.checks.events import Event
 from pikos.interproc.merging.effects import Effects
 from pikos.interproc.results import PUBLISHES, RELEASES, SHARES, STARTS, USES, Exit, Result
 from pikos.semantics import storage
+from pikos.semantics.library import leaks
 from pikos.semantics.library.callbacks import LATER_CALLEES
-from pikos.semantics.library.libc.exit_handlers import AT_EXIT, AT_QUICK_EXIT
+from pikos.semantics.library.libc.exit_handlers import REGISTRIES
 from pikos.semantics.machine import Machine
 from pikos.semantics.relational.joined import joinable_result
 from pikos.semantics.threads import events, locks
@@ -47,11 +48,13 @@ from pikos_domains.memory.names import (
     recent_name,
 )
 from pikos_domains.memory.tree import Tree, find
-from pikos_domains.scalar import pointers
+from pikos_domains.scalar import intervals, pointers
+from pikos_domains.scalar.resources import STREAM, descriptor_number, is_descriptor, resource_of
 from pikos_domains.scalar.values import Aggregate, Pointer, Value
 from pikos_domains.state import NOTHING_DEMOTED, State
 
-_KEPT_BY_CALLERS: Final = (ESCAPED, LATER_CALLEES)
+_KEPT_BY_CALLERS: Final = (ESCAPED, LATER_CALLEES, leaks.ALLOCATED)
+_START: Final = intervals.constant(64, 0)
 
 
 def _is_record(name: int) -> bool:
@@ -74,6 +77,14 @@ def anonymous(value: Value, memory: Tree | None) -> Value:
             names.add(dead_name(name))
     kept = tuple(sorted(names))
     assert isinstance(value, Pointer)
+    if is_descriptor(value):
+        number = descriptor_number(value)
+        return Pointer(
+            value.size, kept, value.offset if kept else _START, number, True, value.undefined
+        )
+    if all(resource_of(name) == STREAM for name in lost) and intervals.equal(value.offset, _START):
+        stream = (storage.name_of("lost stream"),)
+        return pointers.with_targets(value, pointers.union(kept, stream))
     wild = pointers.any_pointer(value.size)
     wild = pointers.with_undefined(pointers.without_null(wild) or wild, value.undefined)
     if not kept and value.number is None:
@@ -99,6 +110,7 @@ class Observer:
         self.given = given
         self.overlays: dict[int, Block] = {}
         self.deeds: set[tuple[int, int]] = set()
+        self.unreleased: set[int] = set()  # new blocks, which the callers cannot be seen to release
         self._unforeseen = sorted(
             {event.name for event in found if event.kind == events.UNFORESEEN}
         )
@@ -118,7 +130,7 @@ class Observer:
         """Whether callers must know that it reads this record of the library's."""
         block = find(self.given.memory, name) if _is_record(name) else None
         held = () if block is None else lattice.targets_of(block.contents)
-        is_registry = name in (AT_EXIT, AT_QUICK_EXIT)
+        is_registry = name in REGISTRIES
         return is_registry or any(is_allocated(at) or kind_of(at) == GLOBAL for at in held)
 
     def result(self, exits: dict[int, Exit] | None) -> Result:
@@ -150,6 +162,9 @@ class Observer:
     def note_deeds(self, state: State) -> None:
         machine = self.machine
         machine.memory = state.memory
+        self.unreleased.update(
+            [at for at in leaks.live_blocks(machine) if self._is_fresh(state, at)]
+        )
         for name in self._written:
             block = find(state.memory, name)
             if block is not None:

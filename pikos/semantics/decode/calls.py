@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from typing import Final, final
 
 from pikos.checks import fca
@@ -11,8 +12,8 @@ from pikos.semantics.decode.conditions import Conditions
 from pikos.semantics.decode.forwarding import direct_callee
 from pikos.semantics.decode.frames import Layout
 from pikos.semantics.decode.handlers import TAKES_CAUGHT_TYPE, caught_type
-from pikos.semantics.decode.idioms.closing import mark_closed
 from pikos.semantics.decode.sources import add_unset_sources, source_of
+from pikos.semantics.decode.subscripts import room_at
 from pikos.semantics.machine import CallSite, Operation
 from pikos.semantics.operations import calls, memory, values
 from pikos.semantics.operations.splits import SplitOnNull
@@ -22,6 +23,7 @@ from pikos_frontend import ir
 _MOST_SPLITS: Final = 2  # in one block: each runs the rest of it again
 _DEEPEST_USE: Final = 8
 _ASSUMPTIONS: Final = ("llvm.assume", "__VERIFIER_assume", "__ikos_assume")
+_TAKES_STRINGS: Final = re.compile(r"^_*(?:str|stp|wcs)|printf|scanf|gets")
 _CANCELLATION: Final = ("pthread_cancel", "__pthread_register_cancel")
 
 
@@ -80,8 +82,6 @@ class CallDecoder:
             layout.node.operations.append(self._call_operation(layout, call, callee, splits))
         if callee is not None and arguments and (is_assumption or self.graph.assumes(callee)):
             self._assume(layout, call.site, arguments[0])
-        if callee is not None:
-            mark_closed(self.frames, layout, call, callee)
 
     def _split_arguments(self, layout: Layout, call: ir.Call, callee: ir.Function) -> None:
         number = self.graph.numbers.get(callee.index)
@@ -139,6 +139,9 @@ class CallDecoder:
                 callee, call.type, call_site.arguments
             )
             layout.node.weight += self.graph.weight(callee)
+            if self.program.model_of(callee) is not None:
+                is_string = _TAKES_STRINGS.search(callee.name) is not None
+                call_site.rooms = [room_at(self.forwarding, at, is_string) for at in arguments]
             if callee.name.startswith("llvm.va_start"):
                 self.reads_varargs = True
                 area = varargs_name(self.function)

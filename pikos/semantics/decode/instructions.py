@@ -4,13 +4,15 @@ from __future__ import annotations
 
 from typing import Final, final
 
-from pikos.checks.kinds import POA
+from pikos.checks.kinds import BOA, POA
 from pikos.semantics.decode.conditions import CASTS, Conditions
 from pikos.semantics.decode.frames import Layout
+from pikos.semantics.decode.idioms.saved_registers import is_variable_argument, may_read_registers
 from pikos.semantics.decode.idioms.words import Words
 from pikos.semantics.decode.sources import add_unset_sources, checked_operands, source_of
+from pikos.semantics.decode.subscripts import subscripts_of
 from pikos.semantics.machine import Operation
-from pikos.semantics.operations import floats, integers, memory, values
+from pikos.semantics.operations import extents, floats, integers, memory, values
 from pikos.semantics.operations.addresses import Displace, member_after
 from pikos_domains.memory.blocks import LARGEST_SIZE, Block
 from pikos_domains.memory.names import STACK, make_name
@@ -27,6 +29,7 @@ _SHIFTS: Final = {
 }
 _BITWISE: Final = {"and": integers.AND, "or": integers.OR, "xor": integers.XOR}
 _GUARD_PREFIX: Final = "_ZGV"
+_ZERO: Final = intervals.constant(64, 0)
 
 
 @final
@@ -42,6 +45,7 @@ class InstructionDecoder:
         self.passed: dict[tuple[int, int], int] = {}  # from `available_checks`
         self.locals: dict[int, bool] = {}  # name -> whether it may be allocated again
         self.unchecked_reads = unchecked_reads(self.flow.body, self.flow.definitions)
+        self._reads_registers = may_read_registers(self.flow.body, self.program.module.triple)
         frozen: list[ir.Operand] = []
         chosen: list[ir.Operand] = []
         for instruction in self.flow.definitions.values():
@@ -89,6 +93,8 @@ class InstructionDecoder:
             layout.node.operations.append(operation)
             if result is None or result.index not in self.unchecked_reads:
                 add_unset_sources(self.frames, layout, instruction, checked_operands(instruction))
+        if isinstance(instruction, ir.Access):
+            self._check_after(layout, instruction)
         if isinstance(instruction, ir.Load) and instruction.atomic and self.program.has_threads:
             self._pass_guard(layout, instruction)
         if result is not None and result.index in self.forwarding.reloads:
@@ -100,6 +106,38 @@ class InstructionDecoder:
             earlier = self.frames.use(layout, self.forwarding.twins[result.index])
             recall = values.Recall(instruction.site, earlier, layout.slots[result.index])
             layout.node.operations.append(recall)
+
+    def _check_after(self, layout: Layout, access: ir.Access) -> None:
+        """The relations take back the alarms of the access itself."""
+        address, operations = access.operands[0], layout.node.operations
+        for each in subscripts_of(self.forwarding, address) if self.program.enabled & BOA else []:
+            index = (
+                layout.reserve(_ZERO) if each.index is None else self.frames.use(layout, each.index)
+            )
+            operations.append(extents.CheckSubscript(access.site, index, each.constant, each.count))
+        type = None if access.result is None else access.result.type
+        if type and self._reads_registers and is_variable_argument(self.flow.definitions, address):
+            slot = self.frames.use(layout, address)
+            if type.size <= 8:
+                operations.append(
+                    extents.CheckArgumentClass(access.site, slot, type.kind == ir.FLOAT)
+                )
+
+    def _check_lengths(self, layout: Layout, site: int, count: ir.Operand) -> None:
+        """Clang extends each with zeros, whatever its sign, and multiplies them."""
+        source = self.flow.definition(count)
+        if isinstance(source, ir.Binary) and source.operator == "mul":
+            factors = [self.flow.definition(factor) for factor in source.operands]
+            for factor in factors:
+                if isinstance(factor, (ir.Convert, ir.Binary)) and factor.result is not None:
+                    self._check_lengths(layout, site, factor.result)
+        elif isinstance(source, ir.Convert) and source.operator == "zext":
+            count = source.operands[0]
+        if isinstance(count, ir.Register) and count.type.bits >= 32:
+            length = self.frames.use(layout, count)
+            layout.node.operations.append(
+                extents.CheckLength(site, length, self.origins.name(count))
+            )
 
     def _pass_guard(self, layout: Layout, load: ir.Load) -> None:
         address = load.operands[0]
@@ -256,6 +294,7 @@ class InstructionDecoder:
             conversion = floats.CONVERSIONS[operator]
             real = floats.FloatConversion(site, conversion, source, result.type, name)
             real.result = slot
+            real.is_speculated = result.index in self._speculated or result.index in self._frozen
             return real
         operation: values.Unary
         if operator == "freeze":
@@ -279,6 +318,7 @@ class InstructionDecoder:
             return memory.Reserve(allocate.site, name, block)
         self.locals[name] = not once
         self.frames.pinned.pop(allocate.result.index, None)
+        self._check_lengths(layout, allocate.site, count)
         operation = memory.AllocateOnStack(
             allocate.site,
             name,

@@ -7,6 +7,8 @@ from __future__ import annotations
 
 from typing import Final, final
 
+from pikos.checks import overlap
+from pikos.checks.kinds import OVERLAP
 from pikos.semantics.library.invocation import Invocation
 from pikos.semantics.models import ACCESS, define
 from pikos_domains import access
@@ -275,6 +277,10 @@ def _copy(call: Invocation, to: int, origin: int, width: int, to_end: bool) -> V
     target = call.buffer(to, least, most, True)
     if source is None or target is None:
         return None
+    name = call.function.name
+    if "cpy" in name:  # clang also assigns structs with it
+        sizes = least, most
+        overlap.check_apart(call.machine, target, source, sizes, sizes, name.startswith("llvm."))
     copy_bytes(call.machine, target, source, least, most, step)
     result = target if least else call.pointer(to)
     return advanced(result, least, most, step) if to_end else result
@@ -298,6 +304,10 @@ def memcpy(call: Invocation) -> Value | None:
     return _copy(call, 0, 1, 1, False)
 
 
+def _copy_wide(call: Invocation) -> Value | None:
+    return _copy(call, 0, 1, wide(call), False)
+
+
 def _is_volatile(call: Invocation) -> bool:
     flag = call.arguments[-1]
     return isinstance(flag, Interval) and flag.bits == 1 and flag.low != 0
@@ -317,10 +327,14 @@ def memset(call: Invocation) -> Value | None:
     return _fill(call, call.integer(1, 8), 2)
 
 
-define("memcpy memmove __memcpy_chk __memmove_chk", memcpy, 3, ACCESS)
-define("llvm.memcpy* llvm.memmove*", _copy_intrinsic, 3, ACCESS)
+define("memcpy __memcpy_chk", memcpy, 3, ACCESS | OVERLAP)
+define("memmove __memmove_chk", memcpy, 3, ACCESS)
+define("llvm.memcpy*", _copy_intrinsic, 3, ACCESS | OVERLAP)
+define("llvm.memmove*", _copy_intrinsic, 3, ACCESS)
 define("memset __memset_chk llvm.memset*", memset, 3, ACCESS)
-define("mempcpy __mempcpy __mempcpy_chk", lambda call: _copy(call, 0, 1, 1, True), 3, ACCESS)
+define(
+    "mempcpy __mempcpy __mempcpy_chk", lambda call: _copy(call, 0, 1, 1, True), 3, ACCESS | OVERLAP
+)
 define("bcopy", lambda call: _copy(call, 1, 0, 1, False), 3, ACCESS)
 define(
     "bzero __bzero explicit_bzero __explicit_bzero_chk",
@@ -328,13 +342,11 @@ define(
     2,
     ACCESS,
 )
+define("wmemcpy __wmemcpy_chk", _copy_wide, 3, ACCESS | OVERLAP)
+define("wmemmove __wmemmove_chk", _copy_wide, 3, ACCESS)
 define(
-    "wmemcpy wmemmove __wmemcpy_chk __wmemmove_chk",
-    lambda call: _copy(call, 0, 1, wide(call), False),
-    3,
-    ACCESS,
+    "wmempcpy __wmempcpy_chk", lambda call: _copy(call, 0, 1, wide(call), True), 3, ACCESS | OVERLAP
 )
-define("wmempcpy __wmempcpy_chk", lambda call: _copy(call, 0, 1, wide(call), True), 3, ACCESS)
 define(
     "wmemset __wmemset_chk", lambda call: _fill(call, call.integer(1, 8 * wide(call)), 2), 3, ACCESS
 )

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from pikos.pointsto.library import Library
 from pikos.semantics import models
+from pikos.semantics.library import target
 from pikos.semantics.library.specs import Parameter, Spec
 from pikos_frontend.ir import POINTER, Function
 from pikos_frontend.module import Module
@@ -14,19 +15,23 @@ def library_of(module: Module, libc: bool) -> Library:
     replaced = [
         function.index
         for function in module.functions
-        if function.defined and models.find_model(function, libc) is not None
+        if function.defined and models.find_model(module, function, libc) is not None
     ]
-    return Library(module, libc, lambda each: _declared(module, each, libc), frozenset(replaced))
+    library = Library(module, libc, lambda each: _declared(module, each, libc), frozenset(replaced))
+    for function in module.functions:
+        if not function.defined and models.is_namesake(module, function):
+            library.make_unknown(function)
+    return library
 
 
 def _declared(module: Module, function: Function, libc: bool) -> str | None:
-    model = models.find_model(function, libc)
+    model = models.find_model(module, function, libc)
     if model is None:
         return None
-    spec = getattr(model.behaviour, "__self__", None)
+    spec = model.spec
     if not isinstance(spec, Spec):
         return "return wild" if "_nondet" in function.name and not model.writes_memory else None
-    has_known_structs = module.triple.startswith("x86_64") and "linux" in module.triple
+    has_known_structs = target.has_known_structs(module)
     steps = [
         _step(position, Parameter(word), has_known_structs)
         for position, word in enumerate(spec.arguments.split())
@@ -34,13 +39,19 @@ def _declared(module: Module, function: Function, libc: bool) -> str | None:
     result = spec.result
     if result[0] == "=":
         steps.append(f"return {result[1:].removesuffix('?')}|null")
-    elif result[0] == "&" or (result == "any" and function.type.kind == POINTER):
+    elif (
+        result[0] == "&"
+        or result == "+stream"
+        or (result == "any" and function.type.kind == POINTER)
+    ):
         steps.append("return wild")
     return ";".join(steps)
 
 
 def _step(position: int, parameter: Parameter, has_known_structs: bool) -> str:
-    role, size = parameter.role, parameter.detail
+    role, size = parameter.role, parameter.detail.replace("T", "8")
+    if role in "FDA":
+        return {"F": "fclose", "D": "close", "A": "escape"}[role] + f" {position}"
     if role in "kK":
         return f"{'escape' if role == 'k' else 'share'} {position}"
     if "@" in size:  # a socket's address or option

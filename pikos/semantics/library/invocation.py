@@ -10,6 +10,7 @@ from pikos.semantics.coercion import any_value, to_integer
 from pikos.semantics.machine import RETURN, CallSite, Machine
 from pikos_domains.memory.blocks import LARGEST_SIZE
 from pikos_domains.scalar import arithmetic, intervals
+from pikos_domains.scalar.resources import MEMORY
 from pikos_domains.scalar.values import Interval, Pointer, Real, Value
 from pikos_frontend.ir import INTEGER, POINTER, Function
 
@@ -30,6 +31,9 @@ class Invocation:
         self.call_site = call_site
         self.pointer_size = machine.program.pointer_size
         self.new_block = -1  # the name of the one that it allocates, once chosen
+        self.resource = MEMORY  # what that stands for
+        self.is_owed = True  # the program must release it
+        self.skipped = 0  # the most bytes between an argument and what is written there
         self.proved = 0  # bit n: the relations put the buffer at argument n within bounds
 
     def subject(self, position: int) -> str:
@@ -84,7 +88,15 @@ class Invocation:
             machine.enabled &= ~BOA
         usable = check_access(machine, pointer, least, most, writing, self.subject(position))
         machine.enabled = enabled
+        rooms = self.call_site.rooms
+        if position < len(rooms) and 0 < rooms[position] < self.skipped + most:
+            self._report_overrun(position, least, self.skipped + most)
         return usable
+
+    def _report_overrun(self, position: int, least: int, most: int) -> None:
+        room = self.call_site.rooms[position]
+        text = "the access {is} beyond its member or row: it takes {range} bytes, of {other}"
+        self.machine.alarm(BOA, least > room, text, "", -1, (least, most, room, room))
 
     def any_result(self) -> Value:
         return any_value(self.call_site.result)

@@ -10,7 +10,7 @@ from pikos.semantics.coercion import adapt
 from pikos.semantics.detached import library_state
 from pikos.semantics.library import callbacks, concurrency
 from pikos.semantics.library.alternatives import Held, call_pointer, fitted
-from pikos.semantics.library.libc.exit_handlers import AT_EXIT, AT_QUICK_EXIT
+from pikos.semantics.library.libc.exit_handlers import REGISTRIES
 from pikos.semantics.machine import THROW, Machine
 from pikos.semantics.threads import events, locks
 from pikos.semantics.threads.events import as_payload, record
@@ -115,7 +115,7 @@ def _publish_everything(
 ) -> None:
     program = machine.program
     reached = library_state(program) + storage.common_blocks()
-    for registry in (AT_EXIT, AT_QUICK_EXIT):
+    for registry in REGISTRIES:
         reached += listed(machine, registry)
     for variable in program.module.globals:
         name = program.name_of(variable)

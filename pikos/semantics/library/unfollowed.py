@@ -9,6 +9,7 @@ from functools import partial
 
 from pikos.semantics.coercion import any_value
 from pikos.semantics.library.callbacks import may_leave_abruptly, run_unknown_code
+from pikos.semantics.library.handles import may_close_escaped
 from pikos.semantics.machine import CallSite, Machine
 from pikos.semantics.program import Program
 from pikos_domains.escape import (
@@ -58,6 +59,8 @@ def call_unfollowed(
                     if pre_analysis.may_free(call_facts, name):
                         _maybe_free(machine, name)
         may_leave_abruptly(machine, call_site.may_unwind)
+    for resource in program.closes:
+        may_close_escaped(machine, resource)
     if function.never_returns or (call_facts is not None and not call_facts.returns):
         return None
     if pre_analysis is None or call_facts is None:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from typing import Final, final
 
+from pikos.checks import fconv
 from pikos.semantics.machine import Machine, Operation
 from pikos_domains.scalar import reals
 from pikos_domains.scalar.values import Value
@@ -54,6 +55,7 @@ class FloatConversion(Operation):
         self.operator = operator
         self.source = source
         self.type = type
+        self.is_speculated = False  # as in `integers`
         self.name = name
         self.result = 0
 
@@ -69,7 +71,11 @@ class FloatConversion(Operation):
             number = machine.integer(value, self.name)
             result = reals.from_integer(number, operator == 2, self.type.size)
         else:
-            result = reals.to_integer(machine.real(value, self.name), self.type.bits, operator == 4)
+            real = machine.real(value, self.name)
+            machine.tentative = self.is_speculated
+            fconv.check_fits(machine, real, self.type.bits, operator == 4, self.name)
+            machine.tentative = False
+            result = reals.to_integer(real, self.type.bits, operator == 4)
         machine.registers[self.result] = result
         return True
 

@@ -14,6 +14,7 @@ from pikos.semantics.terms import SIGN_EXTEND, cast
 from pikos_domains.memory import lattice
 from pikos_domains.scalar import arithmetic, bitwise, intervals, pointers
 from pikos_domains.scalar.arithmetic import ADD, DIVIDE, MULTIPLY, SHIFT_LEFT, SUBTRACT
+from pikos_domains.scalar.resources import may_be_descriptor
 from pikos_domains.scalar.values import Interval, Pointer, Undefined, Value
 
 AND: Final = 0
@@ -107,6 +108,8 @@ class Arithmetic(Binary):
 
     def _on_addresses(self, machine: Machine, first: Value, second: Value) -> Value | None:
         if first.undefined or second.undefined or self.operator == MULTIPLY:
+            return None
+        if isinstance(first, Pointer) and may_be_descriptor(first):
             return None
         if isinstance(first, Pointer) and isinstance(second, Pointer):
             if self.operator != SUBTRACT or set(first.targets).isdisjoint(second.targets):
@@ -216,7 +219,8 @@ class Bitwise(Binary):
         first = registers[self.left]
         second = registers[self.right]
         if isinstance(first, Pointer) and self.operator == AND and isinstance(second, Interval):
-            aligned = mask_pointer(machine, first, second.low) if second.stride == 0 else None
+            is_address = second.stride == 0 and not may_be_descriptor(first)
+            aligned = mask_pointer(machine, first, second.low) if is_address else None
             if aligned is not None and not first.undefined and not second.undefined:
                 registers[self.result] = aligned
                 return True

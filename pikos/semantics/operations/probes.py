@@ -18,6 +18,7 @@ from pikos_domains.numeric.linear import Linear, variable
 from pikos_domains.relations import ranges, variables
 from pikos_domains.relations.ground import has_cell
 from pikos_domains.scalar import intervals, pointers
+from pikos_domains.scalar.resources import is_descriptor
 from pikos_domains.scalar.values import Interval, Pointer, Value
 from pikos_frontend.debug import variable_parts
 from pikos_frontend.debug.probes import Probe, Variable
@@ -78,6 +79,8 @@ def _view_of(value: Value, part: Part) -> int:
 
 def _in_register(machine: Machine, slot: int, part: Part) -> object:
     value = machine.registers[slot]
+    if isinstance(value, Pointer) and is_descriptor(value):
+        return _seen(machine, value)
     if part.offset + part.size * part.count > value.size or part.count == 0:
         return _NOT_SEEN
     if part.size != value.size:
@@ -117,6 +120,8 @@ def _in_memory(machine: Machine, base: Pointer, part: Part) -> object:
 
 
 def _seen(machine: Machine, value: Value, form: Linear | None = None) -> object:
+    if isinstance(value, Pointer) and is_descriptor(value):
+        value = lattice.as_integer(value, 8 * value.size)
     forms = [] if form is None else [_tracked(machine, form)]
     sizes = _size_forms(machine, value) if isinstance(value, Pointer) else []
     return pack(value), forms, sizes, _targets(machine, value)

@@ -13,6 +13,7 @@ from pikos_domains.relations.variables import NO_NAME, OFFSET, SIGNED, UNSIGNED
 from pikos_domains.scalar.comparisons import EQ, NE, SGE, SGT, SLT, UGE, UGT, ULT, assume
 from pikos_domains.scalar.intervals import FALSE, TRUE
 from pikos_domains.scalar.progressions import gcd
+from pikos_domains.scalar.resources import may_be_descriptor
 from pikos_domains.scalar.values import Interval, Pointer
 
 _GREATER: Final = (SGT, SGE, UGT, UGE)
@@ -40,7 +41,7 @@ def _view(machine: Machine, predicate: int, left: int, right: int, same_origin: 
     first, second = machine.registers[left], machine.registers[right]
     if isinstance(first, Pointer):
         is_one = isinstance(second, Pointer) and in_one_object(machine, first, second, same_origin)
-        return OFFSET if is_one else -1
+        return OFFSET if is_one and not may_be_descriptor(first) else -1
     if predicate not in (EQ, NE):
         return SIGNED if predicate < ULT else UNSIGNED
     for slot in (left, right):

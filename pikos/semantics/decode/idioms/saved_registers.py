@@ -26,6 +26,12 @@ def may_read_registers(body: ir.Body, triple: str) -> bool:
     return False
 
 
+def is_variable_argument(definitions: dict[int, ir.Instruction], address: ir.Operand) -> bool:
+    """Whether it may be where the two halves meet."""
+    source = definitions.get(address.index) if isinstance(address, ir.Register) else None
+    return isinstance(source, ir.Phi) and len(source.operands) == 2
+
+
 def _is_aapcs(triple: str) -> bool:
     return triple.startswith(("aarch64", "arm64"))
 

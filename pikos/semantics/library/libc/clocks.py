@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import Final
 
 from pikos.semantics import models
-from pikos.semantics.library import cells
+from pikos.semantics.library import cells, target
 from pikos.semantics.library.buffers import forget_bytes
 from pikos.semantics.library.invocation import Invocation
 from pikos_domains import access
@@ -20,18 +20,22 @@ _TIME_ZONE_SIZE: Final = 8
 
 
 def _up_to(call: Invocation, last: int) -> Interval:
-    """A `long`."""
-    if call.pointer_size == 8 and "linux" in call.machine.program.module.triple:
+    """Of the size of a `time_t`."""
+    module = call.machine.program.module
+    if call.pointer_size == 8 and target.is_linux(module):
         return intervals.between(64, 0, last)
-    return intervals.top(8 * call.pointer_size)
+    return intervals.top(8 * target.time_sizes(module)[0])
 
 
 def _fill(call: Invocation, position: int, fields: list[Interval]) -> None:
     """A call that fails leaves them as they were, but they count as initialised."""
-    machine, size = call.machine, call.pointer_size
+    machine = call.machine
+    size, most = target.time_sizes(machine.program.module)
     record = cells.optional_buffer(call, position, len(fields) * size, True)
     if record is None:
         return
+    if most > size:
+        forget_bytes(machine, record, len(fields) * most)
     certain = not pointers.may_be_null(call.pointer(position))
     for index, field in enumerate(fields):
         place = cells.field(record, index * size)
@@ -43,7 +47,7 @@ def _fill(call: Invocation, position: int, fields: list[Interval]) -> None:
 def _time(call: Invocation) -> Value:
     now = _up_to(call, _LAST_SECOND)
     _fill(call, 0, [now])
-    return now
+    return now if now.size == call.call_site.result.size else call.any_result()
 
 
 def _gettimeofday(call: Invocation) -> Value:

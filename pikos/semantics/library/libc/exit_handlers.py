@@ -37,6 +37,8 @@ def _registry(module: Module) -> Block:
 
 AT_EXIT: Final = models.define_block(48, "the exit handlers", _registry)
 AT_QUICK_EXIT: Final = models.define_block(49, "the quick-exit handlers", _registry)
+AT_THREAD_EXIT: Final = models.define_block(82, "the thread's destructors", _registry)
+REGISTRIES: Final = (AT_EXIT, AT_QUICK_EXIT, AT_THREAD_EXIT)
 
 
 def may_hold_wild_handler(registry: Block, pointer_size: int) -> bool:
@@ -137,22 +139,26 @@ def _run_registered(machine: Machine, registry: Pointer) -> bool:
     return True
 
 
-def run_exit_handlers(machine: Machine, name: int = AT_EXIT) -> None:
-    """What `exit` does. The machine's state is meaningless afterwards."""
+def run_exit_handlers(machine: Machine, name: int = AT_EXIT) -> bool:
+    """What `exit` does. False if one of them never returns."""
     registry = cells.start_of(machine, name)
     running = cells.read_integer(machine, registry, _RUNNING, 8)
     if running.high != 0:
         jumps.jump(machine, _NO_SETJMP, _NO_SETJMP)
     if not intervals.contains(running, 0):
-        return
+        return False
     cells.write(machine, registry, _RUNNING, intervals.constant(64, 1))
-    if not _run_registered(machine, registry) or name != AT_EXIT:
-        return
+    if name != AT_EXIT:
+        return _run_registered(machine, registry)
+    if not _run_registered(machine, cells.start_of(machine, AT_THREAD_EXIT)):
+        return False
+    if not _run_registered(machine, registry):
+        return False
     for destructor in machine.program.module.destructors:
         first = len(machine.outcomes)
         if _as_return(machine, callbacks.call_back(machine, destructor, []), first) is None:
-            return
-    _run_registered(machine, registry)
+            return False
+    return _run_registered(machine, registry)
 
 
 def _at_exit(call: Invocation) -> Value | None:
@@ -171,12 +177,17 @@ def _destroy_at_exit(call: Invocation) -> Value | None:
     return _register(call, AT_EXIT, [call.pointer(1)])
 
 
+def _destroy_with_thread(call: Invocation) -> Value | None:
+    return _register(call, AT_THREAD_EXIT, [call.pointer(1)])
+
+
 models.define("atexit", _at_exit, 1, writes_memory=False)
 models.define("at_quick_exit __cxa_at_quick_exit", _at_quick_exit, 1, writes_memory=False)
 models.define("on_exit", _on_exit, 2, writes_memory=False)
+models.define("__cxa_atexit", _destroy_at_exit, 2, writes_memory=False)
 models.define(
-    "__cxa_atexit __cxa_thread_atexit __cxa_thread_atexit_impl _tlv_atexit",
-    _destroy_at_exit,
+    "__cxa_thread_atexit __cxa_thread_atexit_impl _tlv_atexit",
+    _destroy_with_thread,
     2,
     writes_memory=False,
 )

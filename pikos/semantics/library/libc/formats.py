@@ -6,12 +6,13 @@ from typing import Final, final
 
 from pikos.checks.kinds import BOA, SOUND
 from pikos.semantics import storage
-from pikos.semantics.library import varargs
+from pikos.semantics.library import target, varargs
 from pikos.semantics.library.invocation import Invocation
 from pikos.semantics.library.text import Text, constant_at
 from pikos.semantics.machine import CallSite, Machine
 from pikos_domains.scalar.values import Value
 from pikos_frontend.ir import FLOAT, INTEGER, POINTER, Type
+from pikos_frontend.module import Module
 
 ABSENT: Final = -1
 FROM_ARGUMENT: Final = -2  # a `*`
@@ -30,13 +31,18 @@ class Directive:
         self.modifier = ""
         self.conversion = ""
 
-    def integer_size(self, pointer_size: int) -> int:
+    def integer_size(self, module: Module) -> int:
         modifier = self.modifier.replace("m", "")
-        if modifier in ("l", "z", "Z", "t"):
-            return pointer_size
+        if modifier in ("z", "Z", "t"):
+            return module.pointer_size
+        if modifier == "l":
+            return target.long_size(module)
         if modifier in ("h", "hh"):
             return 2 // len(modifier)
-        return 8 if modifier else 4
+        return 8 if modifier else target.int_size(module)
+
+    def is_long_double(self) -> bool:
+        return self.modifier in ("L", "ll", "q")
 
     def is_wide(self) -> bool:
         return "l" in self.modifier or self.conversion in "SC"
@@ -115,8 +121,9 @@ def formats_of(machine: Machine, source: Text, scanning: bool) -> list[Format]:
     return formats
 
 
-def argument_types(format: Format, scanning: bool, pointer_size: int) -> list[Type]:
-    address = Type(POINTER, 8 * pointer_size, pointer_size)
+def argument_types(format: Format, scanning: bool, module: Module) -> list[Type]:
+    address = Type(POINTER, 8 * module.pointer_size, module.pointer_size)
+    word = target.int_size(module)
     if scanning:
         return [address for directive in format.directives if "*" not in directive.flags]
     types: list[Type] = []
@@ -124,14 +131,14 @@ def argument_types(format: Format, scanning: bool, pointer_size: int) -> list[Ty
         conversion = directive.conversion
         for bound in (directive.width, directive.precision):
             if bound == FROM_ARGUMENT:
-                types.append(Type(INTEGER, 32, 4))
+                types.append(Type(INTEGER, 8 * word, word))
         if conversion in "sSpn":
             types.append(address)
         elif conversion in REALS:
-            size = 16 if directive.modifier == "L" else 8
+            size = 16 if directive.is_long_double() else target.double_size(module)
             types.append(Type(FLOAT, 8 * size, size))
         elif conversion != "m":
-            size = max(directive.integer_size(pointer_size), 4) if conversion in INTEGERS else 4
+            size = max(directive.integer_size(module), word) if conversion in INTEGERS else word
             types.append(Type(INTEGER, 8 * size, size))
     return types
 
@@ -150,6 +157,7 @@ def converted(call: Invocation, first: int, types: list[Type], listed: bool) -> 
             machine.alarm(BOA, True, text, "", -1, (len(types), len(types), count, count))
             return None
         call_site.subjects = call.call_site.subjects[first:]
+        call_site.rooms = call.call_site.rooms[first:]
         call_site.slots = call.call_site.slots[first:]
         return Invocation(machine, call.function, call.arguments[first:], call_site)
     if types and not _passes_lists_by_address(call):

@@ -7,6 +7,7 @@ from typing import Final
 from pikos.checks import dfa, sound
 from pikos.checks.kinds import DFA, RACE
 from pikos.semantics.coercion import NO_VALUE
+from pikos.semantics.library import leaks
 from pikos.semantics.library.buffers import forget_bytes
 from pikos.semantics.library.invocation import Invocation
 from pikos.semantics.machine import Machine
@@ -19,9 +20,10 @@ from pikos_domains.escape import escape
 from pikos_domains.memory import lattice
 from pikos_domains.memory.blocks import FREED, LARGEST_SIZE, SHARED, Block, join_blocks
 from pikos_domains.memory.contents import ANYTHING, ZEROS, as_aggregate, copy, write
-from pikos_domains.memory.names import CONTEXT_LIMIT, HEAP, kind_of, make_name
+from pikos_domains.memory.names import CONTEXT_LIMIT, HEAP, context_of, kind_of, make_name
 from pikos_domains.relations.variables import UNSIGNED
 from pikos_domains.scalar import intervals, pointers
+from pikos_domains.scalar.resources import LENT, RESOURCE_SHIFT
 from pikos_domains.scalar.values import Aggregate, Interval, Pointer, Value
 
 _PAGE: Final = 4096
@@ -53,7 +55,12 @@ def _name_in(call: Invocation, context: int) -> int:
     family = _family(call)
     if family != dfa.ANY_FAMILY:
         context = (context * dfa.FAMILIES + family) % CONTEXT_LIMIT
-    return make_name(HEAP, call.machine.site, context)
+    return make_name(HEAP, call.machine.site, context) | call.resource << RESOURCE_SHIFT
+
+
+def rename_next_block(call: Invocation) -> None:
+    """For a call that makes several."""
+    call.new_block = _name_in(call, (context_of(call.new_block) * 31 + 1) % CONTEXT_LIMIT)
 
 
 def _make_room(call: Invocation, carried: Value) -> Value:
@@ -62,6 +69,8 @@ def _make_room(call: Invocation, carried: Value) -> Value:
     name = _name(call)
     if machine.block(name) is None:
         return carried
+    if call.is_owed:
+        leaks.before_allocation(machine, name)
     count = len(machine.registers)
     machine.registers = [*machine.registers, *call.arguments, carried]
     lifetimes.make_room(machine, name)
@@ -78,6 +87,8 @@ def place_block(call: Invocation, block: Block) -> Pointer:
     block.contents = held
     name = _name(call)
     lifetimes.allocate(call.machine, name, block)
+    if call.is_owed:
+        leaks.after_allocation(call.machine, name)
     return pointers.to_block(call.pointer_size, name)
 
 
@@ -87,12 +98,17 @@ def allocate_block(
     return place_block(call, Block(contents, least, most, alignment))
 
 
+def fail(call: Invocation, result: Value) -> None:
+    """An outcome without a block. Outcomes that will be joined both demote, to agree on names."""
+    if not call.machine.program.keeps_paths:
+        _make_room(call, NO_VALUE)
+    call.may_return(result)
+
+
 def may_fail(call: Invocation, result: Value) -> None:
-    """The allocation may fail. Outcomes that will be joined both demote, to agree on names."""
+    """For want of memory."""
     if not call.machine.program.options.malloc_never_fails:
-        if not call.machine.program.keeps_paths:
-            _make_room(call, NO_VALUE)
-        call.may_return(result)
+        fail(call, result)
 
 
 def release(call: Invocation, position: int) -> None:
@@ -225,7 +241,7 @@ def _reallocate(call: Invocation, least: int, most: int) -> Value:
     block.contents = as_aggregate(machine.registers.pop())
     if least == 0 and not pointers.is_null(old):  # glibc then frees the block and returns null
         freed = machine.snapshot()
-        may_fail(call, null)
+        fail(call, null)
         machine.restore(freed)
     moved = place_block(call, block)
     pending.settle()
@@ -266,8 +282,8 @@ def mmap(call: Invocation) -> Value:
         forget_bytes(call.machine, fixed, most)
         call.may_return(fixed)
     failed = pointers.from_number(intervals.constant(8 * call.pointer_size, -1))
-    _make_room(call, NO_VALUE)
-    call.may_return(failed)  # not only for want of memory
+    call.resource = LENT
+    fail(call, failed)
     mapping = allocate_block(call, max(least, 1), max(most, 1), ANYTHING, _PAGE)
     if _may_have(flags, _MAP_SHARED):
         escape(call.machine, mapping, SHARED)

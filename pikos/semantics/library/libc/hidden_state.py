@@ -15,6 +15,7 @@ from pikos_domains.scalar import pointers
 _RESULTS: Final = {
     "tm": "localtime gmtime ctime",
     "date": "ctime asctime",
+    "long date": "ctime asctime",
     "passwd": "getpwnam getpwuid getpwent",
     "group": "getgrnam getgrgid getgrent",
     "host4": "gethostbyname",

@@ -8,6 +8,7 @@ from pikos.checks import uva
 from pikos.checks.kinds import UVA
 from pikos.semantics import models
 from pikos.semantics.coercion import NO_VALUE, to_integer
+from pikos.semantics.library import target
 from pikos.semantics.library.invocation import Invocation
 from pikos.semantics.library.libc import signals
 from pikos.semantics.machine import LONG_JUMP, Machine
@@ -17,14 +18,25 @@ from pikos_domains.scalar import intervals
 from pikos_domains.scalar.values import Interval, Value
 
 _SITE_SIZE: Final = 8
+_REGISTERS_SIZE: Final = 68
+_BUFFER_SIZE: Final = 200
 
 
 def jump(machine: Machine, site: Interval, value: Interval) -> None:
     machine.leave(LONG_JUMP, contents.from_fields(16, [0, _SITE_SIZE], [site, value], NO_VALUE))
 
 
+def _saved_size(call: Invocation) -> int:
+    """The clean-up handlers of threads have a short buffer, without room for the signal mask."""
+    name = call.function.name
+    if name.startswith("llvm.") or not target.is_reference(call.machine.program.module):
+        return _SITE_SIZE
+    has_mask = name == "setjmp" or (len(call.arguments) > 1 and call.integer(1).high != 0)
+    return _BUFFER_SIZE if has_mask else _REGISTERS_SIZE
+
+
 def _set_jump(call: Invocation) -> Value | None:
-    buffer = call.buffer(0, _SITE_SIZE, _SITE_SIZE, True)
+    buffer = call.buffer(0, _SITE_SIZE, _saved_size(call), True)
     if buffer is None:
         return None
     machine = call.machine

@@ -5,10 +5,11 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import Final, final
 
-from pikos.checks import uva
+from pikos.checks import overlap, uva
+from pikos.checks.kinds import HANDLE, OVERLAP
 from pikos.semantics import models, storage
 from pikos.semantics.coercion import NO_VALUE
-from pikos.semantics.library import text
+from pikos.semantics.library import handles, text
 from pikos.semantics.library.buffers import NO_BYTES, wide
 from pikos.semantics.library.invocation import Invocation
 from pikos.semantics.library.libc import formats, heap
@@ -16,11 +17,12 @@ from pikos.semantics.library.libc.formats import ABSENT, FROM_ARGUMENT, Directiv
 from pikos.semantics.library.libc.strings import new_string
 from pikos.semantics.storage import INT_MAX
 from pikos_domains import access
-from pikos_domains.memory import contents, lattice
+from pikos_domains.memory import contents
 from pikos_domains.numeric.linear import Linear
 from pikos_domains.scalar import intervals, pointers
 from pikos_domains.scalar.pieces import ANY_BYTE
-from pikos_domains.scalar.values import Aggregate, Real, Value
+from pikos_domains.scalar.resources import is_descriptor
+from pikos_domains.scalar.values import Aggregate, Pointer, Real, Value
 
 _LONGEST_CHARACTER: Final = 6  # in a multibyte encoding
 _LONGEST_MESSAGE: Final = 1023
@@ -35,6 +37,7 @@ class Output:
         self.longest = longest
         self.may_hold_zero = False  # from a `%c`
         self.may_fail = False
+        self.sources: list[tuple[Pointer, int]] = []  # its strings, and their most bytes
         self.bound: Linear | None = None  # of the length, with relations
 
     def start(self, count: int, width: int) -> Aggregate:
@@ -62,9 +65,10 @@ def _integer_length(
     call: Invocation, position: int, directive: Directive, precision: tuple[int, int]
 ) -> tuple[int, int]:
     conversion = directive.conversion
-    bits = 8 * directive.integer_size(call.pointer_size)
+    bits = 8 * directive.integer_size(call.machine.program.module)
     given = call.arguments[position]
-    if lattice.targets_of(given) or 8 * given.size < bits:
+    is_address = isinstance(given, Pointer) and bool(given.targets) and not is_descriptor(given)
+    if is_address or 8 * given.size < bits:
         uva.check_initialised(call.machine, given, call.subject(position))
         if 8 * given.size < bits:
             uva.report_short_argument(call.machine, call.subject(position))
@@ -95,7 +99,7 @@ def _real_length(call: Invocation, position: int, directive: Directive, precisio
         return max(precision, 28) + 12
     if directive.conversion not in "fF":
         return precision + 9  # a sign, a digit, a point and the exponent
-    digits = _MOST_LONG_DIGITS if directive.modifier == "L" else _MOST_DIGITS
+    digits = _MOST_LONG_DIGITS if directive.is_long_double() else _MOST_DIGITS
     if isinstance(value, Real) and value.size == 8:
         largest = max(abs(value.low), abs(value.high))
         if largest < 1e18:
@@ -104,9 +108,11 @@ def _real_length(call: Invocation, position: int, directive: Directive, precisio
 
 
 def _string_length(
-    call: Invocation, position: int, width: int, limit: int
+    call: Invocation, position: int, width: int, limit: int, output: Output
 ) -> tuple[int, int, Linear | None]:
     source = text.read_string(call, position, width, limit)
+    if source is not None:
+        output.sources.append((source.pointer, (source.longest + 1) * width))
     if source is not None and not pointers.may_be_null(call.pointer(position)):
         return source.shortest, source.longest, text.length_of(source)[0]
     return 0, max(len("(null)"), 0 if source is None else source.longest), None  # glibc goes on
@@ -136,7 +142,7 @@ def _convert(call: Invocation, position: int, directive: Directive, output: Outp
     elif conversion in "sS":
         width = wide(call) if directive.is_wide() else 1
         shortest, longest, length = _string_length(
-            call, position, width, text.NO_LIMIT if low < 0 else high
+            call, position, width, text.NO_LIMIT if low < 0 else high, output
         )
         if directive.precision != ABSENT:
             shortest = min(shortest, max(low, 0))
@@ -150,7 +156,7 @@ def _convert(call: Invocation, position: int, directive: Directive, output: Outp
         position -= 1
     else:
         shortest = longest = narrowest = 0
-        size = directive.integer_size(call.pointer_size)
+        size = directive.integer_size(call.machine.program.module)
         target = call.buffer(position, size, size, True)
         if target is not None:
             count = intervals.between(8 * size, output.shortest, output.longest)
@@ -171,7 +177,7 @@ def _convert(call: Invocation, position: int, directive: Directive, output: Outp
 
 
 def _output_of(call: Invocation, format: Format, first: int, listed: bool) -> Output | None:
-    types = formats.argument_types(format, False, call.pointer_size)
+    types = formats.argument_types(format, False, call.machine.program.module)
     arguments = formats.converted(call, first, types, listed)
     if arguments is None:
         return None
@@ -203,6 +209,7 @@ def render(call: Invocation, position: int, listed: bool, width: int = 1) -> Out
             total.longest = max(total.longest, output.longest)
             total.may_hold_zero |= output.may_hold_zero
             total.may_fail |= output.may_fail
+            total.sources += output.sources
             total.bound = output.bound if len(candidates) == 1 and width == 1 else None
     machine.tentative = tentative
     if listed:
@@ -224,7 +231,7 @@ def printf(call: Invocation, position: int, listed: bool, width: int) -> Value |
 
 
 def fprintf(call: Invocation, position: int, listed: bool, width: int) -> Value | None:
-    return None if call.buffer(0, 1, 1, False) is None else printf(call, position, listed, width)
+    return None if handles.use_stream(call, 0) is None else printf(call, position, listed, width)
 
 
 def warn(call: Invocation, position: int, listed: bool, width: int) -> Value | None:
@@ -233,11 +240,17 @@ def warn(call: Invocation, position: int, listed: bool, width: int) -> Value | N
     return printf(call, position, listed, width)
 
 
+def _check_apart(call: Invocation, output: Output, most: int) -> None:
+    for source, size in output.sources:
+        overlap.check_apart(call.machine, call.pointer(0), source, (0, most), (0, size))
+
+
 def sprintf(call: Invocation, position: int, listed: bool, width: int) -> Value | None:
     output = render(call, position, listed, width)
     if output is None:
         return None
     start = output.start(0 if output.may_fail else output.shortest, width)
+    _check_apart(call, output, (output.longest + 1) * width)
     span = text.span_into(call, 0, output.bound, False)
     target = text.write_string(call, 0, call.pointer(0), start, output.longest, width, span)
     return None if target is None else output.length()
@@ -254,6 +267,7 @@ def snprintf(call: Invocation, position: int, listed: bool, width: int) -> Value
         call.may_return(output.length())
     start = output.start(0 if output.may_fail else min(output.shortest, max(least - 1, 0)), width)
     longest = min(output.longest, most - 1)
+    _check_apart(call, output, (longest + 1) * width)
     target = text.write_string(call, 0, call.pointer(0), start, longest, width)
     return None if target is None else output.length()
 
@@ -276,7 +290,8 @@ def _define(printer: Printer, position: int, names: str, listed: bool, is_wide: 
         names,
         lambda call: printer(call, position, listed, wide(call) if is_wide else 1),
         position + (2 if listed else 1),
-        models.ACCESS,
+        models.ACCESS
+        | (HANDLE if printer is fprintf else OVERLAP if printer in (sprintf, snprintf) else 0),
         allocates=printer is asprintf,
     )
 

@@ -6,23 +6,49 @@ from typing import Final
 
 from pikos.checks.kinds import BOA
 from pikos.semantics import models
-from pikos.semantics.library import cells, text
+from pikos.semantics.library import cells, leaks, text
 from pikos.semantics.library.invocation import Invocation
-from pikos.semantics.library.libc import printing
+from pikos.semantics.library.libc import jumps, printing
 from pikos.semantics.library.libc.arguments import ARGV as ARGV
 from pikos.semantics.library.libc.arguments import main_arguments as main_arguments
 from pikos.semantics.library.libc.arguments import refine_argc as refine_argc
 from pikos.semantics.library.libc.exit_handlers import AT_QUICK_EXIT
 from pikos.semantics.library.libc.exit_handlers import run_exit_handlers as run_exit_handlers
 from pikos_domains import access
+from pikos_domains.memory import contents
+from pikos_domains.memory.blocks import Block
 from pikos_domains.scalar import intervals, pointers
-from pikos_domains.scalar.values import Pointer, Value
+from pikos_domains.scalar.values import Interval, Pointer, Value
 
 _LONGEST_VECTOR: Final = 64
+_LAST_PROCESS: Final = 2**31 - 1
+# In a child of `vfork` it holds the site of that call.
+_BORROWING: Final = models.define_block(
+    81, "the parent", lambda module: Block(contents.ZEROS, 8, 8, 8)
+)
+
+
+def _resume_parent(call: Invocation) -> None:
+    """When the child of `vfork` ends or executes, its parent goes on with the child's memory."""
+    machine = call.machine
+    if "vfork" not in machine.program.module.by_name:
+        return
+    cell = cells.start_of(machine, _BORROWING)
+    site = intervals.exclude(cells.read_integer(machine, cell, 0, 8), 0)
+    if site is not None:
+        present = machine.snapshot()
+        cells.write(machine, cell, 0, intervals.constant(64, 0))
+        jumps.jump(machine, site, intervals.between(64, 1, _LAST_PROCESS))
+        machine.restore(present)
 
 
 def _exit(call: Invocation) -> Value | None:
-    run_exit_handlers(call.machine)
+    """A run that fails need not release what it holds."""
+    _resume_parent(call)
+    status = call.arguments[0] if call.arguments else None
+    is_failure = isinstance(status, Interval) and not intervals.contains(status, 0)
+    if run_exit_handlers(call.machine) and not is_failure:
+        leaks.check_at_end(call.machine)
     return None
 
 
@@ -32,6 +58,7 @@ def _quick_exit(call: Invocation) -> Value | None:
 
 
 def _stop(call: Invocation) -> Value | None:
+    _resume_parent(call)
     return None
 
 
@@ -59,7 +86,17 @@ def _report_error(call: Invocation) -> Value | None:
 
 def _fork(call: Invocation) -> Value | None:
     """The child goes on from the same state as the parent."""
-    return call.result_between(-1, 2**31 - 1)
+    return call.result_between(-1, _LAST_PROCESS)
+
+
+def _vfork(call: Invocation) -> Value | None:
+    machine = call.machine
+    call.may_return(call.result_between(-1, -1))
+    call.may_return(call.result_between(1, _LAST_PROCESS))  # a signal has ended the child at once
+    cells.write(
+        machine, cells.start_of(machine, _BORROWING), 0, intervals.constant(64, machine.site)
+    )
+    return call.result_between(0, 0)
 
 
 def _execute(call: Invocation) -> Value | None:
@@ -73,6 +110,7 @@ def _execute(call: Invocation) -> Value | None:
         _check_list(call)
     if name.endswith("e"):
         _check_vector(call, len(call.arguments) - 1)
+    _resume_parent(call)
     return call.result_between(-1, -1)
 
 
@@ -105,7 +143,8 @@ def _goes_on_after(call: Invocation, entry: Pointer) -> bool:
 models.define("err errx verr verrx", _exit_with_message, 2, models.ACCESS)
 models.define("error", _report_error, 3, models.ACCESS)
 models.define("error_at_line", _report_error, 5, models.ACCESS)
-models.define("fork vfork _Fork", _fork, 0, writes_memory=False)
+models.define("fork _Fork", _fork, 0, writes_memory=False)
+models.define("vfork", _vfork, 0)
 models.define("execl execlp execle execv execvp execve execvpe", _execute, 2, models.ACCESS)
 models.define("exit", _exit, 0)
 models.define("quick_exit", _quick_exit, 0)

@@ -3,16 +3,19 @@
 from __future__ import annotations
 
 from pikos.checks.access import check_access
+from pikos.checks.kinds import HANDLE
 from pikos.semantics import models
-from pikos.semantics.library import callbacks, text
+from pikos.semantics.library import callbacks, handles, text
 from pikos.semantics.library.buffers import NO_BYTES, forget_bytes, wide
 from pikos.semantics.library.invocation import Invocation
-from pikos.semantics.library.libc import formats
+from pikos.semantics.library.libc import formats, heap
 from pikos.semantics.library.libc.formats import Directive, Format
 from pikos.semantics.library.libc.strings import new_string
+from pikos.semantics.library.target import double_size
 from pikos.semantics.storage import INT_MAX
 from pikos_domains import access
 from pikos_domains.memory import lattice
+from pikos_domains.memory.contents import ANYTHING
 from pikos_domains.scalar import intervals, pointers
 from pikos_domains.scalar.values import Pointer, Undefined, Value
 
@@ -31,8 +34,12 @@ def _scalar_size(call: Invocation, directive: Directive) -> int:
     if directive.conversion == "p":
         return call.pointer_size
     if directive.conversion not in formats.REALS:
-        return directive.integer_size(call.pointer_size)
-    return 8 if directive.modifier == "l" else 10 if directive.modifier else 4
+        return directive.integer_size(call.machine.program.module)
+    if directive.is_long_double():
+        return (
+            16 if call.pointer_size == 8 and "x86" not in call.machine.program.module.triple else 10
+        )
+    return double_size(call.machine.program.module) if directive.modifier else 4
 
 
 def _convert(call: Invocation, position: int, directive: Directive, available: int) -> None:
@@ -51,7 +58,10 @@ def _convert(call: Invocation, position: int, directive: Directive, available: i
     count = min(directive.width, available) if directive.width > 0 else available
     if "m" in directive.modifier:
         if call.buffer(position, call.pointer_size, call.pointer_size, True) is not None:
-            result = new_string(call, NO_BYTES, count, width)
+            if conversion in "cC":
+                result = heap.allocate_block(call, width, max(directive.width, 1) * width, ANYTHING)
+            else:
+                result = new_string(call, NO_BYTES, count, width)
             _store_or_keep(call, call.pointer(position), result)
     elif conversion in "cC":
         size = max(directive.width, 1) * width
@@ -66,7 +76,7 @@ def _convert(call: Invocation, position: int, directive: Directive, available: i
 
 def _scan_format(call: Invocation, format: Format, first: int, listed: bool, available: int) -> int:
     """The number of conversions, or -1 if their arguments cannot be found."""
-    types = formats.argument_types(format, True, call.pointer_size)
+    types = formats.argument_types(format, True, call.machine.program.module)
     targets = formats.converted(call, first, types, listed)
     if targets is None:
         return -1
@@ -102,7 +112,7 @@ def _scan(call: Invocation, position: int, listed: bool, width: int, source: str
             return None
         if width == 1:
             available = input.longest
-    elif source == "f" and call.buffer(0, 1, 1, False) is None:
+    elif source == "f" and handles.use_stream(call, 0) is None:
         return None
     given = text.read_string(call, position, width)
     if given is None:
@@ -126,7 +136,7 @@ def _define(source: str, listed: bool, is_wide: bool) -> None:
         f"{'v' if listed else ''}{source}{'w' if is_wide else ''}scanf",
         lambda call: _scan(call, position, listed, wide(call) if is_wide else 1, source),
         position + (2 if listed else 1),
-        models.ACCESS,
+        models.ACCESS | (HANDLE if source == "f" else 0),
     )
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from pikos.checks import overlap, uva
 from pikos.checks.access import check_access
 from pikos.semantics import models, storage
 from pikos.semantics.library import text
@@ -81,6 +82,8 @@ def rawmemchr(call: Invocation, width: int) -> Value | None:
 def _find_in_memory(call: Invocation, width: int, count: int) -> Value | None:
     least, most = call.size(count)
     start = call.buffer(0, min(least, 1) * width, most * width, False)
+    if start is not None:
+        uva.check_buffer(call.machine, start, least * width)
     return None if start is None else _found(Text(start, width, 0, most), 0, most - 1)
 
 
@@ -100,6 +103,7 @@ def memccpy(call: Invocation) -> Value | None:
     target = call.buffer(0, least, most, True)
     if source is None or target is None:
         return None
+    overlap.check_apart(call.machine, target, source, (least, most), (least, most))
     copy_bytes(call.machine, target, source, least, most)
     return _found(Text(target, 1, 0, most), 1, most)
 

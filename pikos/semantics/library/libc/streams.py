@@ -1,10 +1,10 @@
-"""stdio.h without its formats. One block stands for every stream, open or closed."""
+"""stdio.h without its formats."""
 
 from __future__ import annotations
 
-from pikos.checks.kinds import DFA
+from pikos.checks.kinds import DFA, HANDLE, SOUND
 from pikos.semantics import models
-from pikos.semantics.library import text
+from pikos.semantics.library import handles, text
 from pikos.semantics.library.buffers import NO_BYTES, forget_bytes, wide
 from pikos.semantics.library.invocation import Invocation
 from pikos.semantics.library.libc import heap
@@ -15,6 +15,7 @@ from pikos_domains import access
 from pikos_domains.memory import contents
 from pikos_domains.scalar import intervals, pointers
 from pikos_domains.scalar.pieces import ANY_BYTE
+from pikos_domains.scalar.resources import STREAM
 from pikos_domains.scalar.values import Value
 
 
@@ -22,7 +23,7 @@ def _read_line(call: Invocation, count: int, stream: int, width: int) -> Value |
     """At the end of the file the buffer stays as it was."""
     size = call.integer(count, 32)
     least, most = intervals.signed_min(size), intervals.signed_max(size)
-    if call.buffer(stream, 1, 1, False) is None:
+    if handles.use_stream(call, stream) is None:
         return None
     null = pointers.null(call.pointer_size)
     if most <= 0:
@@ -45,7 +46,7 @@ def _read_delimited(call: Invocation, stream: int) -> Value | None:
     size = call.pointer_size
     line = call.buffer(0, size, size, True)
     capacity = call.buffer(1, size, size, True)
-    if line is None or capacity is None or call.buffer(stream, 1, 1, False) is None:
+    if line is None or capacity is None or handles.use_stream(call, stream) is None:
         return None
     longest = text.longest_string(machine)
     old = machine.pointer(access.load(machine, line, size), "")
@@ -62,12 +63,18 @@ def _read_delimited(call: Invocation, stream: int) -> Value | None:
     return intervals.between(8 * size, 1, longest)
 
 
+def fcloseall(call: Invocation) -> Value:
+    handles.may_close_escaped(call.machine, STREAM)
+    call.machine.alarm(SOUND, False, "assumed to close only streams that are not used again")
+    return call.result_between(-1, 0)
+
+
 def _define_line_reader(names: str, count: int, is_wide: bool) -> None:
     models.define(
         names,
         lambda call: _read_line(call, count, count + 1, wide(call) if is_wide else 1),
         count + 2,
-        models.ACCESS,
+        models.ACCESS | HANDLE,
     )
 
 
@@ -75,19 +82,22 @@ _define_line_reader("fgets fgets_unlocked", 1, False)
 _define_line_reader("fgetws fgetws_unlocked", 1, True)
 _define_line_reader("__fgets_chk __fgets_unlocked_chk", 2, False)
 _define_line_reader("__fgetws_chk __fgetws_unlocked_chk", 2, True)
+models.define("fileno fileno_unlocked", handles.fileno, 1, models.ACCESS | HANDLE)
+models.define("fcloseall", fcloseall, 0, SOUND)
 models.define("gets __gets_chk", gets, 1, models.ACCESS)
-models.define("getline", lambda call: _read_delimited(call, 2), 3, models.ACCESS | DFA)
-models.define("getdelim __getdelim", lambda call: _read_delimited(call, 3), 4, models.ACCESS | DFA)
+models.define("getline", lambda call: _read_delimited(call, 2), 3, models.ACCESS | DFA | HANDLE)
+models.define(
+    "getdelim __getdelim", lambda call: _read_delimited(call, 3), 4, models.ACCESS | DFA | HANDLE
+)
 
-declare("fopen fopen64 popen setmntent", "s s", "&stream?")
+declare("fopen fopen64 popen setmntent", "s s", "+stream")
 declare("freopen freopen64", "s? s f", "=2?")
-declare("fdopen", "i s", "&stream?")
-declare("tmpfile tmpfile64", "", "&stream?")
-declare("fmemopen", "K:#1 i s", "&stream?")
-declare("open_memstream open_wmemstream", "K K", "&stream?")
-declare("fclose", "f", "-1..0")
-declare("pclose endmntent", "f", "-1..65535")
-declare("fcloseall", "", "-1..0")
+declare("fdopen", "A s", "+stream")
+declare("tmpfile tmpfile64", "", "+stream")
+declare("fmemopen", "K:#1 i s", "+stream")
+declare("open_memstream open_wmemstream", "K K", "+stream")
+declare("fclose", "F", "-1..0")
+declare("pclose endmntent", "F", "-1..65535")
 declare("fflush fflush_unlocked", "f?", "-1..0")
 declare("setbuf", "f K:8192", "any")
 declare("setbuffer", "f K:#2 i", "any")
@@ -109,8 +119,9 @@ declare("fread fread_unlocked", "w:#1*#2 i i f", "0..#2")
 declare("__fread_chk __fread_unlocked_chk", "w:#2*#3 _ i i f", "0..#3")
 declare("fwrite fwrite_unlocked", "x:#1*#2 i i f", "0..#2")
 declare("fseek fseeko fseeko64", "f i i", "-1..0")
-declare("ftell ftello ftello64 fileno fileno_unlocked", "f", "-1..max")
-declare("fgetpos fgetpos64", "f o:16", "any")
+declare("ftell ftello ftello64", "f", "-1..max")
+declare("fgetpos", "f o:16/12", "any")
+declare("fgetpos64", "f o:16", "any")
 declare("fsetpos fsetpos64", "f r:8", "any")
 declare("feof ferror feof_unlocked ferror_unlocked __fpending __fbufsize", "f", "0..max")
 declare(

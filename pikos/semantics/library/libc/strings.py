@@ -5,7 +5,8 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import Final
 
-from pikos.checks import uva
+from pikos.checks import overlap, uva
+from pikos.checks.kinds import OVERLAP
 from pikos.semantics import models
 from pikos.semantics.library import text
 from pikos.semantics.library.buffers import NO_BYTES, Data, advanced, wide, write_data
@@ -39,9 +40,10 @@ def define_both(
         (narrow_names, lambda call: model(call, 1)),
         (wide_names, lambda call: model(call, wide(call))),
     ]
+    checks = models.ACCESS | (OVERLAP if "cpy" in narrow_names or "cat" in narrow_names else 0)
     for names, behaviour in behaviours:
         models.define(
-            names, behaviour, arity, models.ACCESS, writes_memory=writes_memory, allocates=allocates
+            names, behaviour, arity, checks, writes_memory=writes_memory, allocates=allocates
         )
 
 
@@ -71,11 +73,22 @@ def _end_of(pointer: Pointer, source: Text) -> Pointer:
     return advanced(pointer, source.shortest * width, source.longest * width, width)
 
 
+def _check_apart(call: Invocation, source: Text, least: int, most: int) -> None:
+    """From the string of `least` to `most` characters that the first argument will hold."""
+    width = source.width
+    written = (least + 1) * width, (most + 1) * width
+    read = source.shortest * width, (source.longest + 1) * width
+    overlap.check_apart(call.machine, call.pointer(0), source.pointer, written, read)
+
+
 def _put(
     call: Invocation, target: Pointer, source: Text, after: Text | None = None
 ) -> Pointer | None:
     """At the first argument, or `after` the string there."""
     start = text.characters_of(call.machine, source, source.shortest)
+    fewest, most = (0, 0) if after is None else (after.shortest, after.longest)
+    _check_apart(call, source, fewest + source.shortest, most + source.longest)
+    call.skipped = most * source.width
     span = text.span_into(call, 0, *text.length_of(source))
     if span is not None and after is not None:
         skipped, is_exact = text.length_of(after)
@@ -109,6 +122,8 @@ def _copy_padded(call: Invocation, width: int, to_end: bool) -> Value | None:
     target = call.buffer(0, least * width, most * width, True)
     if source is None or target is None:
         return None
+    read = source.shortest * width, min(source.longest + 1, most) * width
+    overlap.check_apart(call.machine, target, source.pointer, (least * width, most * width), read)
     runs = Runs()
     start = text.characters_of(call.machine, source, source.shortest)
     runs.add(start.size, start)
@@ -151,6 +166,7 @@ def _append_truncated(call: Invocation, width: int) -> Value | None:
     if most:
         kept = text.characters_of(call.machine, target, min(target.shortest, most - 1))
         longest = min(total, most - 1)
+        _check_apart(call, source, 0, longest)
         text.write_string(call, 0, target.pointer, kept, longest, width)
     return intervals.between(8 * call.pointer_size, source.shortest, total)
 

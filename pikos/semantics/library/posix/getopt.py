@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from typing import Final
 
+from pikos.checks.kinds import BOA
 from pikos.semantics import models, storage
 from pikos.semantics.library import cells, text
 from pikos.semantics.library.buffers import advanced, forget_bytes
@@ -70,6 +71,20 @@ def _add_long_options(call: Invocation, options: dict[int, int], entry: Pointer)
     return False
 
 
+def _check_table(call: Invocation, entry: Pointer) -> None:
+    """Up to the first entry that may be the last."""
+    machine, size = call.machine, call.pointer_size
+    for _ in range(_MOST_LONG_OPTIONS):
+        if call.check(3, entry, size, size, False) is None or machine.has_alarm(BOA):
+            return
+        name = machine.pointer(access.load(machine, entry, size), call.subject(3))
+        if pointers.may_be_null(name):
+            return
+        call.check(3, entry, 3 * size + 4, 3 * size + 4, False)
+        text.measure(machine, name, "")
+        entry = cells.field(entry, 4 * size)
+
+
 def _set_any_flags(call: Invocation, entries: Pointer) -> None:
     machine = call.machine
     size = call.pointer_size
@@ -117,10 +132,12 @@ def _getopt(call: Invocation, has_long_options: bool) -> Value | None:
     _add_short_options(options, known or "")
     if has_long_options:
         entries = pointers.without_null(call.pointer(3))
+        if entries is not None:
+            _check_table(call, entries)
         if entries is not None and not _add_long_options(call, options, entries):
             exact = False
             _set_any_flags(call, entries)
-        if not pointers.is_null(call.pointer(4)):
+        if cells.optional_buffer(call, 4, 4, True) is not None:
             forget_bytes(machine, call.pointer(4), 4)
     argument = _argument(call, vector, count)
     _set(call, "optind", intervals.between(32, 1, max(count, 1)))

@@ -5,9 +5,9 @@ from __future__ import annotations
 from typing import Final
 
 from pikos.checks.access import check_access
-from pikos.checks.kinds import BOA
+from pikos.checks.kinds import BOA, HANDLE
 from pikos.semantics import models, storage
-from pikos.semantics.library import cells, text
+from pikos.semantics.library import cells, handles, target, text
 from pikos.semantics.library.buffers import NO_BYTES, advanced, export_bytes, forget_bytes, wide
 from pikos.semantics.library.callbacks import run_unknown_code
 from pikos.semantics.library.invocation import Invocation
@@ -15,15 +15,16 @@ from pikos.semantics.library.libc import heap
 from pikos.semantics.library.libc.strings import new_string
 from pikos.semantics.storage import PATH_MAX, or_null
 from pikos_domains import access
-from pikos_domains.escape import clobber_escaped, escape
-from pikos_domains.memory import lattice
+from pikos_domains.escape import escape
+from pikos_domains.memory import contents
 from pikos_domains.scalar import intervals, pointers, reals
 from pikos_domains.scalar.values import Pointer, Value
 from pikos_frontend.ir import POINTER
 
 _LONGEST_CHARACTER: Final = 16  # MB_LEN_MAX
 _FD_SETSIZE: Final = 1024
-_AF_INET: Final = 2
+_UTSNAME_FIELDS: Final = 6
+_UTSNAME_FIELD: Final = 65
 _SET_NAME: Final = 15
 _LONGEST_NAME: Final = 15
 # The options of `prctl` that write nothing: on signals, dumps, privileges, timers and children.
@@ -36,10 +37,13 @@ def _path_into(call: Invocation, position: int, longest: int) -> Value | None:
     """A path is written to this buffer, or to a new one if it is null."""
     given = call.pointer(position)
     buffer = pointers.without_null(given)
+    before = call.machine.snapshot()
+    if buffer is not None:  # a call that fails leaves a part of the path
+        forget_bytes(call.machine, buffer, longest + 1)
     call.may_return(pointers.null(given.size))
+    call.machine.restore(before)
     start = text.nonzero_characters(1, 1)
     if buffer is not None:
-        before = call.machine.snapshot()
         written = text.write_string(call, position, buffer, start, max(longest, 1))
         if not pointers.may_be_null(given):
             return written
@@ -72,7 +76,7 @@ def _fill_template(call: Invocation) -> Pointer | None:
 
 
 def mkstemp(call: Invocation) -> Value | None:
-    return None if _fill_template(call) is None else call.result_between(-1, storage.INT_MAX)
+    return None if _fill_template(call) is None else handles.open_descriptor(call)
 
 
 def mkdtemp(call: Invocation) -> Value | None:
@@ -103,25 +107,6 @@ def _translate(call: Invocation, positions: tuple[int, ...]) -> Value | None:
             return None
         result = pointers.join(result, original.pointer)
     return result
-
-
-def _write_time(call: Invocation, position: int) -> Pointer | None:
-    fields = storage.record(storage.BROKEN_DOWN_TIME, call.pointer_size)
-    target = call.buffer(position, fields.size, fields.size, True)
-    if target is not None:
-        access.store(call.machine, target, fields)
-    return target
-
-
-def localtime_r(call: Invocation) -> Value | None:
-    """It only fails on a year that overflows an int, and then the fields are not to be used."""
-    target = None if call.buffer(0, 4, 4, False) is None else _write_time(call, 1)
-    return None if target is None else or_null(target)
-
-
-def mktime(call: Invocation) -> Value | None:
-    call.may_return(call.result_between(-1, -1))
-    return None if _write_time(call, 0) is None else call.any_result()
 
 
 def drand48(call: Invocation) -> Value:
@@ -178,24 +163,6 @@ def _transfer_message(call: Invocation, writing: bool) -> Value | None:
     return call.result_between(-1, text.longest_string(machine))
 
 
-def _control(call: Invocation) -> Value:
-    """`ioctl` and `fcntl` may write the object that they are given, and all that it points to."""
-    machine = call.machine
-    for argument in call.arguments[2:]:
-        if isinstance(argument, Pointer):
-            pointer = lattice.as_pointer(lattice.defined(argument))
-            reaches_further = False
-            for name in pointer.targets:
-                block = machine.block(name)
-                if block is not None and lattice.targets_of(block.contents):
-                    reaches_further = True
-                    escape(machine, block.contents)
-            forget_bytes(machine, pointer, text.NO_LIMIT)
-            if reaches_further:
-                clobber_escaped(machine)
-    return call.any_result()
-
-
 def prctl(call: Invocation) -> Value | None:
     option = call.integer(0, 32)
     if option.stride or option.low not in _SETTINGS:  # its numbers may be addresses
@@ -203,16 +170,6 @@ def prctl(call: Invocation) -> Value | None:
     elif option.low == _SET_NAME and len(call.arguments) > 1:
         text.read_string(call, 1, 1, _LONGEST_NAME)
     return call.any_result()
-
-
-def strptime(call: Invocation) -> Value | None:
-    size = storage.record(storage.BROKEN_DOWN_TIME, call.pointer_size).size
-    source = text.read_string(call, 0)
-    fields = call.buffer(2, size, size, True)
-    if source is None or fields is None or text.read_string(call, 1) is None:
-        return None
-    forget_bytes(call.machine, fields, size)
-    return or_null(advanced(source.pointer, 0, source.longest))
 
 
 def _look_up(call: Invocation, record: int, size: int, result: int) -> Value | None:
@@ -234,45 +191,48 @@ def _look_up(call: Invocation, record: int, size: int, result: int) -> Value | N
     return call.result_between(0, storage.INT_MAX)
 
 
-def readdir_r(call: Invocation) -> Value | None:
-    entry = call.buffer(1, 1, storage.DIRENT_END, True)
-    found = call.buffer(2, call.pointer_size, call.pointer_size, True)
-    if call.buffer(0, 1, 1, False) is None or entry is None or found is None:
-        return None
-    forget_bytes(call.machine, entry, storage.DIRENT_NAME)
-    text.write_any_string(call.machine, cells.field(entry, storage.DIRENT_NAME), 255)
-    access.store(call.machine, found, or_null(entry))
-    return call.result_between(0, storage.INT_MAX)
-
-
-def getaddrinfo(call: Invocation) -> Value | None:
-    for position in (0, 1):
-        name = pointers.without_null(call.pointer(position))
-        if name is not None:
-            text.measure(call.machine, name, call.subject(position))
-    found = call.buffer(3, call.pointer_size, call.pointer_size, True)
-    if found is None:
-        return None
-    call.may_return(intervals.between(32, 1, (1 << 32) - 1))
-    access.store(call.machine, found, storage.pointer_to("addrinfo", call.pointer_size))
-    return intervals.constant(32, 0)
-
-
-def inet_pton(call: Invocation) -> Value | None:
-    family = call.integer(0)
-    size = 4 if family.low == family.high == _AF_INET else 16
-    target = call.buffer(2, 4, size, True)
-    if text.read_string(call, 1) is None or target is None:
-        return None
-    forget_bytes(call.machine, target, size)
-    return intervals.between(32, -1, 1)
-
-
 def _write_optional(call: Invocation, position: int, most: int) -> None:
     target = pointers.without_null(call.pointer(position))
     if target is not None and most:
         check_access(call.machine, target, 0, most, True, call.subject(position))
         forget_bytes(call.machine, target, most)
+
+
+def wctomb(call: Invocation) -> Value:
+    """UTF-8 is the longest encoding of a locale."""
+    code = intervals.unsigned_max(call.integer(1))
+    most = 1 if code < 0x80 else 4 if code <= 0x1FFFFF else 6
+    _write_optional(call, 0, most)
+    if "wcr" in call.function.name and len(call.arguments) > 2:
+        _write_optional(call, 2, 8)
+    return call.result_between(-1, most)
+
+
+def uname(call: Invocation) -> Value | None:
+    machine = call.machine
+    is_linux = target.is_linux(machine.program.module)
+    size = _UTSNAME_FIELDS * _UTSNAME_FIELD
+    names = call.buffer(0, size if is_linux else 1, size if is_linux else 1, True)
+    if names is None:
+        return None
+    forget_bytes(machine, names, size if is_linux else text.NO_LIMIT)
+    for end in range(_UTSNAME_FIELD, size + 1 if is_linux else 0, _UTSNAME_FIELD):
+        cells.write(machine, names, end - 1, intervals.constant(8, 0))
+    return call.result_between(-1, 0)
+
+
+def regfree(call: Invocation) -> Value | None:
+    """The pattern counts as uninitialised afterwards."""
+    word = call.pointer_size
+    pattern = call.buffer(
+        0, word, 8 * word if target.is_linux(call.machine.program.module) else word, True
+    )
+    if pattern is None:
+        return None
+    access.store(
+        call.machine, pattern, contents.copy(call.machine.program.fresh_contents, 0, 2 * word)
+    )
+    return call.any_result()
 
 
 def mbrtowc(call: Invocation) -> Value | None:
@@ -349,29 +309,29 @@ def _define(names: str, behaviour: models.Behaviour, arity: int) -> None:
 _define("realpath __realpath_chk", realpath, 2)
 _define("getcwd __getcwd_chk", getcwd, 2)
 models.define("canonicalize_file_name get_current_dir_name tempnam", _new_path, 0, allocates=True)
-_define("mkstemp mkstemp64 mkostemp mkostemp64 mkstemps mkostemps", mkstemp, 1)
+models.define(
+    "mkstemp mkstemp64 mkostemp mkostemp64 mkstemps mkostemps",
+    mkstemp,
+    1,
+    models.ACCESS | HANDLE,
+    allocates=True,
+)
 _define("mkdtemp mktemp", mkdtemp, 1)
 _define("strerror_r __xpg_strerror_r", strerror_r, 3)
 _define("gettext", lambda call: _translate(call, (0,)), 1)
 _define("dgettext dcgettext", lambda call: _translate(call, (1,)), 2)
 _define("ngettext", lambda call: _translate(call, (0, 1)), 2)
 _define("dngettext dcngettext", lambda call: _translate(call, (1, 2)), 3)
-_define("localtime_r gmtime_r", localtime_r, 2)
-_define("mktime timegm timelocal", mktime, 1)
 models.define("drand48", drand48, 0, writes_memory=False)
 _define("readv preadv preadv64", lambda call: _transfer_vectors(call, True), 3)
 _define("writev pwritev pwritev64", lambda call: _transfer_vectors(call, False), 3)
 _define("recvmsg", lambda call: _transfer_message(call, True), 2)
 _define("sendmsg", lambda call: _transfer_message(call, False), 2)
-models.define("ioctl fcntl fcntl64", _control, 2)
 _define("getpwnam_r getpwuid_r", lambda call: _look_up(call, 1, 6, 4), 5)
 _define("getgrnam_r getgrgid_r gethostbyname_r", lambda call: _look_up(call, 1, 4, 4), 5)
 _define("gethostbyaddr_r", lambda call: _look_up(call, 3, 4, 6), 7)
 _define("getservbyname_r getservbyport_r", lambda call: _look_up(call, 2, 4, 5), 6)
 _define("prctl", prctl, 1)
-_define("strptime", strptime, 3)
-_define("readdir_r readdir64_r", readdir_r, 3)
-_define("getaddrinfo", getaddrinfo, 4)
 _define("mbrtowc mbtowc", mbrtowc, 3)
 _define("mbstowcs __mbstowcs_chk", lambda call: _convert_string(call, True, 2, False), 3)
 _define("wcstombs __wcstombs_chk", lambda call: _convert_string(call, False, 2, False), 3)
@@ -379,6 +339,8 @@ _define("mbsrtowcs __mbsrtowcs_chk", lambda call: _convert_string(call, True, 2,
 _define("wcsrtombs __wcsrtombs_chk", lambda call: _convert_string(call, False, 2, True), 4)
 _define("mbsnrtowcs __mbsnrtowcs_chk", lambda call: _convert_string(call, True, 3, True), 5)
 _define("wcsnrtombs __wcsnrtombs_chk", lambda call: _convert_string(call, False, 3, True), 5)
-_define("inet_pton", inet_pton, 3)
 _define("iconv", iconv, 5)
 models.define("__fdelt_chk __fdelt_warn", _word_of_descriptor, 1, BOA, writes_memory=False)
+_define("wctomb __wctomb_chk wcrtomb __wcrtomb_chk", wctomb, 2)
+_define("uname", uname, 1)
+_define("regfree", regfree, 1)
