@@ -78,6 +78,16 @@ def check_access(
         inspector.alarm(BOA, not may_succeed, OUT_OF_BOUNDS, subject, outside, facts)
 
 
+def may_leave_member(pointer: Pointer, size: int) -> bool:
+    """At its end, since `container_of` goes backwards."""
+    member, offset = pointer.member, pointer.offset
+    return member is not None and member.low <= offset.low and offset.high + size > member.high + 1
+
+
+def report_left_member(inspector: Inspector, subject: str) -> None:
+    inspector.alarm(BOA, False, "{subject} may run past the array that it points into", subject)
+
+
 def _first(so_far: int, name: int) -> int:
     return name if so_far == NO_BLOCK else so_far
 

@@ -29,6 +29,7 @@ RETURN: Final = 0
 THROW: Final = 1  # with the address of the exception
 LONG_JUMP: Final = 2  # with 16 bytes: the site of the `setjmp`, then its second result
 
+IN_MEMBER: Final = 1 << 32  # shifted by a position, in `proved_buffers`
 NO_CUT: Final = 1 << 40
 UNKNOWN_CODE: Final = Function(-1, "unknown code", True, Type(VOID, 0, 0), [])
 

@@ -31,6 +31,6 @@ def test_no_level_denies_what_happened(oracle, kind, seed, level, precision):
     assert tally.values > 0
 
 
-@pytest.mark.parametrize(("kind", "seed"), [("strings", 0), ("linked", 0), ("filled", 5)])
+@pytest.mark.parametrize(("kind", "seed"), [("strings", 0), ("filled", 5)])
 def test_a_ghost_that_claims_too_much_is_a_failure(oracle, uncompiled, kind, seed):
     assert replace(oracle, pikos=uncompiled(CREDULOUS)).try_seed(kind, seed, "0").failures

@@ -26,7 +26,7 @@ sys.exit(main(sys.argv[1:]))
 
 @pytest.fixture(scope="module", params=["", "-m32"])
 def clang(request, oracle):
-    command = [*oracle.tools.compiler, *request.param.split()]
+    command = [*oracle.tools.frontend, *request.param.split()]
     source = "#include <gnu/libc-version.h>\nint main(void) { return 0; }"
     program = oracle.scratch / "trial"
     built = subprocess.run(

@@ -46,6 +46,10 @@ def test_relations_deny_nothing_that_happened(oracle, seed, level, domain):
     assert tally.values > 0
 
 
+def test_narrowing_keeps_the_runs_that_never_allocate_a_block(oracle):
+    assert oracle.try_seed(RELATED, 14, "0").failures == []
+
+
 def test_the_questions_leave_relations_that_prove_accesses(oracle):
     oracle = replace(oracle, pikos=[*oracle.pikos, "--precision=0"])
     plain = oracle.try_seed(RELATED, 4, "0")

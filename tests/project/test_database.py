@@ -100,7 +100,10 @@ def test_nothing_is_written_loaded_instrumented_or_optimised(write, database, tm
             "cc -Xclang -include -Xclang h --include=g",
             "-Xclang -include -Xclang h -Xclang -include -Xclang g",
         ),
-        ("arm-none-eabi-gcc -mthumb -fPIC -mllvm -x", "--target=arm-none-eabi -mthumb"),
+        (
+            "arm-none-eabi-gcc -mthumb -fPIC -mllvm -x",
+            "--target=arm-none-eabi -fshort-enums -mthumb",
+        ),
         ("distcc -fwrapv -D_FORTIFY_SOURCE=2 --sysroot r", "-fwrapv --sysroot=r"),
     ],
 )
@@ -278,3 +281,38 @@ def test_hostile_databases_are_refused(path):
 @given(st.lists(st.text("ab \\'\"\n\xe9$")))
 def test_splitting_undoes_quoting(words):
     assert split_words(shlex.join(words)) == words
+
+
+@pytest.mark.parametrize(
+    ("line", "named"),
+    [
+        ("gcc -funsigned-bitfields", "-funsigned-bitfields"),
+        ("gcc -fsingle-precision-constant", "-fsingle-precision-constant"),
+        ("gcc -fexcess-precision=fast", "-fexcess-precision=fast"),
+        ("gcc --specs=nano.specs", "--specs=nano.specs"),
+        ("clang -Xclang -fno-bitfield-type-align", "-fno-bitfield-type-align"),
+        ("xc32-gcc", "the compiler xc32-gcc"),
+        ("sdcc", "the compiler sdcc"),
+    ],
+)
+def test_what_may_change_the_meaning_is_named(write, database, line, named):
+    write({"a.c": "int f(void) { return 0; }"})
+    assert named in read(database(f"{line} -c a.c"))[1]
+
+
+def test_harmless_and_honoured_flags_get_no_note(write, database):
+    write({"a.c": "int f(void) { return 0; }"})
+    flags = (
+        "-O2 -g3 -Wall -pipe -MD -MF a.d -fPIC -fwrapv -fno-strict-aliasing -ffile-prefix-map=a=b"
+    )
+    assert read(database(f"ccache gcc-12 {flags} -c a.c"))[1] == ""
+
+
+@pytest.mark.parametrize(
+    ("line", "divisor"),
+    [("clang -fopenmp=libomp", "_OPENMP * 0"), ("arm-none-eabi-gcc", "sizeof(enum colour) - 1")],
+)
+def test_openmp_and_short_enums_are_honoured(write, database, line, divisor):
+    source = f"enum colour {{ RED }};\nint main(void) {{ int n = {divisor}; return 10 / n; }}"
+    write({"a.c": source})
+    assert errors(database(f"{line} -c a.c")) == [("a.c", 2)]

@@ -221,8 +221,7 @@ class InstructionDecoder:
         field = self.flow.definition(base)
         if not isinstance(field, ir.Offset) or field.scales or field.element_size:
             return False
-        end = field.constant + offset.source_size
-        return field.constant >= 0 and end + self.program.pointer_size <= field.source_size
+        return field.constant >= 0 and not field.picks_last_member
 
     def _binary(self, layout: Layout, binary: ir.Binary) -> Operation:
         assert binary.result is not None

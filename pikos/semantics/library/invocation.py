@@ -4,10 +4,11 @@ from __future__ import annotations
 
 from typing import final
 
+from pikos.checks import boa
 from pikos.checks.access import check_access
 from pikos.checks.kinds import BOA
 from pikos.semantics.coercion import any_value, to_integer
-from pikos.semantics.machine import RETURN, CallSite, Machine
+from pikos.semantics.machine import IN_MEMBER, RETURN, CallSite, Machine
 from pikos_domains.memory.blocks import LARGEST_SIZE
 from pikos_domains.scalar import arithmetic, intervals
 from pikos_domains.scalar.resources import MEMORY
@@ -91,6 +92,8 @@ class Invocation:
         rooms = self.call_site.rooms
         if position < len(rooms) and 0 < rooms[position] < self.skipped + most:
             self._report_overrun(position, least, self.skipped + most)
+        elif not self.proved & IN_MEMBER << position and boa.may_leave_member(pointer, most):
+            boa.report_left_member(machine, self.subject(position))
         return usable
 
     def _report_overrun(self, position: int, least: int, most: int) -> None:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import final
 
-from pikos.checks import uva
+from pikos.checks import boa, uva
 from pikos.checks.access import check_access
 from pikos.checks.kinds import BOA, RACE, UPA, WATCH
 from pikos.semantics.coercion import any_value, reinterpret
@@ -12,6 +12,7 @@ from pikos.semantics.library import lifecycle
 from pikos.semantics.library.varargs import next_argument
 from pikos.semantics.machine import Machine, Operation
 from pikos.semantics.relational import extents
+from pikos.semantics.relational.operands import exactly
 from pikos.semantics.sources import NO_SOURCE
 from pikos_domains import access
 from pikos_domains.escape import escape
@@ -80,6 +81,10 @@ class Access(Operation):
         machine.is_atomic, machine.passed = False, 0
         if self.related_address >= 0 and usable is not None and machine.has_alarm(BOA):
             extents.judge(machine, self.related_address, size, writing)
+        if usable is not None and boa.may_leave_member(usable, size):
+            slot = self.related_address
+            if slot < 0 or not extents.ends_in_member(machine, slot, exactly(size)):
+                boa.report_left_member(machine, self.name)
         if usable is not None and (usable is not pointer or machine.has_alarm(BOA)):
             self.source.after_access(machine, usable, size)
         return usable
@@ -111,6 +116,7 @@ class Load(Access):
                 and at.low >= 0
                 and at.high + size <= block.least
                 and block.freed == LIVE
+                and not boa.may_leave_member(pointer, size)
                 and not pointer.undefined
                 and not machine.enabled & (UPA | RACE)
                 and type.kind != AGGREGATE
@@ -225,6 +231,7 @@ class Store(Access):
             and pointer.offset.low >= 0
             and pointer.offset.high + self.type.size <= block.least
             and block.freed == LIVE
+            and not boa.may_leave_member(pointer, self.type.size)
             and not machine.enabled & (UPA | WATCH | RACE)
         )
 

@@ -151,6 +151,16 @@ def locate(machine: Machine, slot: int, size: Bounded, writing: bool) -> int:
     return INSIDE if offset.low >= 0 and places == {INSIDE} else UNSURE
 
 
+def ends_in_member(machine: Machine, slot: int, size: Bounded) -> bool:
+    """Whether an access stays within the array in a struct that the pointer was made from."""
+    pointer, offset = machine.registers[slot], operand(machine, slot, OFFSET)
+    if offset is None or not isinstance(pointer, Pointer) or pointer.member is None:
+        return False
+    end = offset.plus(size, 1)
+    end.tighten(machine)
+    return end.high <= pointer.member.high + 1
+
+
 def ends_inside(machine: Machine, pointer: Pointer, end: Linear) -> bool:
     """Whether a write up to this offset stays within every target."""
     most = machine.forms.range_of(machine, end).high

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Final, final
 
-from pikos.semantics.machine import Machine, Operation
+from pikos.semantics.machine import IN_MEMBER, Machine, Operation
 from pikos.semantics.relational import extents, texts
 from pikos.semantics.relational.choices import relate_extreme
 from pikos.semantics.relational.contents import segments
@@ -95,6 +95,8 @@ class Proved(Operation):
                 writing = position in contract.written
                 place = extents.locate(machine, self.arguments[position], length, writing)
                 machine.proved_buffers |= int(place == extents.INSIDE) << position
+                if extents.ends_in_member(machine, self.arguments[position], length):
+                    machine.proved_buffers |= IN_MEMBER << position
         if length is None or not (contract.fills and machine.program.follows_contents):
             goes_on = self.inner.run(machine)
         else:

@@ -8,11 +8,11 @@ static FILE *output;
 static void reopens(void) {
   FILE *file = fopen("a", "r");
   while (file && rand()) {
-    fclose(file); // SAFE boa,dfa
+    fclose(file); // SAFE boa,handle
     file = fopen("b", "r");
   }
   if (file)
-    fgetc(file); // SAFE boa,dfa
+    fgetc(file); // SAFE boa,handle
 }
 
 int main(void) {
@@ -23,18 +23,18 @@ int main(void) {
   if (!file || !other || !folder || !output || getaddrinfo("localhost", 0, 0, &found))
     return 1;
   reopens();
-  fclose(file); // SAFE boa,dfa
-  fgetc(other); // SAFE boa,dfa
+  fclose(file); // SAFE boa,handle
+  fgetc(other); // SAFE boa,handle
   fclose(output);
   closedir(folder);
   freeaddrinfo(found);
   switch (rand()) {
-  case 0: return fgetc(file); // ALARM dfa
-  case 1: return fclose(file); // ALARM dfa
-  case 2: return fprintf(output, "late"); // ALARM dfa
-  case 3: return readdir(folder) != 0; // ALARM dfa
+  case 0: return fgetc(file); // ALARM handle
+  case 1: return fclose(file); // ALARM handle
+  case 2: return fprintf(output, "late"); // ALARM handle
+  case 3: return readdir(folder) != 0; // ALARM handle
   case 4: return found->ai_family; // ALARM dfa
   }
   output = stdout;
-  return fprintf(output, "fine"); // SAFE boa,dfa
+  return fprintf(output, "fine"); // SAFE boa,handle
 }

@@ -4,8 +4,8 @@
 FILE *early, *late;
 
 void *work(void *unused) {
-  fputs("a", early); // ALARM boa
-  fputs("b", late); // NONE dfa
+  fputs("a", early); // ALARM handle
+  fputs("b", late); // SAFE handle
   return unused;
 }
 
@@ -17,6 +17,6 @@ int main(void) {
     return 1;
   fclose(early);
   pthread_join(thread, 0);
-  fclose(late); // NONE dfa
-  return fputs("c", late); // ALARM boa
+  fclose(late); // SAFE handle
+  return fputs("c", late); // ALARM handle
 }
