@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from typing import NamedTuple
 
 AFTER_MERGING = " (after merged calls)"  # ends the message of a warning that only such states have
@@ -66,3 +67,8 @@ class Result(NamedTuple):
 def position_of(row: Row) -> tuple[str, int, int, str, str]:
     """The key by which rows are sorted."""
     return row.file or "", row.line or 0, row.column or 0, row.function, row.check
+
+
+def unqualified(function: str) -> str:
+    """Results of the first release name a C++ function without its classes and namespaces."""
+    return re.sub(r"^(?:[\w$~]+::)+", "", function)

@@ -6,8 +6,9 @@ import re
 from bisect import bisect_right
 from typing import Final
 
+from pikos_frontend import mangling
 from pikos_frontend.debug.digests import Digests
-from pikos_frontend.debug.metadata import Metadata
+from pikos_frontend.debug.metadata import Metadata, is_system_header
 from pikos_frontend.debug.probe_places import instructions_of
 from pikos_frontend.debug.prober import Request
 from pikos_frontend.debug.probes import Probed
@@ -140,7 +141,7 @@ class Module:
         return 0 if shape is None else shape.array_element_size()
 
     def location(self, debug: int) -> Location | None:
-        """None for line 0. In inlined code, the innermost location."""
+        """None for line 0. In inlined code, the innermost location outside the system headers."""
         return self._metadata.location(debug)
 
     def locations_in(self, function: Function) -> set[int]:
@@ -164,6 +165,20 @@ class Module:
 
     def source_name(self, symbol: Symbol) -> str:
         return self._metadata.name(self._table.entries[symbol.index].debug) or symbol.name
+
+    def qualified_name(self, symbol: Symbol) -> str:
+        """As C++ writes it, with its namespaces and classes."""
+        node = self._table.entries[symbol.index].debug
+        name = self._metadata.name(node)
+        if not symbol.name.startswith("_Z") or not isinstance(symbol, Function):
+            return name or symbol.name
+        if not name:
+            return mangling.qualified_name(symbol.name)
+        return "::".join([*self._metadata.scopes(node), name])
+
+    def is_from_system_header(self, function: Function) -> bool:
+        at = self.function_location(function)
+        return at is not None and is_system_header(at.file, at.directory)
 
     def source_type(self, symbol: Symbol) -> SourceType:
         return self.source_types.of_variable(self._table.entries[symbol.index].debug)

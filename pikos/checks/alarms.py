@@ -13,6 +13,7 @@ from pikos_domains.state import State
 from pikos_domains.workspace import Constants, Footprint, Workspace
 
 NO_BLOCK: Final = -1
+PRECONDITION: Final = "the object"  # the subject of such an alarm, until the report knows better
 
 
 @final
@@ -41,6 +42,7 @@ class Alarm:
         self.block = block
         self.facts = facts
         self.is_merged = False  # its state came from merged calls
+        self.origin = site  # in a system header, if it has moved from there to a call
 
     def key(self) -> int:
         """Names the row that it belongs to."""
@@ -55,7 +57,12 @@ class Alarm:
 
     def as_merged(self, is_merged: bool) -> Alarm:
         alarm = Alarm(self.site, self.check, False, self.text, self.subject, self.block, self.facts)
-        alarm.is_merged = is_merged
+        alarm.is_merged, alarm.origin = is_merged, self.origin
+        return alarm
+
+    def moved_to(self, site: int) -> Alarm:
+        alarm = self.as_warning()
+        alarm.site, alarm.certain = site, self.certain
         return alarm
 
 

@@ -8,7 +8,7 @@ from __future__ import annotations
 from bisect import bisect_left
 from typing import Any, Final, final
 
-from pikos.checks.alarms import Alarm
+from pikos.checks.alarms import PRECONDITION, Alarm
 from pikos.checks.events import Event, PackedEvent, pack_events, unpack_event, unpack_events
 
 NO_SITE: Final = -1  # of a call that no instruction makes, such as that of `main`
@@ -96,10 +96,14 @@ class Findings:
 
 
 class Reach:
-    """Tells whether an instruction was reached."""
+    """Tells whether an instruction was reached, and whose it is."""
 
     def covers(self, reached: set[int], site: int) -> bool:
         raise NotImplementedError
+
+    def is_in_library(self, site: int) -> bool:
+        """Whether its function comes from a system header."""
+        return False
 
 
 class _Flattener:
@@ -112,11 +116,40 @@ class _Flattener:
         self.unmerged: set[int] = set()  # the rows that some context without merging has
         self.seen: dict[Findings, bool] = {}  # whether only after merged calls
         self.errors: dict[Findings, dict[int, Finding]] = {}
+        self.loose: dict[Findings, list[Finding]] = {}
         self.chain: list[int] = []
         self.has_observations = False
 
-    def visit(self, findings: Findings, is_merged: bool) -> None:
-        """Depth first, so the chain that a row names does not depend on what is shared."""
+    def visit_all(self, findings: Findings) -> None:
+        for finding in self._visit(findings, False):
+            self._add(finding, finding.alarm.is_merged)
+
+    def _add(self, finding: Finding, is_merged: bool) -> None:
+        key = finding.alarm.key()
+        if key not in self.first:
+            self.first[key] = self._found(finding)
+        if not is_merged:
+            self.unmerged.add(key)
+
+    def _place(self, finding: Finding, is_merged: bool, loose: dict[int, Finding]) -> None:
+        """An alarm in a system header moves to the last call from the user's code."""
+        alarm, chain = finding.alarm, finding.chain
+        if not self.reach.is_in_library(alarm.site):
+            self._add(finding, is_merged)
+            return
+        for at in range(len(chain) - 1, -1, -1):
+            if chain[at] != NO_SITE and not self.reach.is_in_library(chain[at]):
+                self._add(Finding(alarm.moved_to(chain[at]), chain[:at]), is_merged)
+                return
+        if alarm.key() not in loose or (loose[alarm.key()].alarm.is_merged and not is_merged):
+            loose[alarm.key()] = Finding(alarm.as_merged(is_merged), chain)
+
+    def _visit(self, findings: Findings, is_merged: bool) -> list[Finding]:
+        """Depth first, so the chain that a row names does not depend on what is shared.
+
+        Returns the alarms in system headers that no call from the user's code leads to yet.
+        """
+        loose: dict[int, Finding] = {}
         self.reached.update(findings.reached)
         for finding in findings.own:
             alarm = finding.alarm
@@ -126,10 +159,8 @@ class _Flattener:
                 elif (alarm.site, alarm.subject) not in self.printed:
                     self.printed[alarm.site, alarm.subject] = self._found(finding)
                 continue
-            if alarm.key() not in self.first:
-                self.first[alarm.key()] = self._found(finding)
-            if not (is_merged or alarm.is_merged or is_among(alarm.site, findings.merged)):
-                self.unmerged.add(alarm.key())
+            is_coarse = is_merged or alarm.is_merged or is_among(alarm.site, findings.merged)
+            self._place(finding, is_coarse, loose)
         for event in findings.events:
             packed = event.packed()
             if (event.site, packed) not in self.events:
@@ -141,8 +172,12 @@ class _Flattener:
             if callee not in self.seen or (self.seen[callee] and not follows_merged):
                 self.seen[callee] = follows_merged
                 self.chain.append(findings.sites[index])
-                self.visit(callee, follows_merged)
+                self.loose[callee] = self._visit(callee, follows_merged)
                 self.chain.pop()
+            for finding in self.loose[callee]:
+                below = Finding(finding.alarm, (findings.sites[index], *finding.chain))
+                self._place(below, follows_merged or finding.alarm.is_merged, loose)
+        return list(loose.values())
 
     def warnings(self) -> list[Finding]:
         for key, finding in self.first.items():
@@ -182,6 +217,10 @@ class _Flattener:
         self.errors[findings] = errors
         return errors
 
+    def _leaves_library(self, alarm: Alarm, site: int) -> bool:
+        is_call = site != NO_SITE and self.reach.is_in_library(alarm.site)
+        return is_call and not self.reach.is_in_library(site)
+
     def _add_errors(self, errors: dict[int, Finding], site: int, runs: list[Findings]) -> None:
         reached: dict[Findings, set[int]] = {}
         for run in runs:
@@ -189,6 +228,12 @@ class _Flattener:
                 continue
             for key, finding in self.errors_of(run).items():
                 if key in errors:
+                    continue
+                if self._leaves_library(finding.alarm, site):
+                    is_everywhere = all(at.has_errors and key in self.errors_of(at) for at in runs)
+                    if is_everywhere and finding.alarm.subject == PRECONDITION:
+                        moved = finding.alarm.moved_to(site)
+                        errors.setdefault(moved.key(), Finding(moved, ()))
                     continue
                 agreed = True
                 for other in runs:
@@ -244,7 +289,7 @@ def flatten(findings: Findings, reach: Reach) -> Findings:
     if not (findings.callees or findings.merged or findings.doubtful):
         return findings
     flattener = _Flattener(reach)
-    flattener.visit(findings, False)
+    flattener.visit_all(findings)
     own = flattener.warnings()
     if flattener.has_observations:
         for chains in observations_in(findings, {}).values():
@@ -276,12 +321,12 @@ def nothing_found() -> Findings:
     return Findings((), [], [], [], b"")
 
 
-def without_errors(findings: Findings) -> Findings:
+def without_errors(findings: Findings, reach: Reach) -> Findings:
     """Equivalent findings, except that each error is a warning."""
     if not findings.has_errors:
         return findings
-    flattener = _Flattener(Reach())
-    flattener.visit(findings, False)
+    flattener = _Flattener(reach)
+    flattener.visit_all(findings)
     own = flattener.warnings()
     return flattener.flat(own, findings, b"")
 
@@ -301,12 +346,13 @@ def pack_alarm(alarm: Alarm) -> object:
         alarm.block,
         alarm.facts,
         alarm.is_merged,
+        alarm.origin,
     )
 
 
 def unpack_alarm(data: Any) -> Alarm:
     alarm = Alarm(data[0], data[1], data[2], data[3], data[4], data[5], data[6])
-    alarm.is_merged = data[7]
+    alarm.is_merged, alarm.origin = data[7], data[8]
     return alarm
 
 

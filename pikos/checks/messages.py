@@ -17,7 +17,7 @@ class Namer:
         raise NotImplementedError
 
 
-def render(alarm: Alarm, namer: Namer) -> str:
+def render(alarm: Alarm, namer: Namer, unnamed: str = "the operand") -> str:
     """Fills in a template. `{range}` and `{other}` are the first and second pair of facts."""
     block, element_size = ("", 0) if alarm.block == NO_BLOCK else namer.describe(alarm.block)
     facts = alarm.facts
@@ -25,7 +25,7 @@ def render(alarm: Alarm, namer: Namer) -> str:
         return _out_of_bounds(facts, block, element_size)
     certain = alarm.certain
     fields = {
-        "subject": f"'{alarm.subject}'" if alarm.subject else "the operand",
+        "subject": f"'{alarm.subject}'" if alarm.subject else unnamed,
         "text": alarm.subject,
         "block": block,
         "is": "is" if certain else "may be",

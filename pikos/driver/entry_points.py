@@ -22,7 +22,9 @@ def functions_named(
     for name in names:
         is_pattern = not _WILDCARDS.isdisjoint(name)
         matches = [function for function in functions if function.name == name] or [
-            function for function in functions if module.source_name(function) == name
+            function
+            for function in functions
+            if name in (module.source_name(function), module.qualified_name(function))
         ]
         if not matches and is_pattern:
             matches = _matching(name, functions, module)

@@ -80,7 +80,8 @@ def refined(base: Refinement, functions: list[Function], solve: Solver) -> Findi
         elif stage.width and plain_steps is not None and _may_choose_iteration(options):
             found = _on_paths(inliner, functions, stage, plain_steps)
         if found is not None:
-            stopping.whole = _common(so_far, flatten(found, inliner.decoded.check_sites), errors)
+            found = flatten(found, inliner.decoded.check_sites)
+            stopping.whole = _common(so_far, found, errors, not stage.width)
     return stopping.whole
 
 
@@ -131,10 +132,20 @@ def _on_paths(
         inliner.release()
 
 
-def _common(so_far: Findings, other: Findings, errors: set[int]) -> Findings:
-    """Both are flat. The rows keep their first wording and their chain of calls."""
+def _common(so_far: Findings, other: Findings, errors: set[int], was_merged: bool) -> Findings:
+    """Both are flat. The rows keep their first wording and their chain of calls.
+
+    An alarm in a merged function of the library has moved to one of its calls, for all of them.
+    """
     raised = errors.union([finding.alarm.key() for finding in other.own])
-    own = [at for at in so_far.own if at.alarm.key() in raised or at.alarm.check & _LEFT_ALONE]
+    origins = {(at.alarm.origin, at.alarm.check) for at in other.own} if was_merged else set()
+    own = [
+        at
+        for at in so_far.own
+        if at.alarm.key() in raised
+        or at.alarm.check & _LEFT_ALONE
+        or (at.alarm.origin, at.alarm.check) in origins
+    ]
     if len(own) == len(so_far.own):
         return so_far
     return Findings(other.reached, own, [], [], so_far.digest)

@@ -5,7 +5,8 @@ from __future__ import annotations
 from typing import Any, Final, final
 
 from pikos.checks import kinds
-from pikos.checks.findings import NO_SITE, Finding, Findings, flatten
+from pikos.checks.alarms import PRECONDITION, Alarm
+from pikos.checks.findings import NO_SITE, Finding, Findings, flatten, side_by_side
 from pikos.checks.messages import render
 from pikos.fixpoint.deep_stack import checkpoint
 from pikos.result import AFTER_MERGING, CallSite, Row, position_of
@@ -37,6 +38,8 @@ class Verdicts:
         self.statuses = statuses
         self.counts = {"safe": 0, "warning": 0, "error": 0, "unreachable": 0}
         self.rows: list[Row] = []
+        if program.has_threads:  # the races are flat already, but have yet to leave system headers
+            findings = side_by_side([findings])
         flat = flatten(findings, check_sites)
         self.reached = set(flat.reached)
         self.alarms: dict[int, dict[int, list[Finding]]] = {}  # by site and check
@@ -48,20 +51,23 @@ class Verdicts:
         self._fallback: ir.Location | None = None
         self._last_debug = -1
         self._last_location: ir.Location | None = None
+        alarmed = {self.module.function_at(site).index for site in self.alarms}
         if is_complete:
             for function in self.module.functions:
                 if function.defined and program.model_of(function) is None:
                     checkpoint()
-                    self._add_function(function)
+                    if not check_sites.is_in_library(function.first_site):
+                        self._add_function(function)
+                    elif function.index in alarmed:  # no call from the user's code leads there
+                        self._add_alarms_of(function)
         else:
-            alarmed = {self.module.function_at(site).index for site in self.alarms}
             for function in self.module.functions:
                 if function.index in alarmed:
                     self._add_alarms_of(function)
         self.rows.sort(key=position_of)
 
     def _add_alarms_of(self, function: ir.Function) -> None:
-        self._function = self.module.source_name(function)
+        self._function = self.module.qualified_name(function)
         self._fallback = self.module.function_location(function)
         fields = self.check_sites.of(function).instructions.tolist()
         for at in range(0, len(fields), _FIELDS):
@@ -69,7 +75,7 @@ class Verdicts:
 
     def _add_function(self, function: ir.Function) -> None:
         function_sites = self.check_sites.of(function)
-        self._function = self.module.source_name(function)
+        self._function = self.module.qualified_name(function)
         self._fallback = self.module.function_location(function)
         fields = function_sites.instructions.tolist()
         starts = [0]
@@ -133,14 +139,23 @@ class Verdicts:
         if status not in self.statuses:
             return
         shown = findings if finding.alarm.is_printout() else [finding]
-        message = "; ".join([render(each.alarm, self.namer) for each in shown])
+        message = "; ".join([self._message(each.alarm) for each in shown])
         message += AFTER_MERGING if finding.alarm.is_merged else ""
         chain = tuple([self._call_site(site) for site in finding.chain if site != NO_SITE])
         self._add_row(self._location(debug) or self._fallback, check, status, message, chain)
 
+    def _message(self, alarm: Alarm) -> str:
+        if alarm.origin == alarm.site and alarm.subject != PRECONDITION:
+            return render(alarm, self.namer)
+        called = self.check_sites.at(alarm.site).callees.get(alarm.site)
+        callee = "the library" if called is None else f"'{self.module.qualified_name(called[0])}'"
+        own = alarm.moved_to(alarm.site)
+        own.subject = called[1] if called is not None and alarm.subject == PRECONDITION else ""
+        return f"in {callee}, {render(own, self.namer, 'the object' if alarm.subject == PRECONDITION else 'a value')}"
+
     def _call_site(self, site: int) -> CallSite:
         if site not in self._calls:
-            function = self.module.source_name(self.module.function_at(site))
+            function = self.module.qualified_name(self.module.function_at(site))
             at = self.check_sites.call_location(site)
             self._calls[site] = CallSite(function, None, None, None)
             if at is not None:

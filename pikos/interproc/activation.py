@@ -210,7 +210,7 @@ def _settled(context: CallingContext, code: Code, body: Body, has_ended: bool) -
         for index in range(len(block_result.sites)):
             site, callee = block_result.sites[index], block_result.callees[index]
             if site in open_sites:
-                callee = without_errors(callee)
+                callee = without_errors(callee, context.call_handler.decoded.check_sites)
             activation.calls.append((site, callee))
     reached = [*activation.reached, *open_sites]
     activation.own = merge_alarms(
@@ -218,7 +218,9 @@ def _settled(context: CallingContext, code: Code, body: Body, has_ended: bool) -
     )
     _weigh_errors(activation, body)
     findings = activation.findings([])
-    return without_errors(findings) if context.cycle or context.reads else findings
+    if context.cycle or context.reads:
+        return without_errors(findings, context.call_handler.decoded.check_sites)
+    return findings
 
 
 def _visible(demoted: dict[int, int], at_entry: Tree | None) -> dict[int, int]:

@@ -17,6 +17,7 @@ _MATHS: Final = (
     "sqrt fabs floor ceil round trunc rint log log2 log10 sin cos tanh erf atan asin acos exp exp2 "
     "cosh erfc fmod"
 )
+_STRING_MEMBER: Final = "_ZNKSt7__cxx1112basic_stringIcSt11char_traitsIcESaIcEE"
 _COPY_TEXT: Final = "write 0 * num"
 
 # A name that ends in `*` is a prefix.
@@ -121,6 +122,9 @@ _STANDARD: Final = {
     "__cxa_guard_*": "write 0 8 num",
     "__cxa_allocate_exception": "escape new; return new|wild",
     "__cxa_begin_catch __cxa_get_exception_ptr": "return wild",
+    f"{_STRING_MEMBER}5c_strEv": "return *0",
+    f"{_STRING_MEMBER}11_M_disjunctEPKc": "",
+    "_ZSt21__glibcxx_assert_fail* _ZNSt3__122__libcpp_verbose_abort*": "",
     "__dynamic_cast": "return 0+|null",
     "_ZStls* _ZNSo9_M_insert* _ZSt16__ostream_insert* _ZNSo5write*": "unknown 0; return 0|wild",
     "_ZSt18_Rb_tree_increment* _ZSt18_Rb_tree_decrement*": "return 0:4*l!",

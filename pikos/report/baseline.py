@@ -14,7 +14,7 @@ from pikos.options import ALARMS
 from pikos.report.fingerprints import stem_of, wording_of
 from pikos.report.ignoring import without
 from pikos.report.sources import Sources, file_name
-from pikos.result import Result, Row, position_of
+from pikos.result import Result, Row, position_of, unqualified
 
 
 class _Alarm(NamedTuple):
@@ -112,7 +112,12 @@ def _by_code(alarm: _Alarm) -> Hashable:
 
 
 def _by_wording(alarm: _Alarm) -> Hashable:
-    return alarm.row.check, file_name(alarm.row.file), alarm.row.function, alarm.wording
+    return (
+        alarm.row.check,
+        file_name(alarm.row.file),
+        unqualified(alarm.row.function),
+        alarm.wording,
+    )
 
 
 def _has_source(row: Row) -> bool:

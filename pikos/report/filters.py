@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from pikos.options import ALARMS
 from pikos.report.sources import Sources
-from pikos.result import Row
+from pikos.result import Row, unqualified
 
 
 class Filters(NamedTuple):
@@ -42,7 +42,7 @@ class Filters(NamedTuple):
     def _wants_function(self, name: str) -> bool:
         from fnmatch import fnmatchcase
 
-        spellings = (name, name.partition("(")[0])  # a C++ name may list its parameters
+        spellings = (name, name.partition("(")[0], unqualified(name))  # it may list parameters
         return any(
             each == pattern or fnmatchcase(each, pattern)
             for pattern in self.functions

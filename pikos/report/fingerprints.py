@@ -10,7 +10,7 @@ from typing import Final, NamedTuple
 
 from pikos.options import ALARMS
 from pikos.report.sources import Source, Sources, file_name
-from pikos.result import AFTER_MERGING, Result, Row
+from pikos.result import AFTER_MERGING, Result, Row, unqualified
 from pikos_frontend.project.locales import as_letters
 
 # Braces and continuations are left out with the comments, since formatters move them.
@@ -78,7 +78,7 @@ class _Stamper:
         return row._replace(fingerprint=f"{stem}:{self._seen[stem]}", neighbours=neighbours)
 
     def stem(self, row: Row) -> str:
-        owner = (row.check, file_name(row.file), row.function)
+        owner = (row.check, file_name(row.file), unqualified(row.function))
         source = self._source(row)
         if source is None or not row.line:
             return _hash(*owner, wording_of(row))

@@ -89,6 +89,8 @@ class FunctionSites:
         self.block_ends = sorted([block.terminator.site for block in body.blocks])
         self.calls: dict[int, int] = {}  # site -> debug location
         self.locals: dict[int, tuple[str, int]] = {}  # site -> variable, element size
+        self.callees: dict[int, tuple[ir.Function, str]] = {}  # site -> in C++, and its object
+        self._variables: dict[ir.Operand, str] = {}
         self.guards = Assertions(program, body).guards
         self.may_read_registers = may_read_registers(body, program.module.triple)
         has_lines = program.module.function_location(function) is not None
@@ -107,17 +109,31 @@ class FunctionSites:
                 rows.append(instruction.site)
                 rows.append(checks)
                 rows.append(instruction.debug)
-                self._note_names(instruction)
+                self._note_names(program, instruction)
+        self._variables = {}
         self.instructions = array("i", rows)  # the site, checks and debug location of each
 
-    def _note_names(self, instruction: ir.Instruction) -> None:
+    def _note_names(self, program: Program, instruction: ir.Instruction) -> None:
         if isinstance(instruction, ir.Allocate):
             size = instruction.array_element_size
             if not isinstance(instruction.operands[0], ir.IntegerConstant):
                 size = instruction.element_size
             self.locals[instruction.site] = (instruction.variable, size)
+            if instruction.result is not None:
+                self._variables[instruction.result] = instruction.variable
         elif isinstance(instruction, (ir.Call, ir.Opaque)):
             self.calls[instruction.site] = instruction.debug
+            if isinstance(instruction, ir.Call) and len(instruction.operands) > 1:
+                callee = direct_callee(program, instruction)
+                if callee is not None and callee.name.startswith("_Z"):
+                    name = self._name_of(program, instruction.operands[1])
+                    self.callees[instruction.site] = (callee, name)
+
+    def _name_of(self, program: Program, operand: ir.Operand) -> str:
+        if isinstance(operand, ir.Address) and operand.offset == 0:
+            return program.module.source_name(program.module.symbols[operand.symbol])
+        name = operand.name if isinstance(operand, ir.Register) else ""
+        return self._variables.get(operand, "" if name == "this" else name)
 
 
 def _is_marker(program: Program, instruction: ir.Instruction) -> bool:
@@ -140,6 +156,15 @@ class CheckSites(Reach):
         self.program = program
         self.module = program.module
         self._by_function: dict[int, FunctionSites] = {}
+        self._from_headers: dict[int, bool] = {}
+
+    def is_in_library(self, site: int) -> bool:
+        if not 0 <= site < MAX_SITES:
+            return False
+        function = self.module.function_at(site)
+        if function.index not in self._from_headers:
+            self._from_headers[function.index] = self.module.is_from_system_header(function)
+        return self._from_headers[function.index]
 
     def at(self, site: int) -> FunctionSites:
         return self.of(self.module.function_at(site))
@@ -193,7 +218,7 @@ class BlockNamer(Namer):
             return f"'{variable}'" if variable else f"a local of '{owner}'", size
         symbol = module.by_number[index]
         if not isinstance(symbol, ir.Global):
-            return f"function '{module.source_name(symbol)}'", 0
+            return f"function '{module.qualified_name(symbol)}'", 0
         is_literal = symbol.name.startswith(".str")
         label = "a string literal" if is_literal else f"'{module.source_name(symbol)}'"
         return label, module.element_size(symbol)
@@ -201,6 +226,8 @@ class BlockNamer(Namer):
     def _heap_block(self, site: int, what: str) -> str:
         if site >= MAX_SITES:
             return "a block allocated at start-up"
+        if self.check_sites.is_in_library(site):
+            return f"{what} by a container or a smart pointer"
         location = self.check_sites.call_location(site)
         if location is None:
             return f"{what} in '{self.module.source_name(self.module.function_at(site))}'"

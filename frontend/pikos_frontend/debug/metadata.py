@@ -18,11 +18,19 @@ _NODE: Final = re.compile(r"\n!(\d+) = ")
 _FIELD: Final = re.compile(r'(\w+): (?:"([^"]*)"|!?([^,)]*))')
 _REFERENCE: Final = re.compile(r"!(\d+)")
 _INLINED_SCOPE: Final = re.compile(r"scope: !(\d+), inlinedAt: ")
+_SYSTEM_HEADER: Final = re.compile(
+    r"^/usr/include/|/include/(?:[\w-]+/)?c\+\+/|/libcxx(?:abi)?/include/|/lib/clang/[\d.]+/include/"
+    r"|pikos_frontend/load/include/bits/"
+)
 _WCHAR_SIZE: Final = re.compile(r'!"wchar_size", i32 (\d+)')
 
 
 def _fields(node: str) -> dict[str, str]:
     return {key: quoted or bare for key, quoted, bare in _FIELD.findall(node)}
+
+
+def is_system_header(file: str, directory: str) -> bool:
+    return _SYSTEM_HEADER.search(os.path.join(directory, file)) is not None
 
 
 def number_in(fields: dict[str, str], key: str, default: int = -1) -> int:
@@ -59,10 +67,13 @@ class Metadata:
         node = self.node(number)
         if "!DILocation(" not in node:
             return None
+        file, directory = self._file(_location_field(node, "scope: !"))
+        while "inlinedAt: !" in node and is_system_header(file, directory):
+            node = self.node(_location_field(node, "inlinedAt: !"))
+            file, directory = self._file(_location_field(node, "scope: !"))
         line = _location_field(node, "line: ")
         if line == 0:
             return None
-        file, directory = self._file(_location_field(node, "scope: !"))
         return Location(file, directory, line, _location_field(node, "column: "))
 
     def declared_at(self, number: int) -> Location | None:
@@ -93,6 +104,17 @@ class Metadata:
             return ""
         start += len('(name: "')
         return readable(node[start : node.find('"', start)])
+
+    def scopes(self, number: int) -> list[str]:
+        """The namespaces and classes around a function, outermost first."""
+        names: list[str] = []
+        seen: set[int] = set()
+        while (number := number_in(self.fields(number), "scope")) >= 0 and number not in seen:
+            seen.add(number)
+            fields = self.fields(number)
+            if fields.get("exportSymbols") != "true":  # of an inline namespace
+                names.append(readable(fields.get("name", "")).partition("<")[0])
+        return [name for name in reversed(names) if name]
 
     def fields(self, number: int) -> dict[str, str]:
         """A reference to another node is given as its number."""

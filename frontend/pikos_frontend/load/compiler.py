@@ -42,6 +42,8 @@ _FLAGS = [
 ]
 # Unlike clang, zig sanitizes at -O0, drops assertions at -O2 and targets the host's processor.
 _ZIG_FLAGS = ["-fno-sanitize=undefined", "-UNDEBUG", "-mcpu=baseline"]
+# The counterpart for libc++ of what `bits/c++config.h` does.
+_CXX_FLAGS = ["-U_LIBCPP_HARDENING_MODE", "-D_LIBCPP_HARDENING_MODE=_LIBCPP_HARDENING_MODE_DEBUG"]
 _OLD_C_FLAGS = [
     "-fcommon",
     "-Wno-error=implicit-function-declaration",
@@ -272,7 +274,12 @@ class _Batch:
         command = [os.path.abspath(self.compiler.program)]
         if self.compiler.is_zig:
             command += ["c++" if is_cpp else "cc", *_ZIG_FLAGS]
-        command += [*_FLAGS, "-isystem", INCLUDE_DIRECTORY, *([] if is_cpp else _OLD_C_FLAGS)]
+        command += [
+            *_FLAGS,
+            "-isystem",
+            INCLUDE_DIRECTORY,
+            *(_CXX_FLAGS if is_cpp else _OLD_C_FLAGS),
+        ]
         place = {} if unit.directory is None else {"PWD": unit.directory}
         try:
             process = subprocess.Popen(

@@ -8,6 +8,7 @@ from __future__ import annotations
 
 from typing import Any, Final, final
 
+from pikos.checks.findings import Reach
 from pikos.fixpoint.engine import Engine
 from pikos.fixpoint.equations import Equations
 from pikos.fixpoint.schedule import Schedule
@@ -39,7 +40,7 @@ class PathEngine(Engine):
     def solve(self, schedule: Schedule, equations: Equations[Any, Any], start: Any) -> None:
         assert isinstance(equations, Body)
         flows: Flows = {0: [start]}
-        tally = Tally()
+        tally = Tally(equations.context.call_handler.decoded.check_sites)
         _Solve(self.effort, schedule, equations, start).walk(0, len(schedule.order), flows, tally)
         result = equations.block_results[0] = tally.as_result()
         width = min(self.effort.width(), _MOST_EXITS)
@@ -52,12 +53,12 @@ class PathEngine(Engine):
 class _Invariant:
     """Of one shape, with the last round that has run on it."""
 
-    def __init__(self, state: State) -> None:
+    def __init__(self, state: State, reach: Reach) -> None:
         self.state = state
         self.widenings = 0
         self.is_due = True
         self.flows: Flows = {}
-        self.tally = Tally()
+        self.tally = Tally(reach)
 
 
 @final
@@ -67,6 +68,7 @@ class _Solve:
         self.schedule = schedule
         self.wto = schedule.wto
         self.body = body
+        self.reach = body.context.call_handler.decoded.check_sites
         self.machine = Machine(body.context, start)
         self.machine.keeps_paths = True
         # The first and the last position in the WTO to which a branch has sent no state.
@@ -188,7 +190,7 @@ class _Solve:
             for index in sorted(arrived):
                 new = arrived[index]
                 if index == len(table):
-                    table.append(_Invariant(body.anticipate(head, new)))
+                    table.append(_Invariant(body.anticipate(head, new), self.reach))
                 elif not state_includes(table[index].state, new):
                     old = table[index]
                     before, new = with_moving_variables(old.state, new)
@@ -215,7 +217,7 @@ class _Solve:
         for invariant in table:
             if invariant.is_due:
                 self.body.context.charge(_cost(invariant.state, 4 * _STEPS_PER_NODE))
-                invariant.is_due, invariant.tally = False, Tally()
+                invariant.is_due, invariant.tally = False, Tally(self.reach)
                 invariant.flows = self._round(head, [invariant.state], invariant.tally)
                 backs += invariant.flows.get(head, [])
         self.effort.paths = callers

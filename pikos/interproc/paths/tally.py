@@ -16,7 +16,8 @@ _MOST_CALLS: Final = 256
 class Tally:
     """Its alarms are all warnings: a stage only takes alarms back."""
 
-    def __init__(self) -> None:
+    def __init__(self, reach: Reach) -> None:
+        self.reach = reach
         self.reached: set[int] = set()
         self.alarms: dict[int, Alarm] = {}
         self.events: dict[tuple[int, PackedEvent], Event] = {}
@@ -51,7 +52,7 @@ class Tally:
     def _compact(self) -> None:
         if len(self.calls) > _MOST_CALLS:
             calls = Findings((), [], list(self.calls.values()), list(self.calls), b"")
-            self.calls = {flatten(calls, Reach()): NO_SITE}
+            self.calls = {flatten(calls, self.reach): NO_SITE}
 
     def as_result(self) -> BlockResult:
         result = BlockResult(list(self.alarms.values()), list(self.events.values()))

@@ -42,7 +42,7 @@ class Pass:
             if not inliner.halts_for(error):
                 raise
         if self.table is not None:
-            latest.append(without_errors(self.table.findings()))
+            latest.append(without_errors(self.table.findings(), self.inliner.decoded.check_sites))
         stopping.settled[:] = [provisional(check_sites, each) for each in stopping.settled + latest]
         raise StoppedError
 

@@ -58,7 +58,7 @@ def analyse_in_passes(
 def provisional(check_sites: CheckSites, findings: Findings) -> Findings:
     """Of passes that were cut short. What other threads write may yet avert any fault."""
     if check_sites.program.sharing is not None:
-        findings = without_errors(findings)
+        findings = without_errors(findings, check_sites)
     flat = flatten(findings, check_sites)
     return Findings((), flat.own, [], [], b"")
 

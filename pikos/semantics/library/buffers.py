@@ -246,6 +246,20 @@ def forget_bytes(space: Workspace, target: Pointer, most: int) -> None:
     write_data(space, target, data)
 
 
+def count_as_initialised(space: Workspace, string: Pointer, shortest: int, longest: int) -> None:
+    """It is known by other means to be a string of such a length."""
+    block = space.block(string.targets[0]) if len(string.targets) == 1 else None
+    start = string.offset.low
+    if block is None or block.many or string.wild or string.offset.stride or start < 0:
+        return
+    end = min(start + longest + 1, block.most)
+    changed = block.copy()
+    changed.contents = _initialised(block.contents, start, end)
+    if block.zero_low < 0 and start + shortest < end:
+        changed.zero_low, changed.zero_high = start + shortest, end - 1
+    space.adjust(string.targets[0], changed)
+
+
 def export_bytes(space: Workspace, source: Pointer, most: int) -> None:
     """The bytes leave the program, so the addresses among them may come back as wild pointers."""
     for name in source.targets:

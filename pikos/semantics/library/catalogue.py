@@ -8,7 +8,9 @@ from pikos.semantics.library import verification as verification
 from pikos.semantics.library.cxx import dynamic_cast as dynamic_cast
 from pikos.semantics.library.cxx import exceptions as exceptions
 from pikos.semantics.library.cxx import iostreams as iostreams
+from pikos.semantics.library.cxx import preconditions as preconditions
 from pikos.semantics.library.cxx import runtime as runtime
+from pikos.semantics.library.cxx import strings as cxx_strings  # noqa: F401
 from pikos.semantics.library.libc import calendar as calendar
 from pikos.semantics.library.libc import clocks as clocks
 from pikos.semantics.library.libc import heap as heap

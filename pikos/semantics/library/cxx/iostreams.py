@@ -9,10 +9,14 @@ from typing import Final
 
 from pikos.checks import uva
 from pikos.semantics import models
+from pikos.semantics.coercion import NO_VALUE
 from pikos.semantics.library import callbacks, cells, text
 from pikos.semantics.library.alternatives import Held, call_pointer
+from pikos.semantics.library.buffers import NO_BYTES
+from pikos.semantics.library.cxx.exceptions import throw_standard
 from pikos.semantics.library.cxx.type_info import symbol_name
 from pikos.semantics.library.invocation import Invocation
+from pikos.semantics.library.libc.strings import new_string
 from pikos.semantics.machine import Machine
 from pikos_domains import access
 from pikos_domains.memory import contents, lattice
@@ -69,10 +73,12 @@ def _base_of(machine: Machine, stream: Pointer) -> Pointer:
 def _is_untouched_standard(machine: Machine, stream: Pointer) -> bool:
     for name in stream.targets:
         block = machine.block(name)
-        is_standard = symbol_name(machine, name) in _STANDARD_STREAMS
-        if not is_standard or block is None or block.exposure != PRIVATE:
+        if block is None or block.exposure != PRIVATE:
             return False
-    return stream.number is None
+    if cells.read_pointer(machine, stream, 0).targets == (_OUTPUT_TABLE,):  # or a string stream
+        return stream.number is None and not cells.read_pointer(machine, stream, 0).wild
+    is_standard = all(symbol_name(machine, name) in _STANDARD_STREAMS for name in stream.targets)
+    return is_standard and stream.number is None
 
 
 def _use(call: Invocation) -> Value | None:
@@ -88,6 +94,33 @@ def _use(call: Invocation) -> Value | None:
     format_state = pointers.shift(_base_of(machine, stream), intervals.constant(64, size))
     access.store(machine, format_state, lattice.any_bytes(2 * size + 12))
     return stream
+
+
+def _construct_string_stream(call: Invocation) -> Value | None:
+    """It gets the fields of a standard stream. Its text is not followed."""
+    fields = _initial_stream(call.machine.program.module, _OUTPUT_TABLE, 1)
+    stream = call.buffer(0, fields.size, fields.size, True)
+    if stream is not None:
+        access.store(call.machine, stream, fields)
+    return stream
+
+
+def _text_of_string_stream(call: Invocation) -> Value | None:
+    """The result is a `std::string`: its characters, their number, and its capacity."""
+    machine, size = call.machine, call.pointer_size
+    stream = call.buffer(1, size, size, False)
+    if stream is None or call.buffer(0, 2 * size + 16, 2 * size + 16, True) is None:
+        return None
+    if not _is_untouched_standard(machine, stream):
+        callbacks.run_unknown_code(machine, [stream], call.call_site.may_unwind)
+    elif call.call_site.may_unwind and not machine.program.options.malloc_never_fails:
+        throw_standard(machine, "bad_alloc")
+    longest = text.longest_string(machine)
+    length = intervals.between(8 * size, 0, longest)
+    fields: list[Value] = [new_string(call, NO_BYTES, longest), length, length]
+    string = contents.from_fields(2 * size + 16, [0, size, 2 * size], fields, ANY_BYTE)
+    access.store(machine, call.pointer(0), string)
+    return NO_VALUE
 
 
 def _insert_number(call: Invocation) -> Value | None:
@@ -181,3 +214,7 @@ models.define(
     models.ACCESS,
 )
 models.define("_ZNSolsEPFRSoS_E _ZNSolsEPFRSt8ios_baseS0_E", _manipulate, 2, models.ACCESS)
+_STRING_STREAM: Final = f"St7__cxx1119basic_ostringstreamIc{_TRAITS}SaIcEE"
+models.define(f"_ZN{_STRING_STREAM}C1Ev", _construct_string_stream, 1, models.ACCESS)
+models.define(f"_ZN{_STRING_STREAM}D1Ev", _use, 1, models.ACCESS)
+models.define(f"_ZNK{_STRING_STREAM}3strEv", _text_of_string_stream, 2, models.ACCESS)

@@ -194,7 +194,7 @@ models.define(
 )
 models.define(
     "_ZSt9terminatev __cxa_call_terminate __cxa_call_unexpected __cxa_pure_virtual "
-    "__cxa_deleted_virtual _ZSt21__glibcxx_assert_failPKciS0_S0_",
+    "__cxa_deleted_virtual",
     _terminate,
     0,
     writes_memory=False,

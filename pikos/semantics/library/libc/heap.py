@@ -37,7 +37,7 @@ def _family(call: Invocation) -> int:
     if not call.machine.program.has_families:
         return dfa.ANY_FAMILY
     name = call.function.name
-    if name.startswith(("_Znw", "_Zdl")):
+    if name.startswith(("_Znw", "_Zdl", "_ZN")):
         return dfa.NEW
     return dfa.NEW_ARRAY if name.startswith(("_Zna", "_Zda")) else dfa.MALLOC
 
