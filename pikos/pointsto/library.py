@@ -124,7 +124,7 @@ _STANDARD: Final = {
     "__cxa_begin_catch __cxa_get_exception_ptr": "return wild",
     f"{_STRING_MEMBER}5c_strEv": "return *0",
     f"{_STRING_MEMBER}11_M_disjunctEPKc": "",
-    "_ZSt21__glibcxx_assert_fail* _ZNSt3__122__libcpp_verbose_abort*": "",
+    "_ZNSt3__121__is_pointer_in_range* _ZSt21__glibcxx_assert_fail* _ZNSt3__122__libcpp_verbose_abort*": "",
     "__dynamic_cast": "return 0+|null",
     "_ZStls* _ZNSo9_M_insert* _ZSt16__ostream_insert* _ZNSo5write*": "unknown 0; return 0|wild",
     "_ZSt18_Rb_tree_increment* _ZSt18_Rb_tree_decrement*": "return 0:4*l!",

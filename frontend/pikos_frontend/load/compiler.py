@@ -43,7 +43,17 @@ _FLAGS = [
 # Unlike clang, zig sanitizes at -O0, drops assertions at -O2 and targets the host's processor.
 _ZIG_FLAGS = ["-fno-sanitize=undefined", "-UNDEBUG", "-mcpu=baseline"]
 # The counterpart for libc++ of what `bits/c++config.h` does.
-_CXX_FLAGS = ["-U_LIBCPP_HARDENING_MODE", "-D_LIBCPP_HARDENING_MODE=_LIBCPP_HARDENING_MODE_DEBUG"]
+_LIBCXX_MACROS = [
+    "-U_LIBCPP_HARDENING_MODE",
+    "-D_LIBCPP_HARDENING_MODE=_LIBCPP_HARDENING_MODE_DEBUG",
+    "-U_LIBCPP_ASSERTION_SEMANTIC_DEFAULT",
+    "-D_LIBCPP_ASSERTION_SEMANTIC_DEFAULT=_LIBCPP_ASSERTION_SEMANTIC_ENFORCE",
+    "-D_LIBCPP___STRING_EXTERN_TEMPLATE_LISTS_H",
+    "-D_LIBCPP_STRING_V1_EXTERN_TEMPLATE_LIST(...)=",
+    "-D_LIBCPP_STRING_UNSTABLE_EXTERN_TEMPLATE_LIST(...)=",
+]
+_CXX_FLAGS = [word for macro in _LIBCXX_MACROS for word in ("-Xclang", macro)]  # after zig's own
+_CXX_STANDARD = "-std=gnu++17"
 _OLD_C_FLAGS = [
     "-fcommon",
     "-Wno-error=implicit-function-declaration",
@@ -194,6 +204,9 @@ class _Batch:
             dropped += [flag for flag in refused if flag not in dropped]
             flags = [flag for flag in unit.flags if flag not in dropped]
             result = self._with_signed_shifts(unit, [*source, *_remapping(stand_ins)], flags)
+            if result.bitcode is None and self._lacks_standard(unit):  # clang 15 assumes C++14
+                newer = self._run(unit, [*source, *_remapping(stand_ins)], [_CXX_STANDARD, *flags])
+                result = result if newer.bitcode is None else newer
             if result.bitcode is not None:
                 doubtful = tuple(flag for flag in unit.doubtful if flag not in dropped)
                 return result._replace(dropped=tuple(dropped), doubtful=doubtful)
@@ -203,6 +216,10 @@ class _Batch:
             ):
                 return result
         return Compiled(None, "")
+
+    def _lacks_standard(self, unit: Unit) -> bool:
+        is_given = any(flag.startswith(("-std=", "--std=")) for flag in unit.flags)
+        return self._language(unit).startswith("c++") and not is_given
 
     def _with_signed_shifts(self, unit: Unit, source: list[str], flags: list[str]) -> Compiled:
         """The sanitizer leaves a source without such shifts as it is."""

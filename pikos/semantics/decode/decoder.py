@@ -62,6 +62,7 @@ class _Decoder:
         argc = body.parameters[0] if is_main and not graph.is_called(function) else None
         self.conditions = Conditions(self.frames, Origins(self.forwarding), argc)
         self.instructions = InstructionDecoder(self.conditions)
+        self.instructions.is_cpp = function.name.startswith("_Z")
         positions = graph.command_line(function)
         if positions and not self.flow.calls_setjmp:
             count, vector = [body.parameters[position] for position in positions]

@@ -42,6 +42,7 @@ class InstructionDecoder:
         self.origins = conditions.origins
         self.program = self.frames.program
         self.words: Words | None = None
+        self.is_cpp = False
         self.passed: dict[tuple[int, int], int] = {}  # from `available_checks`
         self.locals: dict[int, bool] = {}  # name -> whether it may be allocated again
         self.unchecked_reads = unchecked_reads(self.flow.body, self.flow.definitions)
@@ -270,6 +271,7 @@ class InstructionDecoder:
         operation.right_name = self.origins.name(second)
         if first.type.kind == ir.POINTER:
             operation.orders_pointers = compare.predicate not in ("eq", "ne")
+            operation.may_order_nulls = self.is_cpp
             operation.same_origin = self.origins.share_origin(first, second)
         operation.result = self.frames.define(layout, compare.result)
         return operation

@@ -30,6 +30,7 @@ class Compare(Operation):
         self.left_name = ""
         self.right_name = ""
         self.orders_pointers = False
+        self.may_order_nulls = False  # as C++ may
         self.same_origin = False
 
     def run(self, machine: Machine) -> bool:
@@ -42,7 +43,8 @@ class Compare(Operation):
         if isinstance(left, Pointer) or isinstance(right, Pointer):
             first = lattice.as_pointer(left)
             second = lattice.as_pointer(right)
-            if self.orders_pointers and machine.enabled & PCMP:
+            is_legal = self.may_order_nulls and pointers.is_null(first) and pointers.is_null(second)
+            if self.orders_pointers and machine.enabled & PCMP and not is_legal:
                 pcmp.check_comparable(machine, first, second, self.same_origin, self.left_name)
             result = comparing.compare(machine, self.predicate, first, second, self.same_origin)
         else:

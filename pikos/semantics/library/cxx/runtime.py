@@ -2,10 +2,13 @@
 
 from __future__ import annotations
 
+from typing import Final
+
 from pikos.checks.kinds import DFA
 from pikos.semantics import models
 from pikos.semantics.coercion import NO_VALUE
 from pikos.semantics.library import cells, lifecycle, text
+from pikos.semantics.library.alternatives import Alternatives, call_pointer
 from pikos.semantics.library.cxx.exceptions import throw_standard
 from pikos.semantics.library.cxx.standard_types import (
     MESSAGE,
@@ -17,8 +20,10 @@ from pikos.semantics.library.invocation import Invocation
 from pikos.semantics.library.libc import heap
 from pikos_domains import access
 from pikos_domains.memory.blocks import LARGEST_SIZE
-from pikos_domains.scalar import intervals, pointers
+from pikos_domains.scalar import arithmetic, intervals, pointers
 from pikos_domains.scalar.values import Pointer, Value
+
+_DEALLOCATE: Final = 4  # the slot of `__on_zero_shared_weak`
 
 
 def _allocate(call: Invocation, least: int, most: int) -> Value:
@@ -98,6 +103,30 @@ def _release_guard(call: Invocation) -> Value | None:
     is_word = module.big_endian and module.triple.startswith(("arm", "thumb"))
     access.store(call.machine, guard, intervals.constant(32 if is_word else 8, 1))
     return NO_VALUE
+
+
+def _release_weak(call: Invocation) -> Value | None:
+    """Of libc++'s `shared_ptr`. The counts follow the virtual table, and start from zero."""
+    machine, size = call.machine, call.pointer_size
+    counts = call.buffer(0, 3 * size, 3 * size, False)
+    if counts is None:
+        return None
+    weak = cells.read_integer(machine, counts, 2 * size, size)
+    ways = Alternatives(machine)
+    others = intervals.exclude(weak, 0)
+    if others is not None:
+        cells.write(
+            machine, counts, 2 * size, arithmetic.subtract(others, intervals.constant(8 * size, 1))
+        )
+        ways.keep()
+    if intervals.contains(weak, 0):
+        methods = cells.read_pointer(machine, counts, 0)
+        ways.keep(
+            call_pointer(
+                machine, cells.read_pointer(machine, methods, _DEALLOCATE * size), [counts]
+            )
+        )
+    return ways.finish()
 
 
 def _terminate(call: Invocation) -> Value | None:
@@ -187,7 +216,8 @@ models.define("__cxa_guard_abort", _abort_guard, 1, standard=False)
 models.define(
     "_ZNSt8ios_base4InitC1Ev _ZNSt8ios_base4InitD1Ev "
     "_ZNSt8ios_base15sync_with_stdioEb _ZNSaIcEC1Ev _ZNSaIcEC2Ev _ZNSaIcEC1ERKS_ "
-    "_ZNSaIcEC2ERKS_ _ZNSaIcED1Ev _ZNSaIcED2Ev _ZNSt6thread6_StateD2Ev",
+    "_ZNSaIcEC2ERKS_ _ZNSaIcED1Ev _ZNSaIcED2Ev _ZNSt6thread6_StateD2Ev "
+    "_ZNSt3__119__shared_weak_countD2Ev",
     lambda call: call.any_result(),
     0,
     writes_memory=False,
@@ -199,3 +229,4 @@ models.define(
     0,
     writes_memory=False,
 )
+models.define("_ZNSt3__119__shared_weak_count14__release_weakEv", _release_weak, 1, models.ACCESS)

@@ -1,29 +1,43 @@
-"""The members of libstdc++'s `std::string` whose code says less than their contract."""
+"""The members of `std::string` whose code says less than their contract."""
 
 from __future__ import annotations
 
 from typing import Final
 
-from pikos.semantics import models
+from pikos.semantics import comparing, models
 from pikos.semantics.library import cells
 from pikos.semantics.library.buffers import count_as_initialised
 from pikos.semantics.library.invocation import Invocation
 from pikos_domains.memory.names import common_name
-from pikos_domains.scalar import intervals
-from pikos_domains.scalar.values import Value
+from pikos_domains.scalar import bitwise, intervals
+from pikos_domains.scalar.comparisons import ULE, ULT
+from pikos_domains.scalar.values import Pointer, Value
 
 MEMBER: Final = "_ZNKSt7__cxx1112basic_stringIcSt11char_traitsIcESaIcEE"
 
 
+def _are_apart(own: Pointer, other: Pointer) -> bool:
+    theirs = {common_name(name) for name in other.targets}
+    is_known = not own.wild and not other.wild
+    return is_known and theirs.isdisjoint([common_name(name) for name in own.targets])
+
+
 def _is_elsewhere(call: Invocation) -> Value | None:
-    """Whether a pointer lies outside the string's characters. The code orders unrelated pointers."""
+    """Whether a pointer lies outside the characters. The code orders unrelated pointers."""
     string = call.buffer(0, call.pointer_size, call.pointer_size, False)
     if string is None:
         return None
-    own, other = cells.read_pointer(call.machine, string, 0), call.pointer(1)
-    theirs = {common_name(name) for name in other.targets}
-    is_apart = theirs.isdisjoint([common_name(name) for name in own.targets])
-    return intervals.TRUE if is_apart and not own.wild and not other.wild else intervals.MAYBE
+    own = cells.read_pointer(call.machine, string, 0)
+    return intervals.TRUE if _are_apart(own, call.pointer(1)) else intervals.MAYBE
+
+
+def _is_in_range(call: Invocation) -> Value:
+    """The opposite, in libc++."""
+    start, end, other = call.pointer(0), call.pointer(1), call.pointer(2)
+    if _are_apart(start, other):
+        return intervals.FALSE
+    from_start = comparing.compare(call.machine, ULE, start, other, False)
+    return bitwise.bit_and(from_start, comparing.compare(call.machine, ULT, other, end, False))
 
 
 def _c_str(call: Invocation) -> Value | None:
@@ -41,3 +55,4 @@ def _c_str(call: Invocation) -> Value | None:
 
 models.define(f"{MEMBER}11_M_disjunctEPKc", _is_elsewhere, 2, writes_memory=False, always=True)
 models.define(f"{MEMBER}5c_strEv", _c_str, 1, models.ACCESS, always=True)
+models.define("_ZNSt3__121__is_pointer_in*", _is_in_range, 3, writes_memory=False, always=True)

@@ -1,23 +1,51 @@
-#include <ikos/analyzer/intrinsic.h>
+// options: -e case_*
+#include <array>
+#include <cstdio>
+#include <cstdlib>
+#include <map>
 #include <memory>
-#include <stdexcept>
+#include <optional>
+#include <string>
+#include <string_view>
 #include <vector>
-int main() {
-  std::vector<int> cells;
-  cells.push_back(1);
-  __ikos_assert(cells.size() == 1 && cells[0] == 1); // SAFE prover,boa
-  if (__ikos_nondet_int()) return cells.data()[1]; // ERROR boa
-  int *first = &cells[0];
-  cells.push_back(0);
-  if (__ikos_nondet_int()) return *first; // ERROR dfa
-  if (__ikos_nondet_int()) return 1 / cells.back(); // ERROR dbz
-  try {
-    cells.at(2) = 1; // DEAD boa
-  } catch (std::out_of_range &) {
-    cells[0] = 2; // SAFE boa
-  }
-  auto owner = std::make_unique<int>(1);
-  int *borrowed = owner.get();
-  owner.reset();
-  return *borrowed; // ERROR dfa
+
+extern "C" {
+int case_index() {
+  std::vector<int> values(2);
+  values.reserve(8);
+  int first = values[1]; // SAFE boa
+  return first + values[2]; // ERROR boa
+}
+int case_two_calls() {
+  std::array<int, 2> pair = {1, 2};
+  int first = pair[std::rand() % 3]; // WARNING boa
+  return first & pair[std::rand() % 4]; // WARNING boa
+}
+void case_empty() {
+  std::vector<int> values = {1};
+  values.pop_back(); // NONE boa
+  values.pop_back(); // ERROR boa
+}
+int case_optional() {
+  std::optional<int> limit;
+  if (std::rand()) limit = 3;
+  if (limit && std::rand()) return *limit; // SAFE boa
+  return *limit; // WARNING boa
+}
+int case_moved_pointer() {
+  auto first = std::make_unique<int>(1);
+  auto second = std::move(first);
+  return *first; // ALARM boa,nullity
+}
+void case_stale_text() {
+  std::string name = "longer than any small string";
+  const char *text = name.c_str();
+  std::puts(text); // SAFE boa
+  name.append(100, '!');
+  std::puts(text); // ALARM boa
+}
+int case_view() {
+  std::string_view word = "ab";
+  return word[2]; // ERROR boa
+}
 }
