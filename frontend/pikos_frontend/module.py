@@ -178,7 +178,10 @@ class Module:
 
     def is_from_system_header(self, function: Function) -> bool:
         at = self.function_location(function)
-        return at is not None and is_system_header(at.file, at.directory)
+        if at is None:
+            return False
+        is_installed = function.name.startswith("_Z") and at.path().startswith("/usr/include/")
+        return is_installed or is_system_header(at.file, at.directory)
 
     def source_type(self, symbol: Symbol) -> SourceType:
         return self.source_types.of_variable(self._table.entries[symbol.index].debug)

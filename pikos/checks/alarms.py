@@ -43,6 +43,7 @@ class Alarm:
         self.facts = facts
         self.is_merged = False  # its state came from merged calls
         self.origin = site  # in a system header, if it has moved from there to a call
+        self.stays = False  # there, since it stands for the many calls of a merged function
 
     def key(self) -> int:
         """Names the row that it belongs to."""
@@ -57,7 +58,7 @@ class Alarm:
 
     def as_merged(self, is_merged: bool) -> Alarm:
         alarm = Alarm(self.site, self.check, False, self.text, self.subject, self.block, self.facts)
-        alarm.is_merged, alarm.origin = is_merged, self.origin
+        alarm.is_merged, alarm.origin, alarm.stays = is_merged, self.origin, self.stays
         return alarm
 
     def moved_to(self, site: int) -> Alarm:

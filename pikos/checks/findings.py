@@ -134,7 +134,7 @@ class _Flattener:
     def _place(self, finding: Finding, is_merged: bool, loose: dict[int, Finding]) -> None:
         """An alarm in a system header moves to the last call from the user's code."""
         alarm, chain = finding.alarm, finding.chain
-        if not self.reach.is_in_library(alarm.site):
+        if alarm.stays or not self.reach.is_in_library(alarm.site):
             self._add(finding, is_merged)
             return
         for at in range(len(chain) - 1, -1, -1):
@@ -347,12 +347,13 @@ def pack_alarm(alarm: Alarm) -> object:
         alarm.facts,
         alarm.is_merged,
         alarm.origin,
+        alarm.stays,
     )
 
 
 def unpack_alarm(data: Any) -> Alarm:
     alarm = Alarm(data[0], data[1], data[2], data[3], data[4], data[5], data[6])
-    alarm.is_merged, alarm.origin = data[7], data[8]
+    alarm.is_merged, alarm.origin, alarm.stays = data[7], data[8], data[9]
     return alarm
 
 

@@ -135,7 +135,7 @@ def _on_paths(
 def _common(so_far: Findings, other: Findings, errors: set[int], was_merged: bool) -> Findings:
     """Both are flat. The rows keep their first wording and their chain of calls.
 
-    An alarm in a merged function of the library has moved to one of its calls, for all of them.
+    An alarm in a merged function of the library is in its header, and in `other` at its calls.
     """
     raised = errors.union([finding.alarm.key() for finding in other.own])
     origins = {(at.alarm.origin, at.alarm.check) for at in other.own} if was_merged else set()

@@ -160,8 +160,9 @@ def test_old_c_compiles_and_user_flags_come_last(write):
 def test_intrinsics_header(write, name):
     source = """#include <ikos/analyzer/intrinsic.h>
     int main(void) { int n = __ikos_nondet_int(); __ikos_assume(n > 0); __ikos_assert(n); }"""
-    assert names(write(name, source)) == {"main", "__ikos_nondet_int", "__ikos_assert"}
-    assert names(write(name, source), flags=["-U__IKOS__"]) == {"main"}
+    for flags, expected in (([], {"__ikos_nondet_int", "__ikos_assert"}), (["-U__IKOS__"], set())):
+        found = names(write(name, source), flags=flags)
+        assert {each for each in found if not each.startswith("llvm.")} == {"main", *expected}
 
 
 def test_utf16_source_keeps_its_name_and_includes(write):

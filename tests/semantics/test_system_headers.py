@@ -9,8 +9,9 @@ import pikos
 from pikos.result import unqualified
 from pikos_frontend.load.compiler import INCLUDE_DIRECTORY, find_compiler
 from pikos_frontend.mangling import qualified_name
+from tests.semantics.test_programs import broken_marks, rows_of
 
-CONTAINERS = Path(__file__).parent / "programs" / "cxx" / "containers.cpp"
+CONTAINERS = Path(__file__).parent / "containers.cpp"
 QUALIFIED = """
 #include <vector>
 namespace shop { struct Cart { int first() { std::vector<int> items; return items.front(); } }; }
@@ -48,6 +49,19 @@ int main() {
   assert(one.empty() && other.empty() && none == std::list<int>({1, 2, 3, 4}));
 }
 """
+
+
+def test_preconditions_are_checked_at_each_call(tmp_path):
+    assert broken_marks(CONTAINERS, rows_of(CONTAINERS, tmp_path / "report.json")) == []
+
+
+def test_the_alarm_of_a_merged_function_is_not_put_on_one_of_its_calls():
+    options = {"entry_points": "case_empty", "merge_contexts": "always", "statuses": "warning"}
+    rows = pikos.analyze(CONTAINERS, jobs=1, **options).checks
+    assert [Path(row.file).name for row in rows if "may be empty" in row.message] != [
+        CONTAINERS.name
+    ]
+    assert any("may be empty" in row.message for row in rows)
 
 
 def test_no_row_is_in_a_system_header():

@@ -19,7 +19,7 @@ _FIELD: Final = re.compile(r'(\w+): (?:"([^"]*)"|!?([^,)]*))')
 _REFERENCE: Final = re.compile(r"!(\d+)")
 _INLINED_SCOPE: Final = re.compile(r"scope: !(\d+), inlinedAt: ")
 _SYSTEM_HEADER: Final = re.compile(
-    r"^/usr/include/|/include/(?:[\w-]+/)?c\+\+/|/libcxx(?:abi)?/include/|/lib/clang/[\d.]+/include/"
+    r"/include/(?:[\w-]+/)?c\+\+/|/libcxx(?:abi)?/include/|/lib/clang/[\d.]+/include/"
     r"|pikos_frontend/load/include/bits/"
 )
 _WCHAR_SIZE: Final = re.compile(r'!"wchar_size", i32 (\d+)')
@@ -30,6 +30,7 @@ def _fields(node: str) -> dict[str, str]:
 
 
 def is_system_header(file: str, directory: str) -> bool:
+    """One of the C++ library, or of the compiler."""
     return _SYSTEM_HEADER.search(os.path.join(directory, file)) is not None
 
 

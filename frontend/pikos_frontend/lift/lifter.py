@@ -51,6 +51,8 @@ def lift_probed(
     if not records:
         for token, register in lifter.reader.registers.items():
             register.name = "%" + name_of(token)
+    for marker in lifter.lifetime_markers:  # they are no code of a line
+        marker.debug = -1
     Prober(function, body, records, table, metadata).insert(request)
     thread_cleanups(body, lifter.lifetime_markers)
     return Probed(_promoted(body, lifter))

@@ -51,7 +51,7 @@ class Reading(Access[int, States]):
 
     def findings(self) -> list[Findings]:
         """Of each call that the process makes."""
-        return [self._findings_of(number) for number in self.entries]
+        return [self._findings_of(number) for number in self.entries] + self.system.at_end
 
     def _findings_of(self, number: int) -> Findings:
         if number not in self._findings:

@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import Any, Final, final
 
 from pikos.checks.alarms import Inspector
+from pikos.checks.findings import Findings
 from pikos.fixpoint.engine import Engine
 from pikos.fixpoint.equations import Equations
 from pikos.fixpoint.policy import Policy
@@ -58,6 +59,7 @@ class ProgramSystem(System[int, States]):
         self.inliner = inliner
         self.program = inliner.program
         self.functions = functions
+        self.at_end: list[Findings] = []  # the leaks of the latest run of the process
         self.policy = policy
         self.contexts = Contexts(by_arguments)
         self.variables = Variables(self.program)
@@ -90,11 +92,13 @@ class ProgramSystem(System[int, States]):
         return value
 
     def run_process(self, access: Access[int, States]) -> list[Request]:
+        self.at_end = []
         caller = Caller(self.inliner, self.contexts, access)
         requests: list[Request] = []
         for function in self.functions:
             block_result = run_entry_point(caller, self.program, function, self.variables.memory)
             requests += block_result.requests
+            self.at_end += block_result.callees
         return requests
 
     def frame_for(self, context: Context, access: Access[int, States]) -> CallingContext:

@@ -117,7 +117,13 @@ def _analyse_callbacks(
 def _flat(inliner: Inliner, findings: Findings) -> Findings:
     if inliner.program.keeps_invariants:
         check_deferred(findings, set())
-    return flatten(_as_merged(findings), inliner.decoded.check_sites)
+    check_sites = inliner.decoded.check_sites
+    flat = flatten(_as_merged(findings), check_sites)
+    for finding in flat.own:
+        if check_sites.is_in_library(finding.alarm.site) and not finding.alarm.is_printout():
+            finding.alarm = finding.alarm.as_warning()
+            finding.alarm.stays = True
+    return flat
 
 
 def _as_merged(findings: Findings) -> Findings:

@@ -150,7 +150,8 @@ def use_stream_at(call: Invocation, position: int, given: Pointer, closing: bool
         return None
     handle.check_open(machine, stream, subject, closing)
     is_lost = storage.name_of("lost stream") in stream.targets
-    if is_lost:
+    is_unknown = is_lost or access.may_be_elsewhere(stream)
+    if is_unknown:
         _check_unknown(machine, STREAM, subject)
     for name in stream.targets:
         if _is_foreign(machine, name):
@@ -158,7 +159,6 @@ def use_stream_at(call: Invocation, position: int, given: Pointer, closing: bool
         elif resource_of(name) == STREAM:
             _use_stream_block(call, name, closing, len(stream.targets) == 1 and not stream.wild)
     if closing:
-        is_unknown = is_lost or access.may_be_elsewhere(stream)
         if is_unknown and call.machine.program.streams_share_descriptors:
             may_close_escaped(machine, DESCRIPTOR)
         _end(machine, stream, STREAM, is_unknown)

@@ -8,7 +8,7 @@ from pikos_frontend import ir
 def test_loop_variable_gets_one_named_phi(listing):
     source = "void g(int); void f(int n) { int dead = 0; for (int i = 0; i < n; i++) dead = 1; }"
     lines = listing(source, "a.c")
-    assert [line for line in lines if "Phi" in line] == ["%1.i:i32 = Phi 0, %3.i sources=[0, 3]"]
+    assert [line for line in lines if "Phi" in line] == ["%1.i:i32 = Phi 0, %3.i sources=[0, 4]"]
     assert not [line for line in lines if "Load" in line or "Store" in line or "ReadLocal" in line]
 
 
