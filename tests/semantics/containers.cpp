@@ -44,6 +44,12 @@ void case_stale_text() {
   name.append(100, '!');
   std::puts(text); // ALARM boa
 }
+int case_missing_key() {
+  std::map<int, int> ages = {{1, 30}};
+  auto found = ages.find(std::rand() % 2);
+  if (found != ages.end() && std::rand()) return found->second; // SAFE boa
+  return found->second; // WARNING boa
+}
 int case_view() {
   std::string_view word = "ab";
   return word[2]; // ERROR boa

@@ -15,7 +15,7 @@ from pikos.semantics.decode.handlers import TAKES_CAUGHT_TYPE, caught_type
 from pikos.semantics.decode.sources import add_unset_sources, source_of
 from pikos.semantics.decode.subscripts import room_at
 from pikos.semantics.machine import CallSite, Operation
-from pikos.semantics.operations import calls, memory, values
+from pikos.semantics.operations import calls, iterators, memory, values
 from pikos.semantics.operations.splits import SplitOnNull
 from pikos_domains.scalar import intervals, pointers
 from pikos_frontend import ir
@@ -74,6 +74,9 @@ class CallDecoder:
             address = arguments[position]
             slot, name = self.frames.use(layout, address), self.origins.name(address)
             layout.node.operations.append(memory.CheckCopy(call.site, slot, size, name))
+        if callee is not None and arguments and iterators.DEREFERENCE.fullmatch(callee.name):
+            iterator = self.frames.use(layout, arguments[0])
+            layout.node.operations.append(iterators.CheckNotEnd(call.site, iterator))
         if call.forwards:
             self._give_varargs_away(layout, call)
         if splits and callee is not None and self.program.keeps_paths:
