@@ -81,7 +81,7 @@ def refined(base: Refinement, functions: list[Function], solve: Solver) -> Findi
             found = _on_paths(inliner, functions, stage, plain_steps)
         if found is not None:
             found = flatten(found, inliner.decoded.check_sites)
-            stopping.whole = _common(so_far, found, errors, not stage.width)
+            stopping.whole = _common(so_far, found, errors)
     return stopping.whole
 
 
@@ -132,13 +132,14 @@ def _on_paths(
         inliner.release()
 
 
-def _common(so_far: Findings, other: Findings, errors: set[int], was_merged: bool) -> Findings:
+def _common(so_far: Findings, other: Findings, errors: set[int]) -> Findings:
     """Both are flat. The rows keep their first wording and their chain of calls.
 
-    An alarm in a merged function of the library is in its header, and in `other` at its calls.
+    An alarm from a system header stays if `other` has it at a call where `so_far` does not.
     """
     raised = errors.union([finding.alarm.key() for finding in other.own])
-    origins = {(at.alarm.origin, at.alarm.check) for at in other.own} if was_merged else set()
+    known = {finding.alarm.key() for finding in so_far.own}
+    origins = {(at.alarm.origin, at.alarm.check) for at in other.own if at.alarm.key() not in known}
     own = [
         at
         for at in so_far.own

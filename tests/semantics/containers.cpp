@@ -32,6 +32,12 @@ int case_optional() {
   if (limit && std::rand()) return *limit; // SAFE boa
   return *limit; // WARNING boa
 }
+int case_one_state_at_two_calls() {
+  std::optional<int> limit;
+  if (std::rand()) limit = 3;
+  if (std::rand()) return *limit; // WARNING boa
+  return *limit; // WARNING boa
+}
 int case_moved_pointer() {
   auto first = std::make_unique<int>(1);
   auto second = std::move(first);

@@ -21,7 +21,7 @@ class Tally:
         self.reached: set[int] = set()
         self.alarms: dict[int, Alarm] = {}
         self.events: dict[tuple[int, PackedEvent], Event] = {}
-        self.calls: dict[Findings, int] = {}  # and a site of each
+        self.calls: dict[tuple[int, Findings], None] = {}  # with their sites, in order
         self.requests: list[Request] = []
         self.cycle = 0
 
@@ -34,7 +34,7 @@ class Tally:
         for event in result.events:
             self.events.setdefault((event.site, event.packed()), event)
         for index in range(len(result.callees)):
-            self.calls.setdefault(result.callees[index], result.sites[index])
+            self.calls[result.sites[index], result.callees[index]] = None
         if result.requests:
             self.requests += result.requests
         self.cycle |= result.cycle
@@ -51,13 +51,15 @@ class Tally:
 
     def _compact(self) -> None:
         if len(self.calls) > _MOST_CALLS:
-            calls = Findings((), [], list(self.calls.values()), list(self.calls), b"")
-            self.calls = {flatten(calls, self.reach): NO_SITE}
+            calls = Findings(
+                (), [], [at[0] for at in self.calls], [at[1] for at in self.calls], b""
+            )
+            self.calls = {(NO_SITE, flatten(calls, self.reach)): None}
 
     def as_result(self) -> BlockResult:
         result = BlockResult(list(self.alarms.values()), list(self.events.values()))
         for site in sorted(self.reached):
             result.spans += (site, site)
-        result.sites, result.callees = list(self.calls.values()), list(self.calls)
+        result.sites, result.callees = [at[0] for at in self.calls], [at[1] for at in self.calls]
         result.requests, result.cycle = self.requests, self.cycle
         return result
