@@ -18,11 +18,11 @@ from pikos.semantics.coercion import adapt, any_value
 from pikos.semantics.detached import Detached
 from pikos.semantics.library.callbacks import run_unknown_code
 from pikos.semantics.library.invocation import Invocation
-from pikos.semantics.library.prototypes import admits_call
 from pikos.semantics.library.unfollowed import call_unfollowed
 from pikos.semantics.machine import RETURN, CalleeExit, CallSite, Frame, Machine
 from pikos.semantics.models import Model
 from pikos.semantics.program import Program
+from pikos.semantics.prototypes import admits_call
 from pikos.semantics.relational.handover import Fact
 from pikos_domains.escape import escape, escape_blocks
 from pikos_domains.memory.blocks import EXPOSED

@@ -9,7 +9,7 @@ from collections.abc import Callable
 from typing import Any, Final
 
 from pikos.checks.kinds import BOA, HANDLE, NULLITY
-from pikos.semantics.library import prototypes
+from pikos.semantics import prototypes
 from pikos_domains.memory.blocks import Block
 from pikos_domains.memory.names import (
     CONSTANT,

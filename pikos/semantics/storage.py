@@ -115,6 +115,11 @@ def _vector(key: str, fewest: int) -> Callable[[Module], Block]:
     return make
 
 
+def entry_key(function: str) -> str:
+    """Of the block for the directory entries that a function of this name gives."""
+    return "dirent64" if "64" in function else "dirent"
+
+
 def name_offset(module: Module, is_large: bool) -> int:
     """In a `struct dirent`, or a `struct dirent64`."""
     return 19 if is_large or module.pointer_size == 8 else 11

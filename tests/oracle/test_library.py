@@ -8,7 +8,7 @@ import pytest
 
 from pikos.semantics import models
 from pikos.semantics.library import catalogue as catalogue
-from pikos.semantics.library.prototypes import SIGNATURES
+from pikos.semantics.prototypes import SIGNATURES
 from scripts.oracle.library.cases import cases_of
 from scripts.oracle.library.headers import Headers
 from scripts.oracle.library.trial import try_cases

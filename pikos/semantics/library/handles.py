@@ -10,9 +10,8 @@ from typing import Final
 from pikos.checks import handle
 from pikos.checks.kinds import BOA, DFA, HANDLE
 from pikos.semantics import models, storage
-from pikos.semantics.library import cells, target
+from pikos.semantics.library import allocation, cells, target
 from pikos.semantics.library.invocation import Invocation
-from pikos.semantics.library.libc import heap
 from pikos.semantics.machine import Machine
 from pikos_domains import access
 from pikos_domains.escape import add_to_list, escape, list_block, listed, maybe_free_escaped
@@ -64,20 +63,20 @@ def _end(machine: Machine, given: Pointer, resource: int, is_unknown: bool) -> N
             machine.program.pointer_size, names, intervals.constant(64, 0), None, False, 0
         )
         is_certain = given.number is None and names == given.targets
-        heap.end_block(machine, own if is_certain else storage.or_null(own))
+        allocation.end_block(machine, own if is_certain else storage.or_null(own))
 
 
 def new_descriptor(call: Invocation) -> Pointer:
     size = target.int_size(call.machine.program.module)
     call.resource = DESCRIPTOR
-    names = heap.place_block(call, Block(contents.ANYTHING, 0, 0, 1)).targets
+    names = allocation.place_block(call, Block(contents.ANYTHING, 0, 0, 1)).targets
     numbers = intervals.between(64, 0, intervals.largest_signed(8 * size))
     return Pointer(size, names, numbers, None, False, 0)
 
 
 def open_descriptor(call: Invocation) -> Value:
     call.resource = DESCRIPTOR
-    heap.fail(call, call.result_between(-1, -1))
+    allocation.fail(call, call.result_between(-1, -1))
     return new_descriptor(call)
 
 
@@ -92,7 +91,7 @@ def open_pair(call: Invocation, position: int) -> Value | None:
     for offset in (0, 4):
         descriptor = new_descriptor(call)
         cells.write(call.machine, call.pointer(position), offset, descriptor)
-        heap.rename_next_block(call)
+        allocation.rename_next_block(call)
     return call.result_between(0, 0)
 
 
@@ -119,11 +118,11 @@ def use_descriptor(call: Invocation, position: int, closing: bool = False) -> No
 def open_stream(call: Invocation, size: int, adopted: int = -1) -> Value:
     """It takes over the descriptor at argument `adopted`."""
     call.resource = STREAM
-    heap.fail(call, pointers.null(call.pointer_size))
+    allocation.fail(call, pointers.null(call.pointer_size))
     held = contents.ANYTHING
     if adopted >= 0 and isinstance(call.arguments[adopted], Pointer):
         held = contents.write(held, _FILENO, lattice.defined(call.arguments[adopted]))
-    return heap.place_block(call, Block(held, size, size, 8))
+    return allocation.place_block(call, Block(held, size, size, 8))
 
 
 def _is_foreign(machine: Machine, name: int) -> bool:

@@ -55,7 +55,7 @@ class Headers:
         self.prototypes = {function.name: function for function in functions}
 
     def kind(self, type: str) -> str:
-        """A letter of `pikos.semantics.library.prototypes`, or `?` if each ABI has its own way."""
+        """A letter of `pikos.semantics.prototypes`, or `?` if each ABI has its own way."""
         if _OPAQUE.search(type) and (type.count("*") == 0 or "va_list_tag" in type):
             return "_"
         type = type.removeprefix("const ").removeprefix("volatile ").strip()

@@ -11,7 +11,7 @@ from typing import Final
 from pikos.checks.dfa import FAMILIES, MALLOC
 from pikos.semantics import models
 from pikos.semantics.coercion import NO_VALUE
-from pikos.semantics.library import cells
+from pikos.semantics.library import allocation, cells
 from pikos.semantics.library.alternatives import Alternatives, Held, call_pointer
 from pikos.semantics.library.cxx.selection import Selection, type_id
 from pikos.semantics.library.cxx.standard_types import THROWN, THROWN_OBJECT, TYPE_OF_BLOCK
@@ -19,7 +19,6 @@ from pikos.semantics.library.cxx.type_info import (
     symbol_name,
 )
 from pikos.semantics.library.invocation import Invocation
-from pikos.semantics.library.libc import heap
 from pikos.semantics.machine import THROW, Machine
 from pikos_domains import access, lifetimes
 from pikos_domains.escape import escape
@@ -178,12 +177,12 @@ def _exception_pointer(call: Invocation) -> Value | None:
 def _destroy(machine: Machine, header: Pointer) -> Value | None:
     thrown = cells.read_pointer(machine, header, _OBJECT)
     destructor = cells.read_pointer(machine, header, _DESTRUCTOR)
-    heap.end_block(machine, header)
+    allocation.end_block(machine, header)
     held = Held(machine, thrown)
     result = call_pointer(machine, destructor, [thrown])
     thrown = held.release()
     if result is not None and thrown.targets:
-        heap.end_block(machine, thrown)
+        allocation.end_block(machine, thrown)
     return result
 
 

@@ -7,7 +7,7 @@ from typing import Final
 from pikos.checks.kinds import DFA
 from pikos.semantics import models
 from pikos.semantics.coercion import NO_VALUE
-from pikos.semantics.library import cells, lifecycle, text
+from pikos.semantics.library import allocation, cells, lifecycle, text
 from pikos.semantics.library.alternatives import Alternatives, call_pointer
 from pikos.semantics.library.cxx.exceptions import throw_standard
 from pikos.semantics.library.cxx.standard_types import (
@@ -31,7 +31,9 @@ def _allocate(call: Invocation, least: int, most: int) -> Value:
     if "align_val_t" in call.function.name:
         asked, largest = call.size(1)
         alignment = asked if asked == largest else 1
-    return heap.allocate_block(call, least, most, call.machine.program.fresh_contents, alignment)
+    return allocation.allocate_block(
+        call, least, most, call.machine.program.fresh_contents, alignment
+    )
 
 
 def _new(call: Invocation) -> Value | None:
@@ -46,7 +48,7 @@ def _new(call: Invocation) -> Value | None:
 
 def _new_or_null(call: Invocation) -> Value | None:
     least, most = call.size(0)
-    heap.may_fail(call, pointers.null(call.pointer_size))
+    allocation.may_fail(call, pointers.null(call.pointer_size))
     return _allocate(call, least, most)
 
 

@@ -5,25 +5,32 @@ from __future__ import annotations
 from typing import Final
 
 from pikos.checks import dfa, sound
-from pikos.checks.kinds import DFA, RACE
+from pikos.checks.kinds import DFA
 from pikos.semantics.coercion import NO_VALUE
-from pikos.semantics.library import leaks
+from pikos.semantics.library.allocation import (
+    allocate_block,
+    end_block,
+    fail,
+    family_of,
+    may_fail,
+    new_name,
+    place_block,
+)
 from pikos.semantics.library.buffers import forget_bytes
 from pikos.semantics.library.invocation import Invocation
-from pikos.semantics.machine import Machine
 from pikos.semantics.models import ACCESS, define
 from pikos.semantics.relational import extents
 from pikos.semantics.relational.contents import lists, segments, strings
 from pikos.semantics.relational.contents.pending import Pending
-from pikos_domains import access, lifetimes
+from pikos_domains import access
 from pikos_domains.escape import escape
 from pikos_domains.memory import lattice
 from pikos_domains.memory.blocks import FREED, LARGEST_SIZE, SHARED, Block, join_blocks
 from pikos_domains.memory.contents import ANYTHING, ZEROS, as_aggregate, copy, write
-from pikos_domains.memory.names import CONTEXT_LIMIT, HEAP, context_of, kind_of, make_name
+from pikos_domains.memory.names import HEAP, kind_of
 from pikos_domains.relations.variables import UNSIGNED
 from pikos_domains.scalar import intervals, pointers
-from pikos_domains.scalar.resources import LENT, RESOURCE_SHIFT
+from pikos_domains.scalar.resources import LENT
 from pikos_domains.scalar.values import Aggregate, Interval, Pointer, Value
 
 _PAGE: Final = 4096
@@ -31,84 +38,6 @@ _LARGEST_PAGE: Final = 65536
 _HARMLESS_ADVICE: Final = (0, 1, 2, 3, 12, 13, 14, 15, 16, 17)  # on access, merging and dumps
 _MAP_SHARED: Final = 0x01
 _MAP_FIXED: Final = 0x10
-
-
-def _family(call: Invocation) -> int:
-    if not call.machine.program.has_families:
-        return dfa.ANY_FAMILY
-    name = call.function.name
-    if name.startswith(("_Znw", "_Zdl", "_ZN")):
-        return dfa.NEW
-    return dfa.NEW_ARRAY if name.startswith(("_Zna", "_Zda")) else dfa.MALLOC
-
-
-def _name(call: Invocation) -> int:
-    if call.new_block < 0:
-        machine = call.machine
-        call.new_block = _name_in(call, machine.frame.heap_context)
-        if machine.program.keeps_paths and machine.block(call.new_block) is not None:
-            call.new_block = _name_in(call, machine.frame.new_heap_context())
-    return call.new_block
-
-
-def _name_in(call: Invocation, context: int) -> int:
-    family = _family(call)
-    if family != dfa.ANY_FAMILY:
-        context = (context * dfa.FAMILIES + family) % CONTEXT_LIMIT
-    return make_name(HEAP, call.machine.site, context) | call.resource << RESOURCE_SHIFT
-
-
-def rename_next_block(call: Invocation) -> None:
-    """For a call that makes several."""
-    call.new_block = _name_in(call, (context_of(call.new_block) * 31 + 1) % CONTEXT_LIMIT)
-
-
-def _make_room(call: Invocation, carried: Value) -> Value:
-    """Demotes the site's recent block, and renames it in `call.arguments` and `carried` too."""
-    machine = call.machine
-    name = _name(call)
-    if machine.block(name) is None:
-        return carried
-    if call.is_owed:
-        leaks.before_allocation(machine, name)
-    count = len(machine.registers)
-    machine.registers = [*machine.registers, *call.arguments, carried]
-    lifetimes.make_room(machine, name)
-    carried = machine.registers.pop()
-    call.arguments = machine.registers[count:]
-    del machine.registers[count:]
-    return carried
-
-
-def place_block(call: Invocation, block: Block) -> Pointer:
-    """Allocate a fresh `block`. Pointers taken from the arguments earlier are now out of date."""
-    held = _make_room(call, block.contents)
-    assert isinstance(held, Aggregate)
-    block.contents = held
-    name = _name(call)
-    lifetimes.allocate(call.machine, name, block)
-    if call.is_owed:
-        leaks.after_allocation(call.machine, name)
-    return pointers.to_block(call.pointer_size, name)
-
-
-def allocate_block(
-    call: Invocation, least: int, most: int, contents: Aggregate, alignment: int = 16
-) -> Pointer:
-    return place_block(call, Block(contents, least, most, alignment))
-
-
-def fail(call: Invocation, result: Value) -> None:
-    """An outcome without a block. Outcomes that will be joined both demote, to agree on names."""
-    if not call.machine.program.keeps_paths:
-        _make_room(call, NO_VALUE)
-    call.may_return(result)
-
-
-def may_fail(call: Invocation, result: Value) -> None:
-    """For want of memory."""
-    if not call.machine.program.options.malloc_never_fails:
-        fail(call, result)
 
 
 def release(call: Invocation, position: int) -> None:
@@ -125,20 +54,10 @@ def release_pointer(call: Invocation, pointer: Pointer, subject: str, certain: b
     machine = call.machine
     if not certain:
         pointer = pointers.join(pointer, pointers.null(pointer.size))
-    dfa.check_free(machine, pointer, subject, _family(call))
+    dfa.check_free(machine, pointer, subject, family_of(call))
     if access.may_be_elsewhere(pointer):
         sound.report_wild_free(machine, subject)
     end_block(machine, pointer)
-
-
-def end_block(machine: Machine, pointer: Pointer, size: int = LARGEST_SIZE) -> None:
-    """To other threads, this is a write of `size` bytes."""
-    sharing = machine.program.sharing
-    if sharing is not None:
-        sharing.before_free(machine, pointer)
-        if machine.enabled & RACE:
-            sharing.note_access(machine, pointer, size, True)
-    lifetimes.free(machine, pointer)
 
 
 def _allocate(call: Invocation, least: int, most: int, held: Aggregate, alignment: int) -> Value:
@@ -252,7 +171,7 @@ def _keep_segments(call: Invocation, pending: Pending, old: Pointer) -> None:
     machine, slots = call.machine, [call.slot(at) for at in range(1, len(call.arguments))]
     size = extents.product(machine, slots, UNSIGNED) if slots[0] >= 0 else None
     if size is not None and old.number is None:
-        segments.before_move(pending, strings.sole_block(machine, old), _name(call), size.linear)
+        segments.before_move(pending, strings.sole_block(machine, old), new_name(call), size.linear)
 
 
 def realloc(call: Invocation) -> Value:

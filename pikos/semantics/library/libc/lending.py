@@ -5,10 +5,9 @@ from __future__ import annotations
 from typing import Final
 
 from pikos.semantics import models, storage
-from pikos.semantics.library import text
+from pikos.semantics.library import allocation, text
 from pikos.semantics.library.buffers import NO_BYTES
 from pikos.semantics.library.invocation import Invocation
-from pikos.semantics.library.libc import heap
 from pikos.semantics.library.libc.strings import new_string
 from pikos_domains.escape import add_to_list, list_block, listed
 from pikos_domains.memory.names import is_allocated
@@ -26,12 +25,12 @@ def _take_back(call: Invocation, loans: int) -> None:
     names = tuple([name for name in listed(call.machine, loans) if is_allocated(name)])
     if names:
         lent = pointers.with_targets(pointers.null(call.pointer_size), names)
-        heap.end_block(call.machine, lent)
+        allocation.end_block(call.machine, lent)
 
 
 def _lend(call: Invocation, loans: int, longest: int) -> Value:
     call.resource, call.is_owed = LENT, False
-    heap.fail(call, pointers.null(call.pointer_size))
+    allocation.fail(call, pointers.null(call.pointer_size))
     string = new_string(call, NO_BYTES, longest)
     add_to_list(call.machine, loans, string.targets)
     return string

@@ -9,10 +9,10 @@ from pikos.checks import overlap, uva
 from pikos.checks.kinds import HANDLE, OVERLAP
 from pikos.semantics import models, storage
 from pikos.semantics.coercion import NO_VALUE
-from pikos.semantics.library import handles, text
+from pikos.semantics.library import allocation, handles, text
 from pikos.semantics.library.buffers import NO_BYTES, wide
 from pikos.semantics.library.invocation import Invocation
-from pikos.semantics.library.libc import formats, heap
+from pikos.semantics.library.libc import formats
 from pikos.semantics.library.libc.formats import ABSENT, FROM_ARGUMENT, Directive, Format
 from pikos.semantics.library.libc.strings import new_string
 from pikos.semantics.storage import INT_MAX
@@ -276,7 +276,7 @@ def asprintf(call: Invocation, position: int, listed: bool, width: int) -> Value
     output = render(call, position, listed, width)
     if output is None or call.buffer(0, call.pointer_size, call.pointer_size, True) is None:
         return None
-    heap.may_fail(call, intervals.constant(32, -1))
+    allocation.may_fail(call, intervals.constant(32, -1))
     result = new_string(call, output.start(output.shortest, 1), output.longest)
     access.store(call.machine, call.pointer(0), result)
     return intervals.between(32, min(output.shortest, INT_MAX), min(output.longest, INT_MAX))

@@ -5,10 +5,10 @@ from __future__ import annotations
 from pikos.checks.access import check_access
 from pikos.checks.kinds import HANDLE
 from pikos.semantics import models
-from pikos.semantics.library import callbacks, handles, text
+from pikos.semantics.library import allocation, callbacks, handles, text
 from pikos.semantics.library.buffers import NO_BYTES, forget_bytes, wide
 from pikos.semantics.library.invocation import Invocation
-from pikos.semantics.library.libc import formats, heap
+from pikos.semantics.library.libc import formats
 from pikos.semantics.library.libc.formats import Directive, Format
 from pikos.semantics.library.libc.strings import new_string
 from pikos.semantics.library.target import double_size
@@ -59,7 +59,9 @@ def _convert(call: Invocation, position: int, directive: Directive, available: i
     if "m" in directive.modifier:
         if call.buffer(position, call.pointer_size, call.pointer_size, True) is not None:
             if conversion in "cC":
-                result = heap.allocate_block(call, width, max(directive.width, 1) * width, ANYTHING)
+                result = allocation.allocate_block(
+                    call, width, max(directive.width, 1) * width, ANYTHING
+                )
             else:
                 result = new_string(call, NO_BYTES, count, width)
             _store_or_keep(call, call.pointer(position), result)

@@ -5,11 +5,10 @@ from __future__ import annotations
 from pikos.checks import nullity, sound
 from pikos.semantics import models, storage
 from pikos.semantics.coercion import NO_VALUE
-from pikos.semantics.library import callbacks, text
+from pikos.semantics.library import allocation, callbacks, text
 from pikos.semantics.library.buffers import advanced
 from pikos.semantics.library.invocation import Invocation
 from pikos.semantics.library.libc import heap
-from pikos.semantics.library.posix.directories import any_entry
 from pikos.semantics.machine import Machine
 from pikos_domains import access
 from pikos_domains.memory import contents, lattice
@@ -121,14 +120,18 @@ def scandir(call: Invocation) -> Value | None:
     slot = call.buffer(1, size, size, True)
     if text.read_string(call, 0) is None or slot is None:
         return None
-    entry = storage.pointer_to(any_entry(call), size)
-    entries = storage.pointer_to(any_entry(call).replace("dirent", "dirents"), size)
+    entry = storage.pointer_to(storage.entry_key(call.function.name), size)
+    entries = storage.pointer_to(
+        storage.entry_key(call.function.name).replace("dirent", "dirents"), size
+    )
     slot = _call_back(call, 2, [entry], slot)
     call.arguments[1] = _call_back(call, 3, [entries, entries], slot)
     call.may_return(intervals.constant(32, -1))
-    template = models.make_block(storage.name_of(any_entry(call)), machine.program.module)
-    held = contents.fill(contents.ANYTHING, 0, UNBOUNDED, heap.place_block(call, template))
-    result = heap.place_block(call, Block(held, 0, storage.INT_MAX * size, 2 * size))
+    template = models.make_block(
+        storage.name_of(storage.entry_key(call.function.name)), machine.program.module
+    )
+    held = contents.fill(contents.ANYTHING, 0, UNBOUNDED, allocation.place_block(call, template))
+    result = allocation.place_block(call, Block(held, 0, storage.INT_MAX * size, 2 * size))
     access.store(machine, call.pointer(1), result)
     return intervals.between(32, 0, storage.INT_MAX)
 

@@ -8,10 +8,9 @@ from typing import Final
 from pikos.checks import overlap, uva
 from pikos.checks.kinds import OVERLAP
 from pikos.semantics import models
-from pikos.semantics.library import text
+from pikos.semantics.library import allocation, text
 from pikos.semantics.library.buffers import NO_BYTES, Data, advanced, wide, write_data
 from pikos.semantics.library.invocation import Invocation
-from pikos.semantics.library.libc import heap
 from pikos.semantics.library.text import NO_LIMIT, Text, read_string
 from pikos.semantics.relational import texts
 from pikos.semantics.relational.contents.pending import Pending
@@ -172,7 +171,9 @@ def _append_truncated(call: Invocation, width: int) -> Value | None:
 
 
 def new_string(call: Invocation, start: Aggregate, longest: int, width: int = 1) -> Pointer:
-    return heap.place_block(call, text.string_block(start, longest, width, 2 * call.pointer_size))
+    return allocation.place_block(
+        call, text.string_block(start, longest, width, 2 * call.pointer_size)
+    )
 
 
 def _duplicate(call: Invocation, source: Text | None) -> Value | None:
@@ -181,7 +182,7 @@ def _duplicate(call: Invocation, source: Text | None) -> Value | None:
     start = text.characters_of(call.machine, source, source.shortest)
     pending, span = Pending(call.machine), source.span
     length = pending.kept(span.length) if span is not None and span.is_exact else None
-    heap.may_fail(call, pointers.null(call.pointer_size))
+    allocation.may_fail(call, pointers.null(call.pointer_size))
     copy = new_string(call, start, source.longest, source.width)
     if length is not None:
         texts.after_duplicate(call.machine, copy, length)

@@ -7,10 +7,9 @@ from typing import Final
 from pikos.checks import dfa
 from pikos.checks.kinds import DFA
 from pikos.semantics import models, storage
-from pikos.semantics.library import cells, target, text
+from pikos.semantics.library import allocation, cells, target, text
 from pikos.semantics.library.buffers import forget_bytes
 from pikos.semantics.library.invocation import Invocation
-from pikos.semantics.library.libc import heap
 from pikos_domains import access
 from pikos_domains.escape import note_holder
 from pikos_domains.memory import contents
@@ -32,7 +31,7 @@ def _results(call: Invocation, family: int) -> Value:
     fields = storage.record(f"0..65535 {families} 0..10 0..65535 {least}..{most} l &text? l", size)
     is_linux = target.is_linux(machine.program.module)
     call.resource, call.is_owed = LENT, False
-    first = heap.place_block(
+    first = allocation.place_block(
         call, Block(contents.ANYTHING, fields.size + least, fields.size + most, 8)
     )
     name = first.targets[0]
@@ -62,7 +61,7 @@ def getaddrinfo(call: Invocation) -> Value | None:
     if call.buffer(3, call.pointer_size, call.pointer_size, True) is None:
         return None
     call.resource, call.is_owed = LENT, False
-    heap.fail(call, intervals.between(32, 1, (1 << 32) - 1))
+    allocation.fail(call, intervals.between(32, 1, (1 << 32) - 1))
     first = _results(call, family)
     access.store(call.machine, call.pointer(3), first)
     return intervals.constant(32, 0)
@@ -74,7 +73,7 @@ def freeaddrinfo(call: Invocation) -> Value:
         block = machine.block(name)
         if block is None or block.freed != LIVE:
             dfa.report_use(machine, False, dfa.use_after_end(name), call.subject(0), name)
-    heap.end_block(machine, given)
+    allocation.end_block(machine, given)
     return call.any_result()
 
 

@@ -25,11 +25,6 @@ def is_large(call: Invocation) -> bool:
     return "64" in call.function.name
 
 
-def any_entry(call: Invocation) -> str:
-    """The key of its block in `storage`."""
-    return "dirent64" if is_large(call) else "dirent"
-
-
 def opendir(call: Invocation) -> Value | None:
     if text.read_string(call, 0) is None:
         return None
@@ -48,7 +43,9 @@ def readdir(call: Invocation) -> Value | None:
         return None
     is_known = all(resource_of(name) == STREAM for name in folder.targets) and not folder.wild
     if not is_known or not target.is_linux(module):
-        return storage.or_null(storage.pointer_to(any_entry(call), call.pointer_size))
+        return storage.or_null(
+            storage.pointer_to(storage.entry_key(call.function.name), call.pointer_size)
+        )
     entry = cells.field(folder, _ENTRY)
     access.store(machine, entry, lattice.any_bytes(_ENTRY_SIZE))
     name = cells.field(entry, storage.name_offset(module, is_large(call)))

@@ -7,11 +7,10 @@ from typing import Final
 from pikos.checks.access import check_access
 from pikos.checks.kinds import BOA, HANDLE
 from pikos.semantics import models, storage
-from pikos.semantics.library import cells, handles, target, text
+from pikos.semantics.library import allocation, cells, handles, target, text
 from pikos.semantics.library.buffers import NO_BYTES, advanced, export_bytes, forget_bytes, wide
 from pikos.semantics.library.callbacks import run_unknown_code
 from pikos.semantics.library.invocation import Invocation
-from pikos.semantics.library.libc import heap
 from pikos.semantics.library.libc.strings import new_string
 from pikos.semantics.storage import PATH_MAX, or_null
 from pikos_domains import access
@@ -63,7 +62,7 @@ def getcwd(call: Invocation) -> Value | None:
 def _new_path(call: Invocation) -> Value | None:
     if call.arguments and not pointers.is_null(call.pointer(0)):
         text.read_string(call, 0)
-    heap.may_fail(call, pointers.null(call.pointer_size))
+    allocation.may_fail(call, pointers.null(call.pointer_size))
     return or_null(new_string(call, NO_BYTES, text.longest_string(call.machine)))
 
 
