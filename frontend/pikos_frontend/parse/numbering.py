@@ -13,10 +13,19 @@ from pikos_frontend.errors import InputError
 MAX_SITES: Final = 1 << 26
 
 _SITES_PER_SLOT: Final = 256
+_SHORT: Final = 16  # slots
 
 
 def _hash(key: str) -> int:
     return crc32(key.encode("utf-8", "replace")) * 2654435761 >> 24 & MAX_SITES - 1
+
+
+def _first_choice(name: str, slots: int) -> int:
+    """Each size has its own region, or many short functions would leave no gap for a long one."""
+    quarter = MAX_SITES // _SITES_PER_SLOT // 4
+    if slots <= _SHORT:
+        return _hash(name) % (2 * quarter)
+    return 2 * quarter + _hash(name) % quarter if slots <= _SHORT * _SHORT else 3 * quarter
 
 
 @final
@@ -38,7 +47,7 @@ class Numbering:
     def first_site(self, name: str, count: int) -> int:
         """Of so many consecutive sites."""
         free = bytes(-(-count // _SITES_PER_SLOT))
-        slot = self._slots.find(free, _hash(name) // _SITES_PER_SLOT)
+        slot = self._slots.find(free, _first_choice(name, len(free)))
         if slot < 0:
             slot = self._slots.find(free)
         if slot < 0:
