@@ -150,8 +150,10 @@ class Verdicts:
         called = self.check_sites.at(alarm.site).callees.get(alarm.site)
         callee = "the library" if called is None else f"'{self.module.qualified_name(called[0])}'"
         own = alarm.moved_to(alarm.site)
-        own.subject = called[1] if called is not None and alarm.subject == PRECONDITION else ""
-        return f"in {callee}, {render(own, self.namer, 'the object' if alarm.subject == PRECONDITION else 'a value')}"
+        is_precondition = alarm.subject == PRECONDITION
+        own.subject = called[1] if called is not None and is_precondition else ""
+        unnamed = PRECONDITION if is_precondition else "a value"
+        return f"in {callee}, {render(own, self.namer, unnamed)}"
 
     def _call_site(self, site: int) -> CallSite:
         if site not in self._calls:

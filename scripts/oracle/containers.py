@@ -25,8 +25,8 @@ _HEADERS = "array cstdio deque list map memory optional string string_view vecto
 # A declaration, and statements in which `N` is a small number that may depend on the input.
 _KINDS = {
     "std::vector<int> c(N + 1);": (
-        "c.push_back(N); c.pop_back(); use(c[N]); use(c.front()); c.resize(N + 1); c.reserve(N + 3);"
-        " c.insert(c.begin(), N); {int &r = c.back(), n = N|c.push_back(n)|use(r)|};"
+        "c.push_back(N); c.pop_back(); use(c[N]); use(c.front()); c.resize(N + 1);"
+        " c.reserve(N + 3); c.insert(c.begin(), N); {int &r = c.back(), n = N|c.push_back(n)|use(r)|};"
         " {auto i = c.begin()|c.push_back(1)|use(*i)|}; for (int x : c) use(x);"
     ),
     "std::string c(N + 1, 'a');": (
@@ -34,7 +34,9 @@ _KINDS = {
         " c.resize(N); {const char *p = c.c_str()|c.append(N * 9, 'x')|use(*p)|};"
         " use(std::string_view(c)[N]); c = c.substr(c.size() / 2);"
     ),
-    "std::deque<int> c(N + 1);": "c.push_front(N); c.pop_back(); c.pop_front(); use(c[N]); use(c.back());",
+    "std::deque<int> c(N + 1);": (
+        "c.push_front(N); c.pop_back(); c.pop_front(); use(c[N]); use(c.back());"
+    ),
     "std::list<int> c(N + 1);": (
         "c.push_back(N); c.pop_front(); use(c.front()); c.reverse(); c.remove(N);"
         " {auto i = c.begin()|c.remove(N)|use(*i)|};"
