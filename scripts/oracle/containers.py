@@ -26,7 +26,8 @@ _HEADERS = "array cstdio deque list map memory optional string string_view vecto
 _KINDS = {
     "std::vector<int> c(N + 1);": (
         "c.push_back(N); c.pop_back(); use(c[N]); use(c.front()); c.resize(N + 1);"
-        " c.reserve(N + 3); c.insert(c.begin(), N); {int &r = c.back(), n = N|c.push_back(n)|use(r)|};"
+        " c.reserve(N + 3); c.insert(c.begin(), N);"
+        " {int &r = c.back(), n = N|c.push_back(n)|use(r)|};"
         " {auto i = c.begin()|c.push_back(1)|use(*i)|}; for (int x : c) use(x);"
     ),
     "std::string c(N + 1, 'a');": (
