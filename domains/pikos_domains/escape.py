@@ -9,7 +9,16 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import Final
 
-from pikos_domains.memory.blocks import EXPOSED, LIVE, MAYBE_FREED, SHARED, Block, forgotten
+from pikos_domains.memory.blocks import (
+    EXPOSED,
+    LARGEST_SIZE,
+    LIVE,
+    MAYBE_FREED,
+    SHARED,
+    Block,
+    forgotten,
+    holds_nothing,
+)
 from pikos_domains.memory.contents import ANYTHING, UNINITIALISED, defined_anything, write
 from pikos_domains.memory.lattice import equal, may_be_undefined, targets_of
 from pikos_domains.memory.names import (
@@ -26,7 +35,15 @@ from pikos_domains.memory.names import (
 )
 from pikos_domains.relations.overwrites import WHOLE
 from pikos_domains.scalar import pointers
-from pikos_domains.scalar.resources import MEMORY, is_handle, resource_of
+from pikos_domains.scalar.resources import (
+    LEASE,
+    LENT,
+    MEMORY,
+    NODES,
+    TEXT,
+    is_resizable,
+    resource_of,
+)
 from pikos_domains.scalar.values import Aggregate, Pointer, Value
 from pikos_domains.workspace import Workspace
 
@@ -90,7 +107,7 @@ def escape_blocks(space: Workspace, names: tuple[int, ...], exposure: int) -> No
             if kind_of(name) == FUNCTION:
                 functions.append(name)
             continue
-        if block.sure_exposure >= exposure:
+        if block.sure_exposure >= exposure or resource_of(name) == LEASE:
             continue
         for target in targets_of(block.contents):
             if target not in seen:
@@ -100,6 +117,9 @@ def escape_blocks(space: Workspace, names: tuple[int, ...], exposure: int) -> No
             continue
         if kind_of(name) == HEAP and space.constants.frees:
             freeable.append(name)
+        if is_resizable(name):
+            space.forget_lengths(name)
+            block = of_any_size(name, block)
         if exposure == SHARED:
             space.overwrite(name, 0, WHOLE)
             changed = forgotten(block)
@@ -121,6 +141,15 @@ def escape_blocks(space: Workspace, names: tuple[int, ...], exposure: int) -> No
         add_to_list(space, REWRITTEN, tuple(sorted(rewritten)))
     if space.constants.has_threads and (escaped or functions):
         space.constants.after_escape(space, sorted(escaped + functions))
+
+
+def of_any_size(name: int, block: Block) -> Block:
+    """A container's storage that has escaped may be resized unseen."""
+    is_refilled = resource_of(name) == TEXT or holds_nothing(block)
+    changed = block.with_contents(ANYTHING if is_refilled else block.contents)
+    changed.least, changed.most = 0, LARGEST_SIZE
+    changed.many = block.many or resource_of(name) == NODES
+    return changed
 
 
 def _frees_in_threads(space: Workspace) -> bool:
@@ -190,10 +219,13 @@ def maybe_free_escaped(space: Workspace, resource: int = MEMORY) -> None:
     """A wild pointer was freed, or an unknown handle closed."""
     for list_name in FREEABLE:
         for name in listed(space, list_name):
-            is_meant = resource == (resource_of(name) if is_handle(name) else MEMORY)
+            is_meant = resource == (MEMORY if resource_of(name) == LENT else resource_of(name))
             block = space.block(name) if is_meant else None
             if block is not None and block.freed == LIVE:
                 block = block.copy()
                 block.freed = MAYBE_FREED
+            if block is not None and resource == TEXT and not _is_forgotten(block):
+                space.overwrite(name, 0, WHOLE)
+                block = block.with_contents(ANYTHING)
             if block is not None:  # even if unchanged, for the calls whose input lies within ours
                 space.adjust(name, block)

@@ -31,6 +31,7 @@ def pack_block(block: Block | None) -> object:
         block.sure_exposure,
         block.sharing,
         block.links,
+        block.is_owned,
     )
 
 
@@ -50,6 +51,7 @@ def unpack_block(data: Any) -> Block | None:
     block.sure_exposure = data[11]
     block.sharing = data[12]
     block.links = data[13]
+    block.is_owned = data[14]
     return block
 
 

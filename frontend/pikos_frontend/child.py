@@ -40,29 +40,37 @@ def serve(paths: list[str], flags: list[str], job: str, parent: int) -> NoReturn
     os._exit(0)
 
 
+def _report_notes(notes: list[str]) -> None:
+    report(protocol.NOTES, "".join(" ".join(note.splitlines()) + "\n" for note in notes))
+
+
 def _print_program(paths: list[str], flags: list[str]) -> str:
     if any(map(database_at, paths)):
         from pikos_frontend.project.program import link_project
 
         text, notes = link_project(paths, flags)
-        report(protocol.NOTES, "".join(" ".join(note.splitlines()) + "\n" for note in notes))
+        _report_notes(notes)
         return text
+    notes = []
     for flag in flags:
         if (
             flag.startswith(_PROJECT_FLAGS)
             and flag != protocol.MAIN_FLAG + protocol.NO_MAIN_IF_SEVERAL
         ):
             option = "--main" if flag.startswith(protocol.MAIN_FLAG) else "--exclude"
-            report(protocol.NOTES, f"{option} has no effect without a {DATABASE_NAME}\n")
+            notes.append(f"{option} has no effect without a {DATABASE_NAME}")
     flags = [flag for flag in flags if not flag.startswith(_PROJECT_FLAGS)]
     contents = [read_file(path) for path in paths]
     sources = [index for index, path in enumerate(paths) if source_language(path)]
     if sources:
-        compiled = compile_all(
-            [paths[at] for at in sources], [contents[at] for at in sources], flags
+        ready_made = [data for at, data in enumerate(contents) if at not in sources]
+        compiled, more = compile_all(
+            [paths[at] for at in sources], [contents[at] for at in sources], flags, ready_made
         )
+        notes += more
         for index, bitcode in zip(sources, compiled, strict=True):
             contents[index] = bitcode
+    _report_notes(notes)
     program = parse(paths[0], contents[0])
     for path, data in zip(paths[1:], contents[1:], strict=True):
         link(program, parse(path, data), path)

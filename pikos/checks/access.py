@@ -5,6 +5,7 @@ from __future__ import annotations
 from pikos.checks import boa, nullity, sound, upa, watch
 from pikos.checks.alarms import Inspector
 from pikos.checks.kinds import RACE, UPA, WATCH
+from pikos_domains.scalar import rooms
 from pikos_domains.scalar.values import Pointer
 
 
@@ -28,7 +29,8 @@ def check_access(
         upa.check_alignment(inspector, usable, alignment, subject)
     if writing:
         is_wild = usable.wild and usable.number is not None and usable.number.stride != 0
-        if is_wild and not inspector.passed & boa.WRITABLE:
+        is_known = inspector.passed & boa.WRITABLE or rooms.has(usable.room, rooms.VALID)
+        if is_wild and not is_known:
             sound.report_wild_write(inspector, subject)
         if inspector.enabled & WATCH:
             watch.check_write(inspector, usable, most)

@@ -76,6 +76,7 @@ class Settings(Constants):
         super().__init__(has_threads)
         self.enabled = enabled
         self.hardware = hardware
+        self.adopts = False  # smart pointers take over plain ones
 
     def note_access(self, inspector: Inspector, pointer: Pointer, size: int, writing: bool) -> None:
         """For the race check."""

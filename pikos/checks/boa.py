@@ -9,7 +9,8 @@ from pikos.checks.alarms import NO_BLOCK, Inspector
 from pikos.checks.kinds import BOA, NULLITY
 from pikos_domains.memory.blocks import FREED, LIVE, Block
 from pikos_domains.memory.names import CONSTANT, DEAD, FUNCTION, age_of, kind_of
-from pikos_domains.scalar import intervals
+from pikos_domains.scalar import intervals, rooms
+from pikos_domains.scalar.resources import LEASE, resource_of
 from pikos_domains.scalar.values import Interval, Pointer
 
 # `messages` words this one by what it knows of the block.
@@ -32,7 +33,9 @@ def check_access(
     """An access of `least` to `most` bytes, from wherever the pointer points."""
     if most == 0:
         return
-    may_succeed = least == 0
+    promised = rooms.promises(pointer.room, most)
+    may_succeed = least == 0 or promised >= 0
+    is_fresh = rooms.has(pointer.room, rooms.FRESH)
     offset = pointer.offset
     ended = outside = forbidden = NO_BLOCK  # the first target with each problem
     for name in pointer.targets:
@@ -44,9 +47,9 @@ def check_access(
                 ended = _first(ended, name)
         elif writing and kind_of(name) == CONSTANT:
             forbidden = _first(forbidden, name)
-        else:
-            is_outside = offset.low < 0 or offset.high + most > block.least
-            if block.freed != LIVE:
+        elif resource_of(name) != LEASE:
+            is_outside = promised < 0 and (offset.low < 0 or offset.high + most > block.least)
+            if block.freed != LIVE and not is_fresh:
                 ended = _first(ended, name)
             if block.freed != FREED:
                 outside = _first(outside, name) if is_outside else outside
@@ -54,7 +57,10 @@ def check_access(
     passed = inspector.passed
     number = pointer.number
     if number is not None and pointer.wild:
-        if ~passed & (WITHIN_BOUNDS | STILL_LIVE | (WRITABLE if writing else 0)):
+        is_promised = promised >= 0 and promised & rooms.VALID != 0
+        if not is_promised and ~passed & (
+            WITHIN_BOUNDS | STILL_LIVE | (WRITABLE if writing else 0)
+        ):
             has_targets = may_succeed or max(ended, outside, forbidden) != NO_BLOCK
             _check_number(inspector, number, most, has_targets, subject)
         may_succeed = True

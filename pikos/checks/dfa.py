@@ -6,13 +6,15 @@ from typing import Final
 
 from pikos.checks.alarms import Inspector
 from pikos.checks.kinds import DFA
-from pikos_domains.memory.blocks import FREED, LIVE
+from pikos_domains.memory.blocks import FREED, LIVE, PRIVATE, Block
 from pikos_domains.memory.names import DEAD, HEAP, age_of, context_of, kind_of
 from pikos_domains.scalar import intervals, pointers
-from pikos_domains.scalar.resources import MEMORY, is_handle, resource_of
+from pikos_domains.scalar.resources import LEASE, MEMORY, TEXT, is_handle, resource_of
 from pikos_domains.scalar.values import Pointer
 
 _AFTER_FREE: Final = "use of {block}, which {has} been freed"
+_AFTER_CHANGE: Final = "use of {block}, whose owner {has} been changed or destroyed"
+_OWNED: Final = "a smart pointer may own {block}"
 _NOT_ALLOCATED: Final = "free of {block}, which does not come from 'malloc'"
 _AFTER_RETURN: Final = "use of {block}, whose lifetime {has} ended"
 
@@ -31,11 +33,18 @@ _MISMATCHES: Final = [
 def use_after_end(name: int) -> str:
     if is_handle(name):
         return "use of {block}, which {has} been closed"
+    if resource_of(name) >= TEXT:
+        return _AFTER_CHANGE
     return _AFTER_FREE if kind_of(name) == HEAP else _AFTER_RETURN
 
 
 def report_use(inspector: Inspector, certain: bool, text: str, subject: str, name: int) -> None:
     inspector.alarm(DFA, certain, text, subject, name)
+
+
+def _may_be_owned(inspector: Inspector, block: Block) -> bool:
+    """A merged call may have given one that has escaped to a smart pointer."""
+    return block.is_owned or (inspector.settings.adopts and block.exposure != PRIVATE)
 
 
 def check_free(inspector: Inspector, pointer: Pointer, subject: str, family: int) -> None:
@@ -48,6 +57,8 @@ def check_free(inspector: Inspector, pointer: Pointer, subject: str, family: int
         block = inspector.block(name)
         if kind_of(name) != HEAP:
             problem = "free of {block}, which is not on the heap"
+        elif resource_of(name) == LEASE:
+            continue
         elif resource_of(name) != MEMORY:
             text, culprit = text or _NOT_ALLOCATED, culprit if text else name
             continue
@@ -55,6 +66,8 @@ def check_free(inspector: Inspector, pointer: Pointer, subject: str, family: int
             problem = "free of {block}, which {has} been freed already"
         elif block is not None and (pointer.offset.stride != 0 or not at_start):
             problem = "{subject} {is} inside {block}, not at its start"
+        elif block is not None and _may_be_owned(inspector, block):
+            problem = _OWNED
         if kind_of(name) == HEAP and block is not None and block.freed != FREED:
             own_family = context_of(name) % FAMILIES
             if family in (ANY_FAMILY, own_family):

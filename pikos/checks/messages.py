@@ -8,6 +8,7 @@ from pikos.checks.alarms import NO_BLOCK, Alarm
 from pikos.checks.boa import OUT_OF_BOUNDS
 from pikos_domains.memory.blocks import LARGEST_SIZE
 
+_BEYOND_MEMORY: Final = 1 << 47
 _LONGEST_NUMBER: Final = 1024  # bits
 
 
@@ -34,6 +35,8 @@ def render(alarm: Alarm, namer: Namer, unnamed: str = "the operand") -> str:
         "overflows": "overflows" if certain else "may overflow",
         "range": describe_range(facts[0], facts[1]) if len(facts) >= 2 else "",
         "other": describe_range(facts[2], facts[3]) if len(facts) >= 4 else "",
+        "index": _index(facts[0], facts[1]) if len(facts) >= 2 else "",
+        "elements": _count(facts[2], facts[3], "element") if len(facts) >= 4 else "",
     }
     return alarm.text.format_map(fields)
 
@@ -50,8 +53,16 @@ def _number(value: int) -> str:
     return f"a {'negative ' if value < 0 else ''}number of {bits} bits"
 
 
+def _index(low: int, high: int) -> str:
+    return (
+        f"index {low} or more"
+        if low < high >= _BEYOND_MEMORY
+        else f"index {describe_range(low, high)}"
+    )
+
+
 def _count(least: int, most: int, unit: str) -> str:
-    if most >= LARGEST_SIZE:
+    if least < most >= _BEYOND_MEMORY or most >= LARGEST_SIZE:
         return f"{_number(least)} or more {unit}s"
     return f"{describe_range(least, most)} {unit}{'' if least == most == 1 else 's'}"
 

@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+import re
 from typing import Any, Final, final
 
 from pikos.checks import kinds
 from pikos.checks.alarms import PRECONDITION, Alarm
 from pikos.checks.findings import NO_SITE, Finding, Findings, flatten, side_by_side
 from pikos.checks.messages import render
+from pikos.driver.library_alarms import at_user_calls
 from pikos.fixpoint.deep_stack import checkpoint
 from pikos.result import AFTER_MERGING, CallSite, Row, position_of
 from pikos.semantics.check_sites import BlockNamer, CheckSites
@@ -17,6 +19,8 @@ from pikos_frontend import ir
 
 _FIELDS: Final = 3  # of an instruction in `FunctionSites`
 _NEW_TUPLE: Final[Any] = tuple.__new__  # spares the interpreted constructor of a `Row`
+_MODELS: Final = "__pikos::"
+_TEMPLATE_ARGUMENTS: Final = re.compile(r"(?<!operator)(?<!operator<)<(?!=).*>$")
 _UNREACHABLE: Final = "no run gets here"
 
 
@@ -43,7 +47,7 @@ class Verdicts:
         flat = flatten(findings, check_sites)
         self.reached = set(flat.reached)
         self.alarms: dict[int, dict[int, list[Finding]]] = {}  # by site and check
-        for finding in flat.own:
+        for finding in at_user_calls(flat.own, check_sites, self.reached):
             alarm = finding.alarm
             self.alarms.setdefault(alarm.site, {}).setdefault(alarm.check, []).append(finding)
         self._calls: dict[int, CallSite] = {}
@@ -148,12 +152,17 @@ class Verdicts:
         if alarm.origin == alarm.site and alarm.subject != PRECONDITION:
             return render(alarm, self.namer)
         called = self.check_sites.at(alarm.site).callees.get(alarm.site)
-        callee = "the library" if called is None else f"'{self.module.qualified_name(called[0])}'"
         own = alarm.moved_to(alarm.site)
         is_precondition = alarm.subject == PRECONDITION
         own.subject = called[1] if called is not None and is_precondition else ""
         unnamed = PRECONDITION if is_precondition else "a value"
-        return f"in {callee}, {render(own, self.namer, unnamed)}"
+        message = render(own, self.namer, unnamed)
+        if called is None:
+            return f"in the library, {message}"
+        name = self.module.qualified_name(called[0])
+        if name.startswith(_MODELS):  # the user knows no such class
+            name = self.module.source_name(called[0])
+        return f"in '{_TEMPLATE_ARGUMENTS.sub('', name)}', {message}"
 
     def _call_site(self, site: int) -> CallSite:
         if site not in self._calls:

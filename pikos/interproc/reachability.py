@@ -16,7 +16,10 @@ from pikos_frontend import ir
 from pikos_frontend.ir.graphs import Graph
 
 # Library functions whose results only tell what memory holds.
-_READERS: Final = ("strl", "strn", "strc", "strr", "strs", "strp", "strtok", "mem", "wcs", "bcmp")
+_READERS: Final = (
+    "strl", "strn", "strc", "strr", "strs", "strp", "strtok", "mem", "wcs", "bcmp",
+    "__pikos_",
+)  # fmt: skip
 
 
 @final

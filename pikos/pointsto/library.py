@@ -152,6 +152,19 @@ _INTRINSICS: Final = {
     "llvm.threadlocal.address* llvm.launder* llvm.strip* llvm.ptr.annotation* llvm.annotation* "
     "llvm.expect* llvm.ssa.copy*": "blind; return 0",
     "llvm.masked.store* llvm.masked.scatter* llvm.masked.compressstore*": "write 1+ * 0|num",
+    "__pikos_any __pikos_between __pikos_fail __pikos_throw __pikos_may_run_out __pikos_is_stale "
+    "__pikos_check_same": "",
+    "__pikos_storage": "return new",
+    "__pikos_resize": "escape 1; return 1",
+    "__pikos_invalidate __pikos_release": "escape 1; invalidate 0",
+    "__pikos_own": "blind; return 1",
+    "__pikos_share __pikos_terminated": "blind; return 0",
+    "__pikos_within": "blind; return 0+",
+    "__pikos_place": "copy 0+ 3 #2",
+    "__pikos_permute": "permute 0 #2",
+    "__pikos_write_line __ikos_abstract_mem __ikos_forget_mem": "write 0 #1 num",
+    "__pikos_adopt* __pikos_disown": "escape 0",
+    "__pikos_delete": "free 0; invalidate null",
     "__ikos_assert __ikos_check* __ikos_print* __ikos_partitioning* __ikos_watch_mem "
     "__ikos_assume* __VERIFIER_assert __VERIFIER_assume": "",
 }

@@ -8,7 +8,7 @@ from pikos.order.components import strong_components
 from pikos.pointsto.references import variables_by_function
 from pikos.semantics.command_line import receivers
 from pikos.semantics.program import Program
-from pikos.semantics.wrappers import KEEPS, RETURNS, fate_of_new_blocks
+from pikos.semantics.wrappers import KEEPS, RETURNS, STORES, fate_of_new_blocks
 from pikos_frontend import ir
 
 _MODEL_WEIGHT: Final = 10
@@ -81,14 +81,26 @@ class CallGraph:
                 weight = self.functions[number].line_count // 2
                 for callee in self.callees[number]:
                     weight += self._weights[callee]
-                    if self._fates[callee] == RETURNS:
+                    if self._fates[callee] == RETURNS or self._fills_container(callee):
                         self._allocators[number].add(self.functions[callee].index)
                 self._fates[number] = self._fate(number)
                 self._weights[number] = min(weight * (8 if is_cycle else 1), _LARGEST_WEIGHT)
 
+    def is_model(self, function: ir.Function) -> bool:
+        return self.program.has_cxx_models and self.program.module.is_from_system_header(function)
+
+    def _fills_container(self, number: int) -> bool:
+        return self._fates[number] == STORES and self.is_model(self.functions[number])
+
     def _fate(self, number: int) -> int:
         function = self.functions[number]
         is_small = function.line_count <= _LARGEST_ALLOCATOR
+        if (
+            self._allocators[number]
+            and self.is_model(function)
+            and function.type.kind != ir.POINTER
+        ):
+            return STORES
         if not self._allocators[number] or not (is_small or function.type.kind == ir.POINTER):
             return KEEPS
         return fate_of_new_blocks(self.program.module.body(function), self._allocators[number])

@@ -15,7 +15,7 @@ from pikos.semantics.decode.forwarding import direct_callee
 from pikos.semantics.decode.idioms.saved_registers import may_read_registers
 from pikos.semantics.program import Program
 from pikos_domains.memory import names
-from pikos_domains.scalar.resources import resource_of
+from pikos_domains.scalar.resources import ARRAY, TEXT, resource_of
 from pikos_frontend import ir
 from pikos_frontend.parse.numbering import MAX_SITES
 
@@ -24,6 +24,7 @@ _WRITE: Final = _ACCESS | kinds.WATCH
 _RESOURCES: Final = (
     "the block allocated", "the stream opened", "the descriptor opened", "the memory obtained",
 )  # fmt: skip
+_STORAGE: Final = {TEXT: "the characters of a string", ARRAY: "the elements of a vector"}
 _BY_OPERATOR: Final = {
     "sdiv": kinds.DBZ | kinds.SIO,
     "srem": kinds.DBZ | kinds.SIO,
@@ -208,6 +209,8 @@ class BlockNamer(Namer):
             return models.block_label(name), 0
         if kind == names.THREAD:
             return "a thread", 0
+        if kind == names.HEAP and resource_of(name) >= TEXT:
+            return _STORAGE.get(resource_of(name), "an element of a container"), 0
         if kind == names.HEAP:
             return self._heap_block(index, _RESOURCES[resource_of(name)]), 0
         if kind == names.STACK:

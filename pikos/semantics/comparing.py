@@ -114,7 +114,14 @@ def _rebuilt(pointer: Pointer, keeps_targets: bool, number: Interval | None) -> 
     wild = pointer.wild and number is not None and (number.low != 0 or number.high != 0)
     if keeps_targets and pointer.targets:
         return Pointer(
-            pointer.size, pointer.targets, pointer.offset, number, wild, 0, pointer.member
+            pointer.size,
+            pointer.targets,
+            pointer.offset,
+            number,
+            wild,
+            0,
+            pointer.member,
+            pointer.room,
         )
     if number is None:
         return None

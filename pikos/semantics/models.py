@@ -41,7 +41,8 @@ INTERRUPTERS: Final = (*SIGNAL_INSTALLERS, "mmap", "mmap64")
 # As prefixes.
 DEALLOCATORS: Final = (
     "free", "realloc", "munmap", "_Zdl", "_Zda", "cfree", "__libc_free", "__libc_realloc",
-    "getline", "getdelim", "__getdelim", "setlocale", "dlerror",
+    "getline", "getdelim", "__getdelim", "setlocale", "dlerror", "__pikos_invalidate",
+    "__pikos_release", "__pikos_delete",
 )  # fmt: skip
 CLOSERS: Final = {
     STREAM: ("fclose", "pclose", "closedir", "endmntent", "fcloseall"),

@@ -66,6 +66,8 @@ class Program(Settings):
         operators = [at for at in module.functions if models.is_heap_operator(at.name)]
         # The program's own operators may well be made of `malloc` and `free`.
         self.has_families = bool(operators) and not any(at.defined for at in operators)
+        self.has_cxx_models = any(name.startswith("__pikos_") for name in module.by_name)
+        self.adopts = "__pikos_adopt" in module.by_name
         self.is_interruptible = any(name in module.by_name for name in models.INTERRUPTERS)
         self.keeps_invariants = options.memory == "keep"
         self.keeps_paths = False  # in a stage of `--precision`

@@ -9,7 +9,7 @@ import pytest
 
 from pikos_frontend import reader
 from pikos_frontend.errors import InputError
-from pikos_frontend.load.compiler import compile_sources, find_compiler
+from pikos_frontend.load.compiler import Unit, compile_together, find_compiler
 from pikos_frontend.module import Module
 from pikos_frontend.reader import read_program, start_reading
 
@@ -30,7 +30,7 @@ def write(tmp_path):
 def bitcode(tmp_path_factory):
     source = tmp_path_factory.mktemp("bitcode") / "main.c"
     source.write_text("int table[4]; int main(int n, char **v) { return table[n] / n; }")
-    return compile_sources(find_compiler(22), [str(source)], [])[0][0]
+    return compile_together(find_compiler(22), [Unit(str(source))])[0].bitcode
 
 
 def names(*paths, flags=()):

@@ -7,7 +7,14 @@ from typing import Final, final
 from mypy_extensions import mypyc_attr
 
 from pikos_domains.memory import lattice
-from pikos_domains.memory.contents import ANYTHING, copy, first_certain_zero, only_masks, write
+from pikos_domains.memory.contents import (
+    ANYTHING,
+    UNINITIALISED,
+    copy,
+    first_certain_zero,
+    only_masks,
+    write,
+)
 from pikos_domains.scalar.pointers import is_subset, union
 from pikos_domains.scalar.values import UNBOUNDED, Aggregate, Value
 
@@ -52,6 +59,7 @@ class Block:
         # Constants that the program compared its cells with: thresholds for their widening.
         self.hints: tuple[int, ...] = ()
         self.links = 0  # as in `links.py`
+        self.is_owned = False  # a smart pointer may own it
 
     def copy(self) -> Block:
         block = Block(self.contents, self.least, self.most, self.alignment)
@@ -65,6 +73,7 @@ class Block:
         block.zero_high = self.zero_high
         block.hints = self.hints
         block.links = self.links
+        block.is_owned = self.is_owned
         return block
 
     def with_contents(self, contents: Aggregate) -> Block:
@@ -84,6 +93,13 @@ def forgotten(block: Block) -> Block:
     return block.with_contents(ANYTHING)
 
 
+def holds_nothing(block: Block) -> bool:
+    """So its contents do not matter to a join."""
+    if block.freed == FREED:
+        return True
+    return block.most == 0 and lattice.equal(block.contents, UNINITIALISED)
+
+
 def equal_blocks(left: Block, right: Block) -> bool:
     return left is right or (
         _equal_but_for_contents(left, right) and lattice.equal(left.contents, right.contents)
@@ -101,6 +117,7 @@ def _equal_but_for_contents(left: Block, right: Block) -> bool:
         and left.sure_exposure == right.sure_exposure
         and left.sharing == right.sharing
         and left.links == right.links
+        and left.is_owned == right.is_owned
         and left.zero_low == right.zero_low
         and left.zero_high == right.zero_high
         and (left.holders is right.holders or left.holders == right.holders)
@@ -126,6 +143,7 @@ def block_includes(larger: Block, smaller: Block) -> bool:
         or larger.sure_exposure > smaller.sure_exposure
         or smaller.sharing & ~larger.sharing
         or smaller.links & ~larger.links
+        or (smaller.is_owned and not larger.is_owned)
         or not is_subset(smaller.holders, larger.holders)
     ):
         return False
@@ -135,7 +153,7 @@ def block_includes(larger: Block, smaller: Block) -> bool:
         low, high = _zero_range(smaller)
         if low < larger.zero_low or high > larger.zero_high:
             return False
-    return lattice.includes(larger.contents, smaller.contents)
+    return holds_nothing(smaller) or lattice.includes(larger.contents, smaller.contents)
 
 
 def _merged(left: Block, right: Block, contents: Value) -> Block:
@@ -152,6 +170,7 @@ def _merged(left: Block, right: Block, contents: Value) -> Block:
     block.sure_exposure = min(left.sure_exposure, right.sure_exposure)
     block.sharing = left.sharing | right.sharing
     block.links = left.links | right.links
+    block.is_owned = left.is_owned or right.is_owned
     block.holders = union(left.holders, right.holders)
     block.hints = add_hints(left.hints, right.hints)
     if left.freed == FREED or right.freed == FREED:
@@ -178,9 +197,9 @@ def _or_left(left: Block, block: Block) -> Block:
 
 def join_blocks(left: Block, right: Block) -> Block:
     contents: Value
-    if right.freed == FREED:  # what a freed block held no longer matters
+    if holds_nothing(right):
         contents = left.contents
-    elif left.freed == FREED:
+    elif holds_nothing(left):
         contents = right.contents
     else:
         contents = lattice.join(left.contents, right.contents)
@@ -191,7 +210,10 @@ def widen_blocks(old: Block, new: Block, use_hints: bool) -> Block:
     if old.freed == FREED or new.freed == FREED:
         return join_blocks(old, new)
     thresholds = list(add_hints(old.hints, new.hints)) if use_hints else NO_THRESHOLDS
-    block = _merged(old, new, lattice.widen(old.contents, new.contents, thresholds))
+    if holds_nothing(old) or holds_nothing(new):
+        block = join_blocks(old, new).copy()
+    else:
+        block = _merged(old, new, lattice.widen(old.contents, new.contents, thresholds))
     if block.least < old.least:
         block.least = min(block.least, 1)
     if block.most > old.most:
@@ -206,7 +228,7 @@ def widen_blocks(old: Block, new: Block, use_hints: bool) -> Block:
 
 def narrow_blocks(old: Block, new: Block, meets: bool = True) -> Block:
     # `old` keeps its exposure, and a shared block must go on holding any value.
-    if old.freed == FREED or new.freed == FREED or old.exposure == SHARED:
+    if holds_nothing(old) or holds_nothing(new) or old.exposure == SHARED:
         return old
     contents = lattice.narrow(old.contents, new.contents, None if meets else list(old.hints))
     least = max(old.least, new.least) if meets or old.least <= 1 else old.least

@@ -43,7 +43,9 @@ def pack(value: Value) -> object:
         number = () if value.number is None else pack(value.number)
         offset = pack(value.offset)
         data = (_POINTER, value.size, value.targets, offset, number, value.wild, value.undefined)
-        return data if value.member is None else (*data, pack(value.member))
+        if value.member is None and value.room is None:
+            return data
+        return (*data, () if value.member is None else pack(value.member), value.room)
     if isinstance(value, Aggregate):
         return (_AGGREGATE, value.ends, [pack(part) for part in value.parts])
     if isinstance(value, Real):
@@ -59,9 +61,10 @@ def unpack(data: object) -> Value:
         return _unpack_interval(data)
     if kind == _POINTER:
         number = _unpack_interval(data[4]) if data[4] else None
-        member = _unpack_interval(data[7]) if len(data) > 7 else None
+        member = _unpack_interval(data[7]) if len(data) > 7 and data[7] else None
+        room = data[8] if len(data) > 7 else None
         offset = _unpack_interval(data[3])
-        return Pointer(data[1], data[2], offset, number, data[5], data[6], member)
+        return Pointer(data[1], data[2], offset, number, data[5], data[6], member, room)
     if kind == _AGGREGATE:
         parts: list[object] = data[2]
         return _shared(Aggregate(data[1], [unpack(part) for part in parts]))

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Final
 
-from pikos_domains.scalar import arithmetic, intervals
+from pikos_domains.scalar import arithmetic, intervals, rooms
 from pikos_domains.scalar.name_sets import is_subset as is_subset
 from pikos_domains.scalar.name_sets import union as union
 from pikos_domains.scalar.values import Interval, Pointer
@@ -51,6 +51,7 @@ def shift(p: Pointer, delta: Interval) -> Pointer:
     # A carry can take an uninitialised bit anywhere.
     undefined = -1 if p.undefined != 0 or delta.undefined != 0 else 0
     delta = intervals.with_undefined(delta, 0)
+    room = room_after(p, delta)
     offset = arithmetic.add(p.offset, delta) if p.targets else p.offset
     number = p.number
     if number is not None:
@@ -61,8 +62,20 @@ def shift(p: Pointer, delta: Interval) -> Pointer:
         number = arithmetic.add(number, delta)
         if not p.wild and number.stride != 0:
             number = intervals.top(number.bits)
-    moved = Pointer(p.size, p.targets, offset, number, p.wild, undefined, p.member)
+    moved = Pointer(p.size, p.targets, offset, number, p.wild, undefined, p.member, room)
     return p if equal(p, moved) else moved
+
+
+def room_after(p: Pointer, delta: Interval) -> rooms.Room | None:
+    if p.room is None:
+        return None
+    return rooms.shifted(p.room, intervals.signed_min(delta), intervals.signed_max(delta))
+
+
+def with_room(p: Pointer, room: rooms.Room | None) -> Pointer:
+    if not p.targets:
+        return p
+    return Pointer(p.size, p.targets, p.offset, p.number, p.wild, p.undefined, p.member, room)
 
 
 def may_be_null(p: Pointer) -> bool:
@@ -82,7 +95,7 @@ def without_null(p: Pointer) -> Pointer | None:
     if number is None and not p.targets:
         return None
     wild = p.wild and number is not None
-    return Pointer(p.size, p.targets, p.offset, number, wild, p.undefined, p.member)
+    return Pointer(p.size, p.targets, p.offset, number, wild, p.undefined, p.member, p.room)
 
 
 def with_offset(p: Pointer, offset: Interval) -> Pointer:
@@ -95,11 +108,11 @@ def with_offset(p: Pointer, offset: Interval) -> Pointer:
 def with_member(p: Pointer, member: Interval | None) -> Pointer:
     if p.member is member or not p.targets:
         return p
-    return Pointer(p.size, p.targets, p.offset, p.number, p.wild, p.undefined, member)
+    return Pointer(p.size, p.targets, p.offset, p.number, p.wild, p.undefined, member, p.room)
 
 
 def only_targets(p: Pointer) -> Pointer:
-    return Pointer(p.size, p.targets, p.offset, None, False, p.undefined, p.member)
+    return Pointer(p.size, p.targets, p.offset, None, False, p.undefined, p.member, p.room)
 
 
 def with_targets(p: Pointer, targets: tuple[int, ...]) -> Pointer:
@@ -107,7 +120,7 @@ def with_targets(p: Pointer, targets: tuple[int, ...]) -> Pointer:
     if targets == p.targets:
         return p
     if targets:
-        return Pointer(p.size, targets, p.offset, p.number, p.wild, p.undefined, p.member)
+        return Pointer(p.size, targets, p.offset, p.number, p.wild, p.undefined, p.member, p.room)
     if p.number is None:
         return with_undefined(any_pointer(p.size), p.undefined)
     return Pointer(p.size, (), _NO_OFFSET, p.number, p.wild, p.undefined)
@@ -116,7 +129,7 @@ def with_targets(p: Pointer, targets: tuple[int, ...]) -> Pointer:
 def with_undefined(p: Pointer, mask: int) -> Pointer:
     if p.undefined == mask:
         return p
-    return Pointer(p.size, p.targets, p.offset, p.number, p.wild, mask, p.member)
+    return Pointer(p.size, p.targets, p.offset, p.number, p.wild, mask, p.member, p.room)
 
 
 def equal(a: Pointer, b: Pointer) -> bool:
@@ -126,7 +139,7 @@ def equal(a: Pointer, b: Pointer) -> bool:
         return False
     if not intervals.equal(a.offset, b.offset) or a.targets != b.targets:
         return False
-    return _same(a.number, b.number) and _same(a.member, b.member)
+    return _same(a.number, b.number) and _same(a.member, b.member) and a.room == b.room
 
 
 def _same(a: Interval | None, b: Interval | None) -> bool:
@@ -142,6 +155,12 @@ def includes(larger: Pointer, smaller: Pointer) -> bool:
         larger.number is None or not intervals.includes(larger.number, smaller.number)
     ):
         return False
+    if (
+        larger.room is not None
+        and _needs_room(smaller)
+        and not rooms.includes(larger.room, smaller.room)
+    ):
+        return False
     if not smaller.targets:
         return True
     if larger.member is not None and not _same(larger.member, smaller.member):
@@ -149,6 +168,11 @@ def includes(larger: Pointer, smaller: Pointer) -> bool:
     return is_subset(smaller.targets, larger.targets) and intervals.includes(
         larger.offset, smaller.offset
     )
+
+
+def _needs_room(p: Pointer) -> bool:
+    """Null is checked apart."""
+    return p.wild or len(p.targets) > 0
 
 
 def join(a: Pointer, b: Pointer) -> Pointer:
@@ -168,7 +192,9 @@ def widen(old: Pointer, new: Pointer, thresholds: list[int]) -> Pointer:
     offset = old.offset if old.targets else new.offset
     if old.targets and new.targets:
         offset = intervals.widen(offset, new.offset, thresholds)
-    return _merge(old, new, offset, False)
+    merged = _merge(old, new, offset, False)
+    is_settled = old.room is None or merged.room is None or old.room[:2] == merged.room[:2]
+    return merged if is_settled else with_room(merged, None)
 
 
 def _merge(a: Pointer, b: Pointer, offset: Interval, keep_bounds: bool) -> Pointer:
@@ -187,7 +213,10 @@ def _merge(a: Pointer, b: Pointer, offset: Interval, keep_bounds: bool) -> Point
     if a.targets and b.targets and not _same(a.member, b.member):
         member = None
     wild = a.wild or b.wild
-    return Pointer(a.size, targets, offset, number, wild, a.undefined | b.undefined, member)
+    room = a.room if _needs_room(a) else b.room
+    if room is not None and _needs_room(b):
+        room = rooms.join(room, b.room)
+    return Pointer(a.size, targets, offset, number, wild, a.undefined | b.undefined, member, room)
 
 
 def narrow(old: Pointer, new: Pointer) -> Pointer:

@@ -15,6 +15,13 @@ MEMORY: Final = 0
 STREAM: Final = 1  # or a directory
 DESCRIPTOR: Final = 2
 LENT: Final = 3  # memory that is not for `free`, such as a mapping
+# What the models of the C++ library keep, numbered as in their `core.h`.
+TEXT: Final = 4  # a string's characters
+ARRAY: Final = 5  # a vector's elements
+NODES: Final = 6  # one cell for all the elements of another container
+STAMP: Final = 7  # it ends when they change their positions
+SHARED_STATE: Final = 8  # of a `shared_ptr` or a `function`
+LEASE: Final = 9  # no bytes; it ends when storage that a wild pointer may point to does
 
 RESOURCE_SHIFT: Final = 60
 
@@ -25,6 +32,10 @@ def resource_of(name: int) -> int:
 
 def is_handle(name: int) -> bool:
     return STREAM <= name >> RESOURCE_SHIFT <= DESCRIPTOR
+
+
+def is_resizable(name: int) -> bool:
+    return TEXT <= name >> RESOURCE_SHIFT <= NODES
 
 
 def may_be_descriptor(pointer: Pointer) -> bool:

@@ -10,6 +10,8 @@ from typing import Final, final
 
 from mypy_extensions import mypyc_attr
 
+from pikos_domains.scalar.rooms import Room
+
 UNBOUNDED: Final = 1 << 60  # the size of the contents of a memory block
 
 
@@ -80,6 +82,7 @@ class Pointer(Value):
         wild: bool,
         undefined: int,
         member: Interval | None = None,
+        room: Room | None = None,
     ) -> None:
         self.size = size
         self.undefined = undefined
@@ -88,6 +91,7 @@ class Pointer(Value):
         self.number = number  # of 8 * size bits
         self.wild = wild
         self.member = member  # the offsets of the array in a struct that it was made from
+        self.room = room
 
 
 @final

@@ -20,7 +20,7 @@ _REFERENCE: Final = re.compile(r"!(\d+)")
 _INLINED_SCOPE: Final = re.compile(r"scope: !(\d+), inlinedAt: ")
 _SYSTEM_HEADER: Final = re.compile(
     r"/include/(?:[\w-]+/)?c\+\+/|/libcxx(?:abi)?/include/|/lib/clang/[\d.]+/include/"
-    r"|pikos_frontend/load/include/bits/"
+    r"|pikos_frontend/load/include/(?:bits|pikos)/"
 )
 _WCHAR_SIZE: Final = re.compile(r'!"wchar_size", i32 (\d+)')
 

@@ -13,6 +13,7 @@ from pikos_frontend.debug.source_body import SourceBody
 from pikos_frontend.lift.calls import read_call
 from pikos_frontend.lift.cleanups import thread_cleanups
 from pikos_frontend.lift.instructions import read_instruction
+from pikos_frontend.lift.invokes import thread_invokes
 from pikos_frontend.lift.promotion import promote_locals
 from pikos_frontend.lift.stack_scopes import mark_scope_ends
 from pikos_frontend.parse.operands import OperandReader
@@ -70,6 +71,7 @@ def lift_as_written(function: ir.Function, table: SymbolTable, metadata: Metadat
 def _promoted(body: ir.Body, lifter: _Lifter) -> ir.Body:
     if not lifter.returns_twice:  # a second return would see the locals' latest values
         promote_locals(body, lifter.lifetime_markers)
+        thread_invokes(body)
     _number_registers(body)
     return body
 

@@ -11,20 +11,24 @@ import shutil
 import signal
 import subprocess
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Iterable
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager, suppress
+from contextlib import suppress
 from typing import NamedTuple
 
 from pikos_frontend.encodings import as_compiled, decode_text, wide_encoding
 from pikos_frontend.errors import InputError
-from pikos_frontend.load import signed_shifts
-from pikos_frontend.load.formats import read_bounded, read_file, source_language
+from pikos_frontend.load import cxx_models, signed_shifts
+from pikos_frontend.load.formats import read_bounded, source_language
 
 INCLUDE_DIRECTORY = os.path.join(os.path.dirname(os.path.abspath(__file__)), "include")
 
 _OLDEST_CLANG = 14
 _DIAGNOSTIC_LINES = 30
+_LONGEST_REASON = 160
+_OTHER_SIZE_NOTE = (
+    "sizeof an iterator, a stream, an optional or a variant is that of its model, not the real one"
+)
 _FLAGS = [
     "-c",
     "-emit-llvm",
@@ -123,6 +127,7 @@ class Unit(NamedTuple):
     language: str | None = None  # as `-x` names it; by default the suffix tells
     doubtful: tuple[str, ...] = ()  # what clang may not honour; it gets those of `flags` if it can
     content: bytes | None = None  # in place of what the file holds
+    with_models: bool = False  # of the C++ library
 
 
 class Compiled(NamedTuple):
@@ -130,18 +135,7 @@ class Compiled(NamedTuple):
     diagnostics: str
     dropped: tuple[str, ...] = ()
     doubtful: tuple[str, ...] = ()  # the others of the unit's
-
-
-def compile_sources(
-    compiler: Compiler, paths: list[str], flags: list[str], contents: list[bytes] | None = None
-) -> list[tuple[bytes, str]]:
-    """The bitcode and the warnings of each source, compiled in parallel."""
-    contents = contents or [read_file(path) for path in paths]
-    units = [
-        Unit(path, tuple(flags), content=data) for path, data in zip(paths, contents, strict=True)
-    ]
-    with compiling(compiler, units) as results:
-        return [required(path, result) for path, result in zip(paths, results, strict=True)]
+    note: str = ""  # on the models of the C++ library
 
 
 def required(path: str, result: Compiled) -> tuple[bytes, str]:
@@ -153,17 +147,51 @@ def required(path: str, result: Compiled) -> tuple[bytes, str]:
     return result.bitcode, result.diagnostics
 
 
-@contextmanager
-def compiling(compiler: Compiler, units: list[Unit]) -> Iterator[Iterator[Compiled]]:
-    """The results in the order of `units`. On leaving, no compiler runs and no file is left."""
+def compile_together(
+    compiler: Compiler, units: list[Unit], may_use_models: bool = True
+) -> list[Compiled]:
+    """In parallel, and either all against the models of the C++ library or none.
+
+    On leaving, no compiler runs and no file is left.
+    """
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    with tempfile.TemporaryDirectory(prefix="pikos-") as scratch:
+    with tempfile.TemporaryDirectory(prefix="pikos-") as scratch, ThreadPoolExecutor(cores) as pool:
         batch = _Batch(compiler, scratch)
-        with ThreadPoolExecutor(cores) as pool:
-            try:
-                yield pool.map(batch.compile, units)
-            finally:
-                batch.stop()
+
+        def compile_some(places: list[int], with_models: bool) -> dict[int, Compiled]:
+            chosen = [units[at]._replace(with_models=with_models and at in cxx) for at in places]
+            return dict(zip(places, pool.map(batch.compile, chosen), strict=True))
+
+        cxx = {at for at, unit in enumerate(units) if may_use_models and _is_cxx(unit)}
+        try:
+            batch.model_flags = cxx_models.flags_for_models(batch.scratch) if cxx else ()
+            results = compile_some(list(range(len(units))), True)
+            again = compile_some([at for at in sorted(cxx) if results[at].bitcode is None], False)
+            needy = next((at for at, result in again.items() if result.bitcode is not None), None)
+            if needy is not None:
+                note = _fallback_note(units[needy].path, results[needy].diagnostics)
+                again[needy] = again[needy]._replace(note=note)
+                again.update(compile_some(sorted(cxx.difference(again)), False))
+            return list({**results, **again}.values())
+        finally:
+            batch.stop()
+
+
+def notes_of(results: Iterable[Compiled]) -> list[str]:
+    return list(dict.fromkeys(result.note for result in results if result.note))
+
+
+def _is_cxx(unit: Unit) -> bool:
+    return (unit.language or source_language(unit.path)) == "c++"
+
+
+def _fallback_note(path: str, diagnostics: str) -> str:
+    reason = re.search(r"error: (.*)", diagnostics)
+    return (
+        f"'{path}' does not compile with the models of the C++ library"
+        + ("" if reason is None else f" ({reason[1][:_LONGEST_REASON]})")
+        + ", so the real headers are analysed, with more false alarms"
+    )
 
 
 class _Batch:
@@ -173,6 +201,7 @@ class _Batch:
         self.numbers = itertools.count()
         self.processes: set[subprocess.Popen[bytes]] = set()
         self.stopped = False
+        self.model_flags: tuple[str, ...] = ()
         self.stand_ins: dict[str, str] = {}  # UTF-8 copies of headers, by the original's path
         self.accepted: dict[tuple[str, ...], bool] = {}  # by language and flags
         self.environment = {
@@ -209,13 +238,20 @@ class _Batch:
                 result = result if newer.bitcode is None else newer
             if result.bitcode is not None:
                 doubtful = tuple(flag for flag in unit.doubtful if flag not in dropped)
-                return result._replace(dropped=tuple(dropped), doubtful=doubtful)
+                note = _OTHER_SIZE_NOTE if self._may_take_other_size(unit, result.bitcode) else ""
+                return result._replace(dropped=tuple(dropped), doubtful=doubtful, note=note)
             self._transcode_named_files(unit, result.diagnostics)
             if len(self.stand_ins) == len(stand_ins) and not any(
                 [self._is_refused(unit, flag, True) for flag in unit.doubtful if flag in flags]
             ):
                 return result
         return Compiled(None, "")
+
+    def _may_take_other_size(self, unit: Unit, bitcode: bytes) -> bool:
+        if not unit.with_models:
+            return False
+        source = unit.content or read_bounded(os.path.join(unit.directory or "", unit.path))
+        return cxx_models.may_take_other_size(as_compiled(source), bitcode)
 
     def _lacks_standard(self, unit: Unit) -> bool:
         is_given = any(flag.startswith(("-std=", "--std=")) for flag in unit.flags)
@@ -300,7 +336,14 @@ class _Batch:
         place = {} if unit.directory is None else {"PWD": unit.directory}
         try:
             process = subprocess.Popen(
-                [*command, *source, "-o", output, *flags],
+                [
+                    *command,
+                    *source,
+                    "-o",
+                    output,
+                    *flags,
+                    *(self.model_flags if unit.with_models else ()),
+                ],
                 stdin=subprocess.DEVNULL,
                 stdout=subprocess.PIPE,
                 stderr=subprocess.STDOUT,

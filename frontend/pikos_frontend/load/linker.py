@@ -101,14 +101,22 @@ def usable_compiler() -> Compiler:
     return find_compiler(_llvm().llvm_version_info[0])
 
 
-def compile_all(paths: list[str], contents: list[bytes], flags: list[str]) -> list[bytes]:
-    from pikos_frontend.load.compiler import compile_sources
+def compile_all(
+    paths: list[str], contents: list[bytes], flags: list[str], ready_made: list[bytes]
+) -> tuple[list[bytes], list[str]]:
+    """The bitcode of each source, and the notes."""
+    from pikos_frontend.load.compiler import Unit, compile_together, notes_of, required
+    from pikos_frontend.load.cxx_models import uses_real_library
 
     compiler = usable_compiler()
+    units = [
+        Unit(path, tuple(flags), content=data) for path, data in zip(paths, contents, strict=True)
+    ]
     with cleaning_up():
-        results = compile_sources(compiler, paths, flags, contents)
-    report(protocol.WARNINGS, "".join(warnings for _, warnings in results))
-    return [bitcode for bitcode, _ in results]
+        results = compile_together(compiler, units, not any(map(uses_real_library, ready_made)))
+    compiled = [required(path, result) for path, result in zip(paths, results, strict=True)]
+    report(protocol.WARNINGS, "".join(warnings for _, warnings in compiled))
+    return [bitcode for bitcode, _ in compiled], notes_of(results)
 
 
 def parse(path: str, data: bytes) -> Any:

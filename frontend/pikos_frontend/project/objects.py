@@ -7,7 +7,8 @@ from collections.abc import Iterable
 from typing import Any
 
 from pikos_frontend.load import linker
-from pikos_frontend.load.compiler import Compiled, Unit, compiling
+from pikos_frontend.load.compiler import Compiled, Unit, compile_together
+from pikos_frontend.load.cxx_models import uses_real_library
 from pikos_frontend.project.choices import Choices
 
 _UNIQUE = ".renamed"  # for a while, so that two functions can swap names
@@ -92,15 +93,18 @@ def exported(text: str) -> tuple[list[str], list[str]]:
     return functions, variables
 
 
-def compile_units(units: Iterable[Unit], choices: Choices) -> dict[Unit, Compiled]:
+def compile_units(
+    units: Iterable[Unit], choices: Choices, ready_made: Iterable[bytes] = ()
+) -> dict[Unit, Compiled]:
     """Equal commands are run once."""
     distinct = list(dict.fromkeys(units))
     if not distinct:
         return {}
     compiler = linker.usable_compiler()
     amended = [unit._replace(flags=unit.flags + choices.flags) for unit in distinct]
-    with linker.cleaning_up(), compiling(compiler, amended) as results:
-        return dict(zip(distinct, results, strict=True))
+    with linker.cleaning_up():
+        results = compile_together(compiler, amended, not any(map(uses_real_library, ready_made)))
+    return dict(zip(distinct, results, strict=True))
 
 
 def linked(objects: list[Object]) -> Any:

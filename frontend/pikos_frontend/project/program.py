@@ -9,7 +9,7 @@ from contextlib import suppress
 from pikos_frontend.encodings import as_compiled
 from pikos_frontend.errors import InputError
 from pikos_frontend.load import linker
-from pikos_frontend.load.compiler import Unit, required
+from pikos_frontend.load.compiler import Unit, notes_of, required
 from pikos_frontend.load.formats import database_at, read_bounded, read_file, source_language
 from pikos_frontend.load.protocol import NO_MAIN
 from pikos_frontend.project.choices import Choices
@@ -31,9 +31,14 @@ def link_project(paths: list[str], flags: list[str]) -> tuple[str, list[str]]:
     excluded = [entry.path for entry in entries if choices.excludes(entry.path)]
     entries = [entry for entry in entries if not choices.excludes(entry.path)]
     foreign = [entry.path for entry in entries if entry.unit is None and not entry.problem]
-    contents = _compiled([path for path in paths if not database_at(path)], choices)
-
-    results = compile_units((entry.unit for entry in entries if entry.unit), choices)
+    contents = {path: read_file(path) for path in paths if not database_at(path)}
+    beside = {
+        path: Unit(path, content=contents[path]) for path in contents if source_language(path)
+    }
+    ready_made = [data for path, data in contents.items() if path not in beside]
+    units = [*beside.values(), *(entry.unit for entry in entries if entry.unit)]
+    results = compile_units(units, choices, ready_made)
+    contents.update({path: required(path, results[unit])[0] for path, unit in beside.items()})
     given = [Object(path, data) for path, data in contents.items()]
     objects: dict[bytes, Object] = {}
     members: list[Member] = []
@@ -58,17 +63,10 @@ def link_project(paths: list[str], flags: list[str]) -> tuple[str, list[str]]:
         *left_out_note("being neither C nor C++", foreign),
         *left_out_note("as other programs that do not compile", (at.path for at, _ in failed)),
         *flags_notes(results.values()),
+        *notes_of(results.values()),
         *selection.notes,
     ]
     return named_from_here(linker.printed(linked(selection.objects + given))), notes
-
-
-def _compiled(paths: list[str], choices: Choices) -> dict[str, bytes]:
-    contents = {path: read_file(path) for path in paths}
-    units = {path: Unit(path, content=contents[path]) for path in paths if source_language(path)}
-    results = compile_units(units.values(), choices)
-    contents.update({path: required(path, results[unit])[0] for path, unit in units.items()})
-    return contents
 
 
 def _main(

@@ -20,6 +20,7 @@ from pikos_domains.escape import (
     listed,
     maybe_free_escaped,
 )
+from pikos_domains.leases import end_unknown_storage
 from pikos_domains.lifetimes import end_heap_block
 from pikos_domains.memory import contents
 from pikos_domains.memory.blocks import (
@@ -169,6 +170,8 @@ class Havoc:
             clobber_escaped(machine, False)
         if self.flags.frees_elsewhere and machine.program.frees:
             maybe_free_escaped(machine)
+        for storage_type in sorted(self.flags.invalidates):
+            end_unknown_storage(machine, storage_type)
         if self.flags.closes_streams:
             may_close_escaped(machine, STREAM)
         is_shared = self.flags.closes_streams and machine.program.streams_share_descriptors

@@ -18,17 +18,26 @@ from pikos.order.components import strong_components
 from pikos.semantics.operations.calls import Call
 
 CHEAP_STEPS: Final = 600  # about what a merged call costs
+_LIBRARY_STEPS: Final = 100 * CHEAP_STEPS  # beyond that, it is more than a model
 _ROUNDS: Final = 3  # of a loop, and of each function in a recursion
 
 
 def first_plan(decoded: Decoded, inlines_cheap: bool) -> Plan:
-    """It inlines what costs no more than merging, and wrappers, whose blocks must stay apart."""
+    """It inlines what costs no more than merging, and wrappers, whose blocks must stay apart.
+
+    It also inlines the models of the C++ library, which would else mix up all containers of a type.
+    """
     graph = decoded.graph
     count = len(graph.functions)
     steps: dict[int, int] = {}  # of those that are inlined
     for number in sorted(range(count), key=graph.ranks.__getitem__):
         function = graph.functions[number]
         if graph.cycles[number] or not graph.is_called(function):
+            continue
+        if graph.is_model(function):
+            estimate = _estimate(decoded, number, steps, CHEAP_STEPS // 2)
+            if estimate <= _LIBRARY_STEPS:
+                steps[number] = estimate
             continue
         is_wrapper = graph.names_blocks_by_caller(number) and function.line_count < CHEAP_STEPS
         is_small = graph.is_light(number) and all(at in steps for at in graph.callees[number])
@@ -39,7 +48,9 @@ def first_plan(decoded: Decoded, inlines_cheap: bool) -> Plan:
     return Plan(count, (1 << count + 1) - 1 - sum([1 << number for number in steps]), True)
 
 
-def _estimate(decoded: Decoded, number: int, steps: dict[int, int]) -> int:
+def _estimate(
+    decoded: Decoded, number: int, steps: dict[int, int], indirect: int = UNBOUNDED
+) -> int:
     code, numbers = decoded.code_of(number), decoded.graph.numbers
     total = 0
     for index, node in enumerate(code.nodes):
@@ -47,7 +58,10 @@ def _estimate(decoded: Decoded, number: int, steps: dict[int, int]) -> int:
         for operation in node.operations:
             if isinstance(operation, Call):
                 if not operation.callees:  # it might call anything
-                    return UNBOUNDED
+                    if indirect == UNBOUNDED:
+                        return UNBOUNDED
+                    own += indirect
+                    continue
                 callee = numbers.get(operation.callees[0].index)
                 if callee is not None:
                     own += STEPS_PER_CALL + steps.get(callee, CHEAP_STEPS // 2)

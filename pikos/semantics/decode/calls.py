@@ -12,6 +12,7 @@ from pikos.semantics.decode.conditions import Conditions
 from pikos.semantics.decode.forwarding import direct_callee
 from pikos.semantics.decode.frames import Layout
 from pikos.semantics.decode.handlers import TAKES_CAUGHT_TYPE, caught_type
+from pikos.semantics.decode.receivers import receiver_of
 from pikos.semantics.decode.sources import add_unset_sources, source_of
 from pikos.semantics.decode.subscripts import room_at
 from pikos.semantics.machine import CallSite, Operation
@@ -135,6 +136,7 @@ class CallDecoder:
         if callee is None:
             operation.address = self.frames.use(layout, call.operands[0])
             operation.name = self.origins.name(call.operands[0])
+            operation.receiver = receiver_of(self.forwarding, layout.piece.block, call)
             layout.node.weight += self.graph.indirect_weight()
         else:
             operation.callees = [callee]

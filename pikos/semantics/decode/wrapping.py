@@ -184,6 +184,6 @@ class Wrapper:
             return [call]
         has_buffers = contract.read or contract.written
         first = library.Proved(call, contract, arguments) if has_buffers else call
-        if contract.allocates or contract.bounds_result >= 0:
+        if contract.allocates or contract.resizes or contract.bounds_result >= 0:
             return [first, library.Returned(call.site, contract, arguments, result)]
         return [first]

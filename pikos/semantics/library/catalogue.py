@@ -5,9 +5,11 @@ from __future__ import annotations
 from pikos.semantics.library import buffers as buffers
 from pikos.semantics.library import varargs as varargs
 from pikos.semantics.library import verification as verification
+from pikos.semantics.library.cxx import containers as containers
 from pikos.semantics.library.cxx import dynamic_cast as dynamic_cast
 from pikos.semantics.library.cxx import exceptions as exceptions
 from pikos.semantics.library.cxx import iostreams as iostreams
+from pikos.semantics.library.cxx import ownership as ownership
 from pikos.semantics.library.cxx import preconditions as preconditions
 from pikos.semantics.library.cxx import runtime as runtime
 from pikos.semantics.library.cxx import strings as cxx_strings  # noqa: F401

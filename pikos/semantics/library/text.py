@@ -22,7 +22,7 @@ from pikos_domains.memory.names import CONSTANT, kind_of
 from pikos_domains.memory.runs import Runs
 from pikos_domains.numeric.linear import Linear
 from pikos_domains.relations.variables import OFFSET
-from pikos_domains.scalar import intervals
+from pikos_domains.scalar import intervals, rooms
 from pikos_domains.scalar.pieces import ANY_BYTE, ZERO_BYTE
 from pikos_domains.scalar.values import Aggregate, Interval, Pointer, Undefined
 
@@ -107,6 +107,10 @@ def measure(
     return text
 
 
+def _is_promised(pointer: Pointer, width: int) -> bool:
+    return rooms.has(pointer.room, rooms.TERMINATED) and rooms.promises(pointer.room, width) >= 0
+
+
 def _measure_in(
     machine: Machine, text: Text, name: int, block: Block, at: Interval, limit: int, only: bool
 ) -> None:
@@ -120,7 +124,11 @@ def _measure_in(
         possible = contents.first_possible_zero(held, at.low, reach, width)
         if possible >= 0:
             end = contents.first_certain_zero(held, max(possible, at.high), reach, width)
-    safe = 0 <= end <= block.least - width or at.high + limit * width <= block.least
+    safe = (
+        _is_promised(text.pointer, width)
+        or 0 <= end <= block.least - width
+        or at.high + limit * width <= block.least
+    )
     if width == 1 and block.zero_low >= at.high:
         safe = True
         end = block.zero_high if end < 0 else min(end, block.zero_high)

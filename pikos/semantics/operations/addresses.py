@@ -59,7 +59,8 @@ class Displace(Operation):
             self._check_overflow(machine, base)
         if base.number is None:
             offset = arithmetic.add(base.offset, delta)
-            moved = Pointer(base.size, base.targets, offset, None, False, 0)
+            room = pointers.room_after(base, delta)
+            moved = Pointer(base.size, base.targets, offset, None, False, 0, None, room)
         elif self.indices and not self.in_bounds and pointers.is_null(base):
             # The optimiser's way to turn an integer into an address.
             moved = pointers.from_number(lattice.as_integer(delta, 8 * base.size))
@@ -82,7 +83,9 @@ class Displace(Operation):
             return moved
         if pointers.may_be_null(moved):
             number = intervals.between(8 * base.size, 1, (1 << 8 * base.size) - 1)
-            return Pointer(base.size, moved.targets, moved.offset, number, True, 0, base.member)
+            return Pointer(
+                base.size, moved.targets, moved.offset, number, True, 0, base.member, moved.room
+            )
         return moved
 
     def _unwrapped(self, machine: Machine, base: Pointer) -> Interval | None:

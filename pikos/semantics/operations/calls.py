@@ -6,6 +6,7 @@ from typing import final
 
 from pikos.checks import fca, nullity, sound, uva
 from pikos.semantics.coercion import adapt, any_value
+from pikos.semantics.library import cells
 from pikos.semantics.library.callbacks import callees_of, later_callees, run_unknown_code
 from pikos.semantics.library.cxx.exceptions import select_handler
 from pikos.semantics.library.libc.jumps import jump as long_jump
@@ -45,6 +46,7 @@ class Call(Operation):
         self.callees: list[Function] = []  # of a direct call
         self.mismatched = False
         self.address = 0  # the slot of the callee of an indirect call
+        self.receiver: tuple[int, int, int] | None = None  # as in `receivers.py`
         self.name = ""
         self.opcode = ""  # of an instruction that acts like a call of an unknown function
         self.checks_arguments = True
@@ -108,6 +110,8 @@ class Call(Operation):
                 machine, self._plausible(machine, pointer, callees), arguments
             )
         callees = self._plausible(machine, pointer, _candidates(machine, pointer))
+        if not pointer.wild and self.receiver is not None and len(callees) > 1:
+            return self._call_overriders(machine, callees, arguments, self.receiver)
         if not pointer.wild:
             return machine.frame.call(machine, callees, arguments, call_site) if callees else None
         fca.report_unknown(machine, self.name)
@@ -120,6 +124,34 @@ class Call(Operation):
         machine.leave(RETURN, value)
         machine.restore(before)
         return self._call_guesses(machine, callees, arguments)
+
+    def _call_overriders(
+        self,
+        machine: Machine,
+        callees: list[Function],
+        arguments: list[Value],
+        receiver: tuple[int, int, int],
+    ) -> Value | None:
+        """Each gets only the objects whose table names it."""
+        position = receiver[0]
+        given = arguments[position]
+        if not isinstance(given, Pointer) or given.wild:
+            return machine.frame.call(machine, callees, arguments, self.call_site)
+        objects = [_objects_of(machine, at, given, receiver[1], receiver[2]) for at in callees]
+        if all(names == given.targets for names in objects):
+            return machine.frame.call(machine, callees, arguments, self.call_site)
+        before = machine.snapshot()
+        for index in range(len(callees)):
+            machine.restore(before)
+            own = arguments.copy()
+            own[position] = pointers.with_targets(given, objects[index] or given.targets)
+            machine.tentative = True
+            value = machine.frame.call(machine, [callees[index]], own, self.call_site)
+            machine.tentative = False
+            machine.site = self.site
+            if value is not None:
+                machine.leave(RETURN, value)
+        return None
 
     def _call_guesses(
         self, machine: Machine, callees: list[Function], arguments: list[Value]
@@ -198,6 +230,21 @@ class Call(Operation):
                 machine.restore(outcome.state)
                 machine.registers[self.carried] = result
                 landing.edge.follow(machine)
+
+
+def _objects_of(
+    machine: Machine, callee: Function, given: Pointer, table_offset: int, entry_offset: int
+) -> tuple[int, ...]:
+    wanted = machine.program.name_of(callee)
+    names: list[int] = []
+    for name in given.targets:
+        one = pointers.with_targets(pointers.only_targets(given), (name,))
+        entry = cells.read_pointer(
+            machine, cells.read_pointer(machine, one, table_offset), entry_offset
+        )
+        if entry.wild or entry.undefined or wanted in entry.targets:
+            names.append(name)
+    return tuple(names)
 
 
 def _candidates(machine: Machine, pointer: Pointer) -> list[Function]:

@@ -16,6 +16,7 @@ from pikos_domains.memory.names import HEAP, index_of, kind_of
 from pikos_domains.numeric.linear import Linear
 from pikos_domains.relations.variables import SIGNED, UNSIGNED
 from pikos_domains.scalar.values import Pointer
+from pikos_domains.storage import is_resized_exactly
 
 
 @final
@@ -27,6 +28,7 @@ class Contract:
         self.read = read  # buffers of that length
         self.written = written
         self.allocates = False  # a block of that length
+        self.resizes = False  # the block that it returns, to that length
         self.fills = False  # all of the buffer that it writes, from the one that it reads
         self.bounds_result = -1  # the argument that the result never exceeds
 
@@ -43,6 +45,8 @@ def _define(names: str, factors: list[int], read: list[int], written: list[int])
 _define("malloc valloc _Znwm _Znam _Znwj _Znaj", [0], [], []).allocates = True
 _define("_ZnwmRKSt9nothrow_t _ZnamRKSt9nothrow_t", [0], [], []).allocates = True
 _define("realloc aligned_alloc memalign", [1], [], []).allocates = True
+_define("__pikos_storage", [1], [], []).allocates = True
+_define("__pikos_resize", [2], [], []).resizes = True
 _define("calloc", [0, 1], [], []).allocates = True
 _define("reallocarray", [1, 2], [], []).allocates = True
 _define("memcpy memmove mempcpy llvm.memcpy llvm.memmove", [2], [1], [0]).fills = True
@@ -57,6 +61,7 @@ _define("fread", [1, 2], [], [0]).bounds_result = 2
 _define("fwrite", [1, 2], [0], []).bounds_result = 2
 _define("strnlen", [1], [], []).bounds_result = 1
 _define("__ikos_check_mem_access", [1], [0], [])
+_define("__ikos_abstract_mem __pikos_write_line", [1], [], [0])
 
 # The view of each, and whether it is a minimum.
 EXTREMES: Final = {
@@ -131,7 +136,7 @@ class Returned(Operation):
         self.result = result
 
     def run(self, machine: Machine) -> bool:
-        if self.contract.allocates:
+        if self.contract.allocates or self.contract.resizes:
             self._set_length(machine)
             return True
         result = operand(machine, self.result, SIGNED)
@@ -145,7 +150,10 @@ class Returned(Operation):
         if not isinstance(pointer, Pointer) or len(pointer.targets) != 1:
             return
         block = pointer.targets[0]
-        if kind_of(block) != HEAP or index_of(block) != self.site:
+        if self.contract.resizes:
+            if not is_resized_exactly(machine, pointer):
+                return
+        elif kind_of(block) != HEAP or index_of(block) != self.site:
             return
         slots = [self.arguments[at] for at in self.contract.factors]
         extents.allocated(machine, block, slots, pointer)

@@ -1,16 +1,17 @@
-"""The failed preconditions of containers, as libstdc++ and libc++ report them."""
+"""The failed preconditions of containers, as the models, libstdc++ and libc++ report them."""
 
 from __future__ import annotations
 
 import re
 from typing import Final
 
-from pikos.checks.alarms import PRECONDITION
+from pikos.checks.alarms import NO_BLOCK, PRECONDITION
 from pikos.checks.kinds import BOA
 from pikos.semantics import models
 from pikos.semantics.library import text
 from pikos.semantics.library.invocation import Invocation
 from pikos_domains.memory.names import CONSTANT, kind_of
+from pikos_domains.scalar import intervals
 from pikos_domains.scalar.values import Value
 
 # By what the library says of its condition. The report puts the object for `{subject}`.
@@ -25,6 +26,16 @@ _WORDINGS: Final = [
         (r"end\(\)", "the iterator {is} at the end of {subject}"),
     )
 ]
+_OF_MODELS: Final = (  # as in their `core.h`
+    "{index} of {subject}, which has {elements}",
+    "{subject} {is} empty",
+    "the iterator {is} at the end",
+    "the iterator {is} moved outside its container",
+    "the range {is} reversed",
+    "{subject} {is} null",
+    "the range {is} too short: it has {elements}",
+    "{subject} {is} without a value",
+)
 _ANY: Final = "a precondition of the library {fails}"
 
 
@@ -40,6 +51,15 @@ def _violate(call: Invocation) -> Value | None:
     return None
 
 
+def _fail(call: Invocation) -> Value | None:
+    wording = _OF_MODELS[call.size(0)[0] % len(_OF_MODELS)]
+    index = call.integer(1)
+    facts = (intervals.unsigned_min(index), intervals.unsigned_max(index), *call.size(2))
+    call.machine.alarm(BOA, True, wording, PRECONDITION, NO_BLOCK, facts)
+    return None
+
+
+models.define("__pikos_fail", _fail, 3, writes_memory=False, fails=True, standard=False)
 models.define(
     "_ZSt21__glibcxx_assert_failPKciS0_S0_ _ZNSt3__122__libcpp_verbose_abortEPKcz",
     _violate,

@@ -23,6 +23,7 @@ from pikos_domains.memory.blocks import LARGEST_SIZE
 from pikos_domains.scalar import arithmetic, intervals, pointers
 from pikos_domains.scalar.values import Pointer, Value
 
+_LIBCXX_STRING: Final = "RKNSt3__112basic_stringIcNS0_11char_traitsIcEENS0_9allocatorIcEEEE"
 _DEALLOCATE: Final = 4  # the slot of `__on_zero_shared_weak`
 
 
@@ -187,7 +188,7 @@ def _define_classes() -> None:
     for name in STANDARD_CLASSES:
         scope = mangled(name)
         if name.endswith(("_error", "_argument", "_range")) and name != "system_error":
-            for source in ("PKc", string, "RKS_", "OS_"):
+            for source in ("PKc", string, _LIBCXX_STRING, "RKS_", "OS_"):
                 constructors = f"_ZN{scope}C1E{source} _ZN{scope}C2E{source}"
                 models.define(constructors, _construct_error, 2, models.ACCESS)
         destructors = f"_ZN{scope}D1Ev _ZN{scope}D2Ev"

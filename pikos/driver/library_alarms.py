@@ -1,0 +1,58 @@
+"""Puts the alarms of a merged function from a system header on each call that may lead there."""
+
+from __future__ import annotations
+
+from pikos.checks.findings import Finding
+from pikos.semantics.check_sites import CheckSites
+from pikos_frontend import ir
+
+
+def at_user_calls(
+    findings: list[Finding], check_sites: CheckSites, reached: set[int]
+) -> list[Finding]:
+    """One stays in its header if the user's code gets there only through a pointer."""
+    if not any(finding.alarm.stays for finding in findings):
+        return findings
+    module = check_sites.module
+    callers: dict[int, list[ir.Function]] = {}  # also those that take its address
+    for function in module.functions:
+        if function.defined:
+            called, mentioned = module.references(function)
+            for index in called + mentioned:
+                callers.setdefault(index, []).append(function)
+    calls: dict[int, list[int]] = {}
+    placed: list[Finding] = []
+    moved: list[Finding] = []
+    for finding in findings:
+        sites: list[int] = []
+        if finding.alarm.stays:
+            index = module.function_at(finding.alarm.site).index
+            if index not in calls:
+                calls[index] = _calls_leading_to(index, callers, check_sites, reached)
+            sites = calls[index]
+        moved += [Finding(finding.alarm.moved_to(site), ()) for site in sites]
+        placed += [] if sites else [finding]
+    return placed + moved
+
+
+def _calls_leading_to(
+    index: int, callers: dict[int, list[ir.Function]], check_sites: CheckSites, reached: set[int]
+) -> list[int]:
+    inside = {index}
+    users: dict[int, ir.Function] = {}
+    pending = [index]
+    while pending:
+        for caller in callers.get(pending.pop(), []):
+            if not check_sites.is_in_library(caller.first_site):
+                users[caller.index] = caller
+            elif caller.index not in inside:
+                inside.add(caller.index)
+                pending.append(caller.index)
+    return sorted(
+        [
+            site
+            for user in users.values()
+            for site, (callee, _) in check_sites.of(user).callees.items()
+            if callee.index in inside and check_sites.covers(reached, site)
+        ]
+    )
