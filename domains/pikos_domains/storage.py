@@ -89,7 +89,10 @@ def resize(space: Workspace, pointer: Pointer, least: int, most: int) -> None:
         changed.most = most if is_exact else max(most, block.most)
         if resource_of(name) == TEXT:
             changed.contents = contents.ANYTHING
-            changed.zero_low = changed.zero_high = -1
+            is_terminated = is_exact or block.zero_low >= 0
+            low = least - 1 if is_exact else min(least - 1, block.zero_low)
+            high = most - 1 if is_exact else max(most - 1, block.zero_high)
+            changed.zero_low, changed.zero_high = (low, high) if is_terminated else (-1, -1)
             space.overwrite(name, 0, WHOLE)
         elif changed.most == 0:
             changed = changed.with_contents(contents.UNINITIALISED)

@@ -13,6 +13,8 @@ from pikos_domains.state import State
 from pikos_domains.workspace import Constants, Footprint, Workspace
 
 NO_BLOCK: Final = -1
+BAD_INDEX: Final = "{index} of {subject}, which has {elements}"
+IS_EMPTY: Final = "{subject} {is} empty"
 PRECONDITION: Final = "the object"  # the subject of such an alarm, until the report knows better
 
 

@@ -105,6 +105,10 @@ class Reach:
         """Whether its function comes from a system header."""
         return False
 
+    def rules_out(self, alarm: Alarm, call: int) -> bool:
+        """Whether the code before a call into a system header excludes this alarm of it."""
+        return False
+
 
 class _Flattener:
     def __init__(self, reach: Reach) -> None:
@@ -139,7 +143,8 @@ class _Flattener:
             return
         for at in range(len(chain) - 1, -1, -1):
             if chain[at] != NO_SITE and not self.reach.is_in_library(chain[at]):
-                self._add(Finding(alarm.moved_to(chain[at]), chain[:at]), is_merged)
+                if not self.reach.rules_out(alarm, chain[at]):
+                    self._add(Finding(alarm.moved_to(chain[at]), chain[:at]), is_merged)
                 return
         if alarm.key() not in loose or (loose[alarm.key()].alarm.is_merged and not is_merged):
             loose[alarm.key()] = Finding(alarm.as_merged(is_merged), chain)
@@ -231,7 +236,8 @@ class _Flattener:
                     continue
                 if self._leaves_library(finding.alarm, site):
                     is_everywhere = all(at.has_errors and key in self.errors_of(at) for at in runs)
-                    if is_everywhere and finding.alarm.subject == PRECONDITION:
+                    is_real = is_everywhere and not self.reach.rules_out(finding.alarm, site)
+                    if is_real and finding.alarm.subject == PRECONDITION:
                         moved = finding.alarm.moved_to(site)
                         errors.setdefault(moved.key(), Finding(moved, ()))
                     continue

@@ -30,7 +30,8 @@ def at_user_calls(
             if index not in calls:
                 calls[index] = _calls_leading_to(index, callers, check_sites, reached)
             sites = calls[index]
-        moved += [Finding(finding.alarm.moved_to(site), ()) for site in sites]
+        open_sites = [site for site in sites if not check_sites.rules_out(finding.alarm, site)]
+        moved += [Finding(finding.alarm.moved_to(site), ()) for site in open_sites]
         placed += [] if sites else [finding]
     return placed + moved
 

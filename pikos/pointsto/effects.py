@@ -5,7 +5,9 @@ An effect is steps, separated by `;`. A pointer that no step mentions is only re
     return V          write P SIZE V      copy P FROM SIZE      free P        escape V
     fclose V          it closes this stream, which escapes
     close V           the same for a descriptor
-    invalidate N      it may end the storage of containers, of the type in argument N
+    invalidates N     it may end the storage of containers, of the type in argument N
+    shrinks N         it may take elements from such a container, or reorder them
+    uses N            it gets at the elements of one
     share V           V escapes, and the library may write it at any time
     format V          if its format may hold `%n`, it writes numbers at V
     permute P SIZE    it reorders the elements at P

@@ -87,7 +87,7 @@ class _Invocation:
                 size = self._size(step[2])
                 elements = self._stepped(first, size)
                 machine.copy(elements, elements, size)
-            elif verb == "invalidate":
+            elif verb == "invalidates":
                 machine.activation.frees_wildly = True
             elif verb == "free":
                 machine.activation.own.frees |= first.targets

@@ -87,7 +87,7 @@ class Uses:
         self.frees_elsewhere = False
         self.closes_streams = False
         self.closes_descriptors = False
-        self.invalidates: frozenset[int] = frozenset()  # these types of containers' storage
+        self.storage: frozenset[tuple[str, int]] = frozenset()  # what it does to which type of it
         self.calls_elsewhere = False  # through a pointer, or by way of unknown code
 
     def add(self, root: int, use: Use) -> bool:
@@ -101,7 +101,7 @@ class Uses:
         self.frees_elsewhere |= other.frees_elsewhere
         self.closes_streams |= other.closes_streams
         self.closes_descriptors |= other.closes_descriptors
-        self.invalidates |= other.invalidates
+        self.storage |= other.storage
         self.calls_elsewhere |= other.calls_elsewhere
 
     def add_through(self, origins: frozenset[Origin], use: Use) -> bool:
@@ -279,9 +279,11 @@ class Scan:
                 self.uses.add_through(values[0], _WRITE)
             elif verb == "free":
                 self.uses.add_through(values[0], _FREE)
-            elif verb == "invalidate":
+            elif verb in ("invalidates", "shrinks", "uses"):
                 tag = arguments[int(step[1])] if step[1] != "null" else None
-                self.uses.invalidates |= {tag.value if isinstance(tag, ir.IntegerConstant) else 0}
+                self.uses.storage |= {
+                    (verb, tag.value if isinstance(tag, ir.IntegerConstant) else 0)
+                }
             elif verb == "call":
                 self._call_back(step[1], arguments, values[0])
             elif verb == "unknown" or verb == "export":

@@ -7,13 +7,17 @@ from bisect import bisect_left
 from typing import Final, final
 
 from pikos.checks import kinds
+from pikos.checks.alarms import BAD_INDEX, IS_EMPTY, Alarm
 from pikos.checks.findings import Reach
 from pikos.checks.messages import Namer
+from pikos.pointsto.mod_ref import ModRef
 from pikos.semantics import models
 from pikos.semantics.decode.assertions import Assertions
 from pikos.semantics.decode.forwarding import direct_callee
 from pikos.semantics.decode.idioms.saved_registers import may_read_registers
+from pikos.semantics.library.effects import library_of
 from pikos.semantics.program import Program
+from pikos.semantics.size_facts import SizeFacts
 from pikos_domains.memory import names
 from pikos_domains.scalar.resources import ARRAY, TEXT, resource_of
 from pikos_frontend import ir
@@ -158,6 +162,8 @@ class CheckSites(Reach):
         self.module = program.module
         self._by_function: dict[int, FunctionSites] = {}
         self._from_headers: dict[int, bool] = {}
+        self._proved: dict[int, dict[int, bool]] = {}  # as in `SizeFacts`, by function
+        self._mod_ref: ModRef | None = None
 
     def is_in_library(self, site: int) -> bool:
         if not 0 <= site < MAX_SITES:
@@ -166,6 +172,20 @@ class CheckSites(Reach):
         if function.index not in self._from_headers:
             self._from_headers[function.index] = self.module.is_from_system_header(function)
         return self._from_headers[function.index]
+
+    def rules_out(self, alarm: Alarm, call: int) -> bool:
+        program = self.program
+        if alarm.text not in (BAD_INDEX, IS_EMPTY) or not alarm.facts or program.has_threads:
+            return False
+        function = self.module.function_at(call)
+        if function.index not in self._proved:
+            if self._mod_ref is None:
+                self._mod_ref = ModRef(self.module, library_of(self.module, program.options.libc))
+            facts = SizeFacts(program, self._mod_ref, self.module.body(function))
+            self._proved[function.index] = {} if program.has_long_jumps else facts.proved
+        is_negative = alarm.facts[1] >> 8 * program.pointer_size - 1 != 0
+        may_be_negative = self._proved[function.index].get(call)
+        return may_be_negative is not None and not (may_be_negative and is_negative)
 
     def at(self, site: int) -> FunctionSites:
         return self.of(self.module.function_at(site))
@@ -205,12 +225,12 @@ class BlockNamer(Namer):
     def describe(self, name: int) -> tuple[str, int]:
         module = self.module
         kind, index = names.kind_of(name), names.index_of(name)
+        if resource_of(name) >= TEXT:
+            return _STORAGE.get(resource_of(name), "a value in a container"), 0
         if kind == names.LIBRARY or index >= models.FIRST_CONSTANT_INDEX:
             return models.block_label(name), 0
         if kind == names.THREAD:
             return "a thread", 0
-        if kind == names.HEAP and resource_of(name) >= TEXT:
-            return _STORAGE.get(resource_of(name), "an element of a container"), 0
         if kind == names.HEAP:
             return self._heap_block(index, _RESOURCES[resource_of(name)]), 0
         if kind == names.STACK:

@@ -51,23 +51,30 @@ int main() {
 """
 
 
+def with_real_headers(folder):
+    path = folder / CONTAINERS.name
+    own_buffer = "#include <streambuf>\nstruct Quiet : std::streambuf {} *quiet = new Quiet;\n"
+    path.write_text(CONTAINERS.read_text() + own_buffer)
+    return path
+
+
 def test_preconditions_are_checked_at_each_call(tmp_path):
-    assert broken_marks(CONTAINERS, rows_of(CONTAINERS, tmp_path / "report.json")) == []
+    path = with_real_headers(tmp_path)
+    assert broken_marks(path, rows_of(path, tmp_path / "report.json")) == []
 
 
-def test_the_alarm_of_a_merged_function_is_not_put_on_one_of_its_calls():
+def test_the_alarm_of_a_merged_function_is_put_on_all_its_calls(tmp_path):
+    path = with_real_headers(tmp_path)
     options = {"entry_points": "case_empty", "merge_contexts": "always", "statuses": "warning"}
-    rows = pikos.analyze(CONTAINERS, jobs=1, **options).checks
-    assert [Path(row.file).name for row in rows if "may be empty" in row.message] != [
-        CONTAINERS.name
-    ]
-    assert any("may be empty" in row.message for row in rows)
+    rows = pikos.analyze(path, jobs=1, **options).checks
+    assert {Path(row.file).name for row in rows} == {path.name}
+    assert len({row.line for row in rows if "may be empty" in row.message}) == 2
 
 
 def test_no_row_is_in_a_system_header():
     rows = pikos.analyze(CONTAINERS, entry_points="case_*", statuses="*", jobs=1).checks
     assert {Path(row.file).name for row in rows if row.file} == {CONTAINERS.name}
-    assert any("the index is outside 'values'" in row.message for row in rows)
+    assert any("index 2 of 'values', which has 2 elements" in row.message for row in rows)
 
 
 def test_names_are_qualified(tmp_path):
@@ -75,7 +82,7 @@ def test_names_are_qualified(tmp_path):
     path.write_text(QUALIFIED)
     (row,) = pikos.analyze(path, statuses="error,warning", jobs=1).checks
     assert (row.function, row.line) == ("shop::Cart::first", 3)
-    assert row.message == "in 'std::vector::front', 'items' is empty"
+    assert row.message == "in 'front', 'items' is empty"
     assert unqualified(row.function) == "first"
 
 

@@ -170,8 +170,9 @@ class Havoc:
             clobber_escaped(machine, False)
         if self.flags.frees_elsewhere and machine.program.frees:
             maybe_free_escaped(machine)
-        for storage_type in sorted(self.flags.invalidates):
-            end_unknown_storage(machine, storage_type)
+        for verb, storage_type in sorted(self.flags.storage):
+            if verb == "invalidates":
+                end_unknown_storage(machine, storage_type)
         if self.flags.closes_streams:
             may_close_escaped(machine, STREAM)
         is_shared = self.flags.closes_streams and machine.program.streams_share_descriptors

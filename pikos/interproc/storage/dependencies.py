@@ -178,7 +178,7 @@ class InputsAndCode(Inputs):
                         for at, use in [*effects.variables.items(), *effects.parameters]
                     ],
                     (uses.writes_elsewhere, uses.frees_elsewhere, uses.calls_elsewhere),
-                    (uses.closes_streams, uses.closes_descriptors, sorted(uses.invalidates)),
+                    (uses.closes_streams, uses.closes_descriptors, sorted(uses.storage)),
                     (self.of_targets(names), effects.escaping),
                     self._parameters(number),
                 )

@@ -80,17 +80,16 @@ int case_split() {
   std::istringstream words(some_line());
   std::vector<std::string> all;
   for (std::string word; words >> word;) all.push_back(word);
-  for (const auto &word : all) std::cout << std::setw(8) << word << word.front() << std::endl;
+  for (const auto &word : all) std::cout << std::setw(8) << word << std::endl;
   return all[0].size(); // ALARM
 }
 int case_read_number() {
   std::ifstream file("numbers");
-  int number, other;
+  int number;
   if (!(file >> number)) return 0;
-  file >> other;
   int table[4] = {};
   if (0 <= number && number < 4) return table[number];
-  return other ^ 1; // ALARM
+  return table[number & 7]; // ALARM
 }
 void case_lines_and_bytes() {
   char line[16];

@@ -158,3 +158,55 @@ int case_two_vectors() {
   return sum;
 }
 }
+
+// The rows are not told apart, so only the tests of their sizes can prove these.
+using Rows = std::vector<std::vector<int>>;
+static Rows some_rows() {
+  Rows rows;
+  while (std::rand()) rows.push_back(some_numbers());
+  return rows;
+}
+static void shorten(std::vector<int> &row) { row.clear(); }
+
+extern "C" {
+int case_size_of_the_same_row() {
+  Rows rows = some_rows();
+  int sum = 0;
+  for (size_t i = 0; i < rows.size(); i++) {
+    for (int j = 0; j < (int)rows[i].size(); j++) sum |= rows[i][j];
+    if (!rows[i].empty()) sum |= rows[i].back() | rows[i][0];
+    if (rows[i].size() >= 2) sum |= rows[i][1];
+    if (rows[i].size() >= 2) sum |= rows[i][2]; // ALARM
+    if (!rows[0].empty()) sum |= rows[i].front(); // ALARM
+  }
+  return sum;
+}
+int case_size_changes_after_its_test() {
+  Rows rows = some_rows();
+  int sum = 0;
+  for (auto &row : rows) {
+    size_t count = row.size();
+    for (size_t j = 0; j < count; j++) row.push_back(row[j]);
+    for (size_t j = 0; j < row.size(); j++) {
+      if (!rows.empty()) shorten(rows[0]);
+      sum |= row[j]; // ALARM
+    }
+  }
+  return sum;
+}
+int case_rows_change_places() {
+  Rows rows = some_rows();
+  if (rows.empty() || rows[0].empty()) return 0;
+  std::reverse(rows.begin(), rows.end());
+  return rows[0][0]; // ALARM
+}
+int case_negative_index() {
+  Rows rows = some_rows();
+  int index = std::rand() - 5;
+  for (auto &row : rows) {
+    if (size_t(index) < row.size() && std::rand()) return row[index];
+    if (index < (int)row.size()) return row[index]; // ALARM
+  }
+  return 0;
+}
+}

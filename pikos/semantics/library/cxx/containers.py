@@ -16,7 +16,7 @@ from pikos.semantics.machine import Machine
 from pikos_domains import access, leases, lifetimes, storage
 from pikos_domains.escape import escape_blocks
 from pikos_domains.memory import contents, lattice
-from pikos_domains.memory.blocks import LARGEST_SIZE, PRIVATE, SHARED
+from pikos_domains.memory.blocks import LARGEST_SIZE, PRIVATE, SHARED, Block
 from pikos_domains.memory.names import FOREIGN, age_of, is_allocated, old_name
 from pikos_domains.scalar import intervals, pointers, rooms
 from pikos_domains.scalar.resources import LEASE, TEXT, resource_of
@@ -49,7 +49,10 @@ def _new_storage(call: Invocation) -> Value:
     held = contents.ANYTHING if call.resource == TEXT else call.machine.program.fresh_contents
     if most == 0:
         held = contents.UNINITIALISED
-    return allocation.allocate_block(call, least, most, held, 4 * call.pointer_size)
+    block = Block(held, least, most, 4 * call.pointer_size)
+    if call.resource == TEXT:
+        block.zero_low, block.zero_high = least - 1, most - 1
+    return allocation.place_block(call, block)
 
 
 def _without_dead(pointer: Pointer) -> Pointer:
@@ -184,6 +187,7 @@ def _define(
 
 _define("any", lambda call: call.any_result(), 0)
 _define("between", _between, 2)
+_define("shrinks", lambda call: NO_VALUE, 1)
 _define("throw", _throw, 1)
 _define("may_run_out", _may_run_out, 0)
 _define("storage", _new_storage, 2).allocates = True

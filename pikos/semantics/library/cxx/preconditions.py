@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from typing import Final
 
-from pikos.checks.alarms import NO_BLOCK, PRECONDITION
+from pikos.checks.alarms import BAD_INDEX, IS_EMPTY, NO_BLOCK, PRECONDITION
 from pikos.checks.kinds import BOA
 from pikos.semantics import models
 from pikos.semantics.library import text
@@ -27,8 +27,8 @@ _WORDINGS: Final = [
     )
 ]
 _OF_MODELS: Final = (  # as in their `core.h`
-    "{index} of {subject}, which has {elements}",
-    "{subject} {is} empty",
+    BAD_INDEX,
+    IS_EMPTY,
     "the iterator {is} at the end",
     "the iterator {is} moved outside its container",
     "the range {is} reversed",

@@ -44,6 +44,7 @@ template <class T, class L, bool R> PIKOS_INLINE void permute(const cursor<T, L,
 }
 
 template <class It> PIKOS_INLINE void reorder(const It &first, size_t count) {
+  if constexpr (!__is_trivially_copyable(value_of<It>)) __pikos_shrinks(heap);
   exercise_moves(first, count);
   permute(first, count);
 }

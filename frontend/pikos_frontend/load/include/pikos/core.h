@@ -82,6 +82,7 @@ void __pikos_may_run_out();
 void *__pikos_storage(int kind, size_t bytes) noexcept;
 void *__pikos_resize(int kind, void *storage, size_t bytes) noexcept;
 void __pikos_invalidate(int kind, void *storage) noexcept;
+void __pikos_shrinks(int kind) noexcept;  // or reorders; only `size_facts.py` minds
 void __pikos_release(int kind, void *storage) noexcept;
 void *__pikos_own(int kind, const volatile void *storage, bool may_be_null = false) noexcept;
 void *__pikos_within(const volatile void *storage, size_t index, size_t size) noexcept;

@@ -92,6 +92,7 @@ protected:
     this->_check(position);
     size_t index = position._behind, left = position._ahead;
     append();
+    __pikos_shrinks(L::template data<T>);
     size_t ahead = this->_size() - index;
     PIKOS_ASSUME(ahead >= left + least);
     PIKOS_ASSUME(ahead <= most);
@@ -133,9 +134,10 @@ protected:
   }
 
 #define PIKOS_DOUBLE_ENDED \
-  void push_front(const T &value) { this->_append(value); } \
-  void push_front(T &&value) { this->_append(static_cast<T &&>(value)); } \
+  void push_front(const T &value) { emplace_front(value); } \
+  void push_front(T &&value) { emplace_front(static_cast<T &&>(value)); } \
   template <class... Arguments> T &emplace_front(Arguments &&...arguments) { \
+    __pikos_shrinks(__pikos::as_deque::data<T>); \
     return this->_append(static_cast<Arguments &&>(arguments)...), this->_at(0); \
   } \
   void pop_front() noexcept { this->_pop(); }

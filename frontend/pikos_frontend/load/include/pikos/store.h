@@ -84,10 +84,12 @@ protected:
     _stamp = L::is_contiguous ? nullptr : __pikos_storage(L::template order<T>, 0);
   }
   PIKOS_INLINE void _take(store &other) noexcept {
+    __pikos_shrinks(L::template data<T>);
     _data = other._data, _stamp = other._stamp, _count = other._count;
     other._start();
   }
   PIKOS_INLINE void _end() noexcept {
+    __pikos_shrinks(L::template data<T>);
     _destroy_all();
     __pikos_release(L::template data<T>, _data);
     __pikos_release(L::template order<T>, _stamp);
@@ -95,6 +97,7 @@ protected:
   PIKOS_INLINE void _swap(store &other) noexcept {
     void *data = _data, *own_stamp = _stamp;
     size_t count = _count;
+    __pikos_shrinks(L::template data<T>);
     _data = other._data, _stamp = other._stamp, _count = other._count;
     other._data = data, other._stamp = own_stamp, other._count = count;
   }
@@ -119,6 +122,7 @@ protected:
     _data = __pikos_resize(L::template data<T>, _data, (L::is_contiguous ? count : count != 0) * sizeof(T));
   }
   PIKOS_INLINE void _shrink(size_t count) noexcept {
+    __pikos_shrinks(L::template data<T>);
     __pikos_invalidate(L::template data<T>, _data);
     __pikos_invalidate(L::template order<T>, _stamp);
     _set_size(count);

@@ -130,7 +130,6 @@ template <class C, class Traits> class basic_istream : public basic_ios<C, Trait
 
   PIKOS_INLINE basic_istream &_read_line(C *text, streamsize room) {
     if (room <= 0) return _read(), *this;
-    __ikos_check_mem_access(text, room * sizeof(C));
     static_assert(sizeof(C) == 1, "the models read no wide lines");
     __pikos_write_line(text, room);
     return _count = __pikos::between(0, room), _read(), *this;
@@ -153,11 +152,7 @@ public:
     return true;
   }
 #define PIKOS_READ(Number) \
-  basic_istream &operator>>(Number &value) { \
-    if (_read()) value = __pikos::any<Number>(); \
-    else if (__pikos::maybe()) value = __pikos::any<Number>(); \
-    return *this; \
-  }
+  basic_istream &operator>>(Number &value) { return _read(), value = __pikos::any<Number>(), *this; }
   PIKOS_NUMBERS(PIKOS_READ) PIKOS_READ(char) PIKOS_READ(signed char) PIKOS_READ(unsigned char) PIKOS_READ(wchar_t)
 #undef PIKOS_READ
   basic_istream &operator>>(basic_streambuf<C, Traits> *) { return _read(), *this; }
@@ -169,10 +164,8 @@ public:
   basic_istream &get(C *text, streamsize room, C = C()) { return _read_line(text, room); }
   basic_istream &getline(C *text, streamsize room, C = C()) { return _read_line(text, room); }
   basic_istream &read(C *text, streamsize count) {
-    __ikos_check_mem_access(text, count * sizeof(C));
-    if (_read()) return __ikos_abstract_mem(text, count * sizeof(C)), _count = count, *this;
-    _count = __pikos::between(0, count);
-    return __ikos_abstract_mem(text, _count * sizeof(C)), *this;
+    __ikos_abstract_mem(text, count * sizeof(C));
+    return _count = _read() ? count : __pikos::between(0, count), *this;
   }
   basic_istream &ignore(streamsize = 1, int_type = -1) { return _count = __pikos::between(0, __pikos::most), _read(), *this; }
   basic_istream &putback(C) { return _count = 0, _read(), *this; }

@@ -43,14 +43,15 @@ public:
     _data = __pikos_storage(__pikos::text, (count + 1) * sizeof(C));
   }
   PIKOS_INLINE static size_t _allocated(size_t count) { return __pikos_may_run_out(), count; }
-  PIKOS_INLINE basic_string &_set(size_t count) noexcept {
+  PIKOS_INLINE basic_string &_set(size_t count) noexcept { return __pikos_shrinks(__pikos::text), _resize(count); }
+  PIKOS_INLINE basic_string &_resize(size_t count) noexcept {
     PIKOS_ASSUME(count <= __pikos::most);
     __pikos_invalidate(__pikos::text, _data);
     _count = count;
     _data = __pikos_resize(__pikos::text, _data, (count + 1) * sizeof(C));
     return *this;
   }
-  PIKOS_INLINE basic_string &_grow(size_t more) { return _set(this->_size() + _allocated(more)); }
+  PIKOS_INLINE basic_string &_grow(size_t more) { return _resize(this->_size() + _allocated(more)); }
   PIKOS_INLINE size_t _give() noexcept {
     size_t count = this->_read();
     return _set(0), count;

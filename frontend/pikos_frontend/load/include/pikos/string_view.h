@@ -105,6 +105,7 @@ template <class Self, class C, class Traits> struct characters : std::__pikos_in
     size_t position = between(low, high);
     PIKOS_ASSUME(position <= count);
     PIKOS_ASSUME(position + wanted <= count);
+    if (wanted) PIKOS_ASSUME(_self()._count != 0);
     return position;
   }
 #define PIKOS_SEARCH(name, from, wanted, ...) \
