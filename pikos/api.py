@@ -24,15 +24,17 @@ from pikos.options import (
 from pikos.result import Result, Stats
 from pikos.runtime.limits import Progress, Supervisor
 from pikos.runtime.peak_memory import PeakMemory
+from pikos.toolchain import TOOLCHAIN_OPTIONS, toolchain_flags
 
 if TYPE_CHECKING:
     from pikos_domains.numeric.domain import NumericDomain
 
 _DEFAULT = Options()
+_Paths = str | os.PathLike[str] | Iterable[str | os.PathLike[str]]
 
 
 def analyze(
-    paths: str | os.PathLike[str] | Iterable[str | os.PathLike[str]],
+    paths: _Paths,
     *,
     analyses: str | Iterable[str] | None = None,
     statuses: str | Iterable[str] = "*",
@@ -67,6 +69,17 @@ def analyze(
     reuse_calls: str | bool | None = None,
     cache: str | os.PathLike[str] | None = None,
     precision: int | None = None,
+    library: bool = False,
+    interrupts: str | Iterable[str] = (),
+    mask_functions: str | Iterable[str] = (),
+    unmask_functions: str | Iterable[str] = (),
+    target: str | None = None,
+    sysroot: str | os.PathLike[str] | None = None,
+    std: str | None = None,
+    isystem: _Paths = (),
+    include: _Paths = (),
+    U: str | Iterable[str] = (),
+    cflags: str | Iterable[str] = (),
 ) -> Result:
     """Link the bitcode, LLVM assembly, C and C++ files at `paths`, and analyse the program.
 
@@ -112,8 +125,15 @@ def analyze(
         timeout=timeout,
         memory_limit=memory_limit,
         cache=os.fsdecode(cache) if isinstance(cache, os.PathLike) else cache,
+        library=library,
+        interrupts=split_names("interrupts", interrupts),
+        mask_functions=split_names("mask_functions", mask_functions),
+        unmask_functions=split_names("unmask_functions", unmask_functions),
     )
-    inputs, flags = inputs_and_flags(paths, compiler_flags, main, exclude, options.entry_points)
+    roots = ("*",) if library else options.entry_points
+    inputs, flags = inputs_and_flags(paths, compiler_flags, main, exclude, roots)
+    passed = (target, sysroot, std, isystem, include, U, cflags)
+    flags += toolchain_flags(dict(zip(TOOLCHAIN_OPTIONS, passed, strict=True)))
     wanted = select("statuses", statuses, STATUSES, frozenset(STATUSES))
     from pikos.report.review import for_caller
 
@@ -121,7 +141,7 @@ def analyze(
 
 
 def inputs_and_flags(
-    paths: str | os.PathLike[str] | Iterable[str | os.PathLike[str]],
+    paths: _Paths,
     compiler_flags: Iterable[str],
     main: str | None,
     exclude: str | Iterable[str],

@@ -24,6 +24,8 @@ LOCAL_SOLVERS: Final = ("slr1", "slr2", "slr3", "slr4")
 # No complete result depends on these.
 RESOURCES: Final = ("jobs", "memory", "reuse_calls", "cache", "timeout", "memory_limit")
 
+NAMING_HANDLERS: Final = ("interrupts", "mask_functions", "unmask_functions")
+
 PAPER: Final = "paper"
 # The defaults that each preset replaces.
 PRESETS: Final[dict[str, dict[str, Any]]] = {
@@ -92,6 +94,10 @@ class Options(NamedTuple):
     cache: str | None = None  # a folder
     precision: int = 1
     overridden: frozenset[str] = frozenset()  # those of `PARTS_OF_PRECISION` that were given
+    library: bool = False  # any sequence of calls of the entry points
+    interrupts: tuple[str, ...] = ()  # each as `NAME[:PRIORITY]`
+    mask_functions: tuple[str, ...] = ()
+    unmask_functions: tuple[str, ...] = ()
 
 
 class OptionError(ValueError):
@@ -113,6 +119,16 @@ def with_preset(given: dict[str, Any]) -> Options:
     require_choice("preset", preset, CHOICES["preset"])
     chosen = {**PRESETS[preset], **chosen}
     return Options(**chosen, overridden=frozenset(chosen).intersection(PARTS_OF_PRECISION))
+
+
+def priority_of(handler: str) -> tuple[str, int]:
+    """The pattern and the priority of an entry of `interrupts`."""
+    name, colon, priority = handler.rpartition(":")
+    if not colon or name.endswith(":"):  # a qualified name of C++
+        return handler, 1
+    if not name or not (priority.isascii() and priority.isdigit() and len(priority) < 10):
+        raise OptionError("interrupts", f"expected NAME or NAME:PRIORITY, not {handler!r}")
+    return name, int(priority)
 
 
 def usable_cores() -> int:

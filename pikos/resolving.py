@@ -7,7 +7,6 @@ from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
 from pikos.api import inputs_and_flags
-from pikos.driver.entry_points import functions_named
 from pikos.driver.reading import read_module
 from pikos.fixpoint.entailment.catalogue import make_solver
 from pikos.options import OptionError, split_names
@@ -16,6 +15,7 @@ from pikos.pointsto.call_graph import CallGraph, call_graph
 from pikos.pointsto.chains import Chain, def_use_chains
 from pikos.pointsto.nodes import Graph
 from pikos.pointsto.world import World
+from pikos.semantics.entry_points import functions_named
 from pikos.semantics.library import catalogue  # noqa: F401 (fills the table)
 from pikos.semantics.library.effects import library_of
 from pikos_frontend.errors import InputError

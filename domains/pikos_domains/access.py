@@ -9,6 +9,7 @@ from typing import Final
 
 from pikos_domains.escape import (
     add_to_list,
+    clobber_aliases,
     clobber_escaped,
     escape_blocks,
     list_block,
@@ -166,6 +167,8 @@ def commit(
         space.constants.after_unforeseen_write(space, name)
     if name == ARGUMENTS:
         space.adjust(ARGUMENTS_WRITTEN, space.block(ARGUMENTS_WRITTEN) or list_block(()))
+    if changed.exposure != PRIVATE and space.constants.has_symbolic_blocks:
+        clobber_aliases(space, name)
     _put_back(space, name, changed, stored)
     if space.constants.has_threads and start < end:
         space.constants.after_write(space, name, changed, start, end)

@@ -40,6 +40,7 @@ from pikos_domains.scalar.resources import (
     LENT,
     MEMORY,
     NODES,
+    SYMBOLIC,
     TEXT,
     is_resizable,
     resource_of,
@@ -215,11 +216,25 @@ def clobber_escaped(space: Workspace, initialises: bool = True) -> None:
     space.adjust(REWRITTEN, list_block(()))
 
 
+def clobber_aliases(space: Workspace, written: int) -> None:
+    """A symbolic block may be any escaped one, so a write to either may change the other."""
+    is_symbolic = resource_of(written) == SYMBOLIC
+    space.overwrite_exposed(written)
+    for name in listed(space, REWRITTEN):
+        is_alias = name != written and (is_symbolic or resource_of(name) == SYMBOLIC)
+        block = space.block(name) if is_alias else None
+        if block is not None:
+            escape_blocks(space, targets_of(block.contents), EXPOSED)
+            space.put(name, forgotten(block))
+
+
 def maybe_free_escaped(space: Workspace, resource: int = MEMORY) -> None:
     """A wild pointer was freed, or an unknown handle closed."""
     for list_name in FREEABLE:
         for name in listed(space, list_name):
-            is_meant = resource == (MEMORY if resource_of(name) == LENT else resource_of(name))
+            is_meant = resource == (
+                MEMORY if resource_of(name) in (LENT, SYMBOLIC) else resource_of(name)
+            )
             block = space.block(name) if is_meant else None
             if block is not None and block.freed == LIVE:
                 block = block.copy()

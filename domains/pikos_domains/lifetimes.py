@@ -9,7 +9,15 @@ from __future__ import annotations
 from pikos_domains.access import may_be_elsewhere
 from pikos_domains.escape import maybe_free_escaped, note_holder
 from pikos_domains.memory import lattice, links
-from pikos_domains.memory.blocks import FREED, LIVE, MAYBE_FREED, PUBLISHED, Block, join_blocks
+from pikos_domains.memory.blocks import (
+    FREED,
+    LIVE,
+    MAYBE_FREED,
+    PRIVATE,
+    PUBLISHED,
+    Block,
+    join_blocks,
+)
 from pikos_domains.memory.contents import UNINITIALISED
 from pikos_domains.memory.names import (
     HEAP,
@@ -22,6 +30,7 @@ from pikos_domains.memory.names import (
 )
 from pikos_domains.relations.overwrites import WHOLE
 from pikos_domains.scalar import pointers
+from pikos_domains.scalar.resources import MEMORY, SYMBOLIC, resource_of
 from pikos_domains.scalar.values import Aggregate, Interval, Pointer, Real
 from pikos_domains.state import NOW_DEAD, NOW_OLD, STILL_RECENT
 from pikos_domains.workspace import Workspace
@@ -155,6 +164,13 @@ def end_heap_block(space: Workspace, name: int, is_certain: bool) -> None:
     block = space.block(name)
     assert block is not None
     is_certain = is_certain and not block.many
+    if (
+        block.exposure != PRIVATE
+        and space.constants.has_symbolic_blocks
+        and resource_of(name) in (MEMORY, SYMBOLIC)
+    ):
+        maybe_free_escaped(space)  # under its other names
+        block = space.block(name) or block
     if space.constants.follows_contents:
         is_certain = _note_free(space, name) and is_certain
         block = space.block(name) or block

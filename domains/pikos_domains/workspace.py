@@ -25,6 +25,7 @@ from pikos_domains.relations import variables
 from pikos_domains.relations.ground import Ground
 from pikos_domains.relations.overwrites import WHOLE, Overwrites
 from pikos_domains.relations.relations import Relations
+from pikos_domains.scalar.resources import SYMBOLIC, resource_of
 from pikos_domains.scalar.values import Pointer, Value
 from pikos_domains.state import State
 
@@ -56,9 +57,15 @@ class Constants:
         self.has_threads = has_threads
         self.frees = True
         self.has_relations = False
+        self.has_symbolic_blocks = False
+        self.linker_symbols: frozenset[int] = frozenset()  # addresses, rather than objects
         self.library_blocks: frozenset[int] = frozenset()  # which library calls use by name
         self.follows_contents = False  # the relations have ghosts
         self.unknowns: Unknowns | None = None  # with flow-insensitive globals
+
+    def has_unknown_extent(self, name: int) -> bool:
+        """Whether the block may be a part of another."""
+        return resource_of(name) == SYMBOLIC or name in self.linker_symbols
 
     def block(self, name: int) -> Block:
         raise NotImplementedError
@@ -201,10 +208,11 @@ class Workspace:
             lost = [cell for cell in self._cells() if variables.overlaps(cell, name, start, end)]
             self._forget(lost + self._pointing_into({name: (start, end)}))
 
-    def overwrite_exposed(self) -> None:
+    def overwrite_exposed(self, but: int = -1) -> None:
         if self.constants.has_relations:
             self.footprint.overwrites.exposed = True
-            lost = [cell for cell in self._cells() if self._is_exposed(cell)]
+            cells = [cell for cell in self._cells() if variables.block_of(cell) != but]
+            lost = [cell for cell in cells if self._is_exposed(cell)]
             self._forget(lost + self._pointing_into(None))
 
     def forget_cells(self, overwrites: Overwrites | None) -> None:

@@ -8,6 +8,7 @@ from typing import NoReturn
 
 from pikos_frontend.errors import InputError
 from pikos_frontend.load import protocol
+from pikos_frontend.load.contracts import with_contracts
 from pikos_frontend.load.formats import (
     DATABASE_NAME,
     database_at,
@@ -31,7 +32,12 @@ def serve(paths: list[str], flags: list[str], job: str, parent: int) -> NoReturn
 
             report(protocol.PROGRAM, link_products(paths[0], paths[1:], flags))
         else:
-            report(protocol.PROGRAM, _print_program(paths, flags))
+            notes: list[str] = []
+            text, stubs = with_contracts(_print_program(paths, flags, notes))
+            if stubs:
+                notes.append(f"these are stubs, so what they ensure is assumed: {', '.join(stubs)}")
+            report(protocol.NOTES, "".join(" ".join(note.splitlines()) + "\n" for note in notes))
+            report(protocol.PROGRAM, text)
     except InputError as error:
         report(protocol.REFUSAL, str(error))
     except Exception as error:
@@ -40,18 +46,14 @@ def serve(paths: list[str], flags: list[str], job: str, parent: int) -> NoReturn
     os._exit(0)
 
 
-def _report_notes(notes: list[str]) -> None:
-    report(protocol.NOTES, "".join(" ".join(note.splitlines()) + "\n" for note in notes))
-
-
-def _print_program(paths: list[str], flags: list[str]) -> str:
+def _print_program(paths: list[str], flags: list[str], notes: list[str]) -> str:
+    """It adds to the notes."""
     if any(map(database_at, paths)):
         from pikos_frontend.project.program import link_project
 
-        text, notes = link_project(paths, flags)
-        _report_notes(notes)
+        text, more = link_project(paths, flags)
+        notes += more
         return text
-    notes = []
     for flag in flags:
         if (
             flag.startswith(_PROJECT_FLAGS)
@@ -70,7 +72,6 @@ def _print_program(paths: list[str], flags: list[str]) -> str:
         notes += more
         for index, bitcode in zip(sources, compiled, strict=True):
             contents[index] = bitcode
-    _report_notes(notes)
     program = parse(paths[0], contents[0])
     for path, data in zip(paths[1:], contents[1:], strict=True):
         link(program, parse(path, data), path)

@@ -55,6 +55,10 @@ class Alarm:
         """Every context's text is shown, not only the first."""
         return self.check == DBG
 
+    def is_requirement(self) -> bool:
+        """Whether it is the caller's fault, and has yet to move there."""
+        return self.origin == self.site and self.text.startswith("the requirement ")
+
     def as_warning(self) -> Alarm:
         return self.as_merged(self.is_merged)
 
@@ -78,6 +82,7 @@ class Settings(Constants):
         super().__init__(has_threads)
         self.enabled = enabled
         self.hardware = hardware
+        self.is_bare_metal = False
         self.adopts = False  # smart pointers take over plain ones
 
     def note_access(self, inspector: Inspector, pointer: Pointer, size: int, writing: bool) -> None:
@@ -94,6 +99,7 @@ class Inspector(Workspace):
         self.events: list[Event] = []
         self.path_start = 0  # the alarms before it belong to other paths through the block
         self.is_atomic = False  # the access that is being checked
+        self.is_update = False
         self.passed = 0  # and what an earlier one has shown of it, as in `boa`
         self.has_used_unset = False  # the running instruction has raised an alarm of `uva`
         self.tentative = False  # other callees may run instead, so no fault is certain

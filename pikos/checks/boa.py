@@ -54,6 +54,7 @@ def check_access(
             if block.freed != FREED:
                 outside = _first(outside, name) if is_outside else outside
                 may_succeed = may_succeed or not is_outside or _may_fit(offset, least, block)
+                may_succeed = may_succeed or inspector.settings.has_unknown_extent(name)
     passed = inspector.passed
     number = pointer.number
     if number is not None and pointer.wild:
@@ -112,6 +113,7 @@ def _check_number(
         if first <= low and high + size - 1 <= last:
             return
     if low == high:
-        inspector.alarm(BOA, not has_targets, _ADDRESS, subject, -1, (low, high))
+        is_certain = not has_targets and not inspector.settings.is_bare_metal
+        inspector.alarm(BOA, is_certain, _ADDRESS, subject, -1, (low, high))
     else:
         inspector.alarm(BOA, False, _UNKNOWN, subject)

@@ -9,11 +9,19 @@ from pikos.checks.kinds import DFA
 from pikos_domains.memory.blocks import FREED, LIVE, PRIVATE, Block
 from pikos_domains.memory.names import DEAD, HEAP, age_of, context_of, kind_of
 from pikos_domains.scalar import intervals, pointers
-from pikos_domains.scalar.resources import LEASE, MEMORY, TEXT, is_handle, resource_of
+from pikos_domains.scalar.resources import (
+    LEASE,
+    MEMORY,
+    SYMBOLIC,
+    is_handle,
+    is_storage,
+    resource_of,
+)
 from pikos_domains.scalar.values import Pointer
 
 _AFTER_FREE: Final = "use of {block}, which {has} been freed"
 _AFTER_CHANGE: Final = "use of {block}, whose owner {has} been changed or destroyed"
+_UNKNOWN_ORIGIN: Final = "cannot tell that {subject} came from an allocation"
 _OWNED: Final = "a smart pointer may own {block}"
 _NOT_ALLOCATED: Final = "free of {block}, which does not come from 'malloc'"
 _AFTER_RETURN: Final = "use of {block}, whose lifetime {has} ended"
@@ -33,7 +41,7 @@ _MISMATCHES: Final = [
 def use_after_end(name: int) -> str:
     if is_handle(name):
         return "use of {block}, which {has} been closed"
-    if resource_of(name) >= TEXT:
+    if is_storage(name):
         return _AFTER_CHANGE
     return _AFTER_FREE if kind_of(name) == HEAP else _AFTER_RETURN
 
@@ -59,7 +67,10 @@ def check_free(inspector: Inspector, pointer: Pointer, subject: str, family: int
             problem = "free of {block}, which is not on the heap"
         elif resource_of(name) == LEASE:
             continue
-        elif resource_of(name) != MEMORY:
+        elif resource_of(name) == SYMBOLIC and age_of(name) != DEAD:
+            text, may_succeed = text or _UNKNOWN_ORIGIN, True
+            continue
+        elif resource_of(name) not in (MEMORY, SYMBOLIC):
             text, culprit = text or _NOT_ALLOCATED, culprit if text else name
             continue
         elif age_of(name) == DEAD or (block is not None and block.freed != LIVE):
@@ -79,6 +90,6 @@ def check_free(inspector: Inspector, pointer: Pointer, subject: str, family: int
     number = pointer.number
     if number is not None and (number.low != 0 or number.high != 0):
         may_succeed = may_succeed or (pointer.wild and number.stride != 0)
-        text = text or "cannot tell that {subject} came from an allocation"
+        text = text or _UNKNOWN_ORIGIN
     if text:
         inspector.alarm(DFA, not may_succeed, text, subject, culprit)

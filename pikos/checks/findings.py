@@ -138,8 +138,12 @@ class _Flattener:
     def _place(self, finding: Finding, is_merged: bool, loose: dict[int, Finding]) -> None:
         """An alarm in a system header moves to the last call from the user's code."""
         alarm, chain = finding.alarm, finding.chain
-        if alarm.stays or not self.reach.is_in_library(alarm.site):
+        if alarm.stays or not (alarm.is_requirement() or self.reach.is_in_library(alarm.site)):
             self._add(finding, is_merged)
+            return
+        if alarm.is_requirement() and chain:  # an entry point's is assumed
+            if chain[-1] != NO_SITE:
+                self._place(Finding(alarm.moved_to(chain[-1]), chain[:-1]), is_merged, loose)
             return
         for at in range(len(chain) - 1, -1, -1):
             if chain[at] != NO_SITE and not self.reach.is_in_library(chain[at]):
@@ -233,6 +237,13 @@ class _Flattener:
                 continue
             for key, finding in self.errors_of(run).items():
                 if key in errors:
+                    continue
+                if finding.alarm.is_requirement() and not finding.chain:
+                    if site != NO_SITE and all(
+                        at.has_errors and key in self.errors_of(at) for at in runs
+                    ):
+                        moved = finding.alarm.moved_to(site)
+                        errors.setdefault(moved.key(), Finding(moved, ()))
                     continue
                 if self._leaves_library(finding.alarm, site):
                     is_everywhere = all(at.has_errors and key in self.errors_of(at) for at in runs)

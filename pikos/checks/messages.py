@@ -36,6 +36,7 @@ def render(alarm: Alarm, namer: Namer, unnamed: str = "the operand") -> str:
         "range": describe_range(facts[0], facts[1]) if len(facts) >= 2 else "",
         "other": describe_range(facts[2], facts[3]) if len(facts) >= 4 else "",
         "index": _index(facts[0], facts[1]) if len(facts) >= 2 else "",
+        "bytes": _count(facts[0], facts[1], "byte") if len(facts) >= 2 else "",
         "elements": _count(facts[2], facts[3], "element") if len(facts) >= 4 else "",
     }
     return alarm.text.format_map(fields)

@@ -25,6 +25,8 @@ def check_not_null(inspector: Inspector, pointer: Pointer, subject: str) -> Poin
     for first, _ in inspector.settings.hardware:
         if first < FIRST_ADDRESS:
             return pointer
+    if not has_zero and inspector.settings.is_bare_metal:  # registers may lie that low
+        return pointer
     if not has_zero:  # the optimiser folds the address of a field of null to a small number
         inspector.alarm(NULLITY, not pointer.targets, "{subject} {is} null", subject)
         return pointer

@@ -4,8 +4,10 @@ from __future__ import annotations
 
 from pikos.checks.alarms import Inspector
 from pikos.checks.kinds import OVERLAP
+from pikos_domains.memory.blocks import PRIVATE
 from pikos_domains.memory.names import CONSTANT, common_name, kind_of
 from pikos_domains.scalar import arithmetic, intervals
+from pikos_domains.scalar.resources import SYMBOLIC, resource_of
 from pikos_domains.scalar.values import Pointer
 
 
@@ -20,6 +22,8 @@ def check_apart(
     """Sizes are the least and the most bytes. A struct `may_be_same` as the one it is set to."""
     if not inspector.enabled & OVERLAP or not written[1] or not read[1]:
         return
+    if inspector.settings.has_symbolic_blocks and _may_be_aliases(inspector, target, source):
+        inspector.alarm(OVERLAP, False, "the caller may pass objects that overlap")
     theirs = {common_name(name) for name in source.targets}
     for name in target.targets:
         block = inspector.block(name) if common_name(name) in theirs else None
@@ -48,3 +52,13 @@ def _may_be_one(name: int, source: Pointer) -> bool:
     return (
         name in source.targets or name == common_name(name) or common_name(name) in source.targets
     )
+
+
+def _may_be_aliases(inspector: Inspector, target: Pointer, source: Pointer) -> bool:
+    for one in target.targets:
+        for other in source.targets:
+            if one != other and SYMBOLIC in (resource_of(one), resource_of(other)):
+                blocks = [inspector.block(one), inspector.block(other)]
+                if all(block is not None and block.exposure != PRIVATE for block in blocks):
+                    return True
+    return False

@@ -15,7 +15,10 @@ def check_comparable(
     if (not left.targets and not left.wild) or (not right.targets and not right.wild):
         inspector.alarm(PCMP, True, "ordered comparison with a null pointer")
         return
-    if same_origin:
+    placed = inspector.settings.linker_symbols
+    if same_origin or (
+        not left.wild and not right.wild and placed.issuperset(left.targets + right.targets)
+    ):
         return
     if left.number is None and right.number is None and len(left.targets) == 1:
         name = left.targets[0]
@@ -25,5 +28,6 @@ def check_comparable(
                 return
     common = {common_name(name) for name in left.targets} & set(map(common_name, right.targets))
     may_succeed = left.wild or right.wild or bool(common)
+    may_succeed |= any(map(inspector.settings.has_unknown_extent, left.targets + right.targets))
     text = "{subject} {is} compared with a pointer into another object"
     inspector.alarm(PCMP, not may_succeed, text, subject)

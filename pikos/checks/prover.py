@@ -10,6 +10,11 @@ from pikos_domains.scalar import intervals
 from pikos_domains.scalar.values import Interval
 
 _FAILS: Final = "the assertion {fails}"
+BROKEN: Final = "the promise '{text}' {fails}"
+UNMET: Final = "the requirement '{text}' {fails}"
+UNREADABLE: Final = "the requirement {fails} that {subject} has {bytes} to read"
+UNWRITABLE: Final = "the requirement {fails} that {subject} has {bytes} to write"
+NO_STRING: Final = "the requirement {fails} that {subject} is a string"
 
 
 def check_assertion(inspector: Inspector, condition: Interval) -> None:

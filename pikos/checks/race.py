@@ -11,10 +11,20 @@ ATOMIC: Final = 2
 NAMED: Final = 4  # other threads may reach the block by its name
 ESCAPED: Final = 8  # or through a wild pointer
 WILD: Final = 16
+UPDATE: Final = 32  # a write of what was computed from the same cell
 
 
 def conflict(first: int, second: int) -> bool:
     return (first | second) & WRITES != 0 and first & second & ATOMIC == 0
+
+
+def tears(victim: int, is_wide: bool, handler: int) -> bool:
+    """Whether an interrupt's access can fall into the middle of another, to any effect."""
+    if victim & ATOMIC:
+        return False
+    return (is_wide and (victim | handler) & WRITES != 0) or (
+        victim & UPDATE != 0 and handler & WRITES != 0
+    )
 
 
 def overlap(first: tuple[int, ...], second: tuple[int, ...]) -> bool:

@@ -12,6 +12,7 @@ from pikos.options import (
     CHECKS,
     CHOICES,
     DEFAULT_CHECKS,
+    NAMING_HANDLERS,
     PARTS_OF_PRECISION,
     PRESETS,
     Options,
@@ -40,6 +41,8 @@ def options_from(parsed: argparse.Namespace) -> Options:
             parsed.hardware_addresses or [], parsed.hardware_addresses_file
         ),
     )
+    for name in NAMING_HANDLERS:
+        given[name] = split_names(name, given[name] or ())
     return validated(with_preset(given))
 
 
@@ -81,6 +84,17 @@ def _add_program_options(group: argparse._ArgumentGroup) -> None:
     )
     group.add_argument("--no-checks", action="store_true", help="compute invariants only")
     add_entry_points_option(group)
+    group.add_argument(
+        "--library",
+        action="store_true",
+        help="analyse any sequence of calls of the exported functions, or of those that -e names",
+    )
+    for flag, meaning in (
+        ("--interrupts", "handlers, as NAME[:PRIORITY] with wildcards; a higher one preempts"),
+        ("--mask-functions", "functions that disable all interrupts"),
+        ("--unmask-functions", "functions that may enable them again"),
+    ):
+        group.add_argument(flag, action="append", metavar="LIST", help=meaning)
     _add_setting(group, "--argc", "the value of argc")
     group.add_argument(
         "--no-libc",

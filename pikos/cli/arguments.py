@@ -9,6 +9,7 @@ from typing import NoReturn
 from pikos.cli.exit_status import CommandError
 from pikos.cli.output import write_standard_output
 from pikos.options import split_names
+from pikos.toolchain import TOOLCHAIN_OPTIONS, toolchain_flags
 from pikos_frontend.project.locales import as_letters
 from pikos_frontend.reader import project_flags
 
@@ -65,6 +66,7 @@ class Parser(argparse.ArgumentParser):
         for flag, long_flag, value, meaning in (
             ("-I", "--include-dir", "FOLDER", "search a folder for headers"),
             ("-D", "--define", "NAME[=VALUE]", "define a macro"),
+            ("-U", "--undefine", "NAME", "undefine a macro"),
             ("-m", "--machine", "OPTION", "a machine option, such as -m32"),
         ):
             group.add_argument(
@@ -76,6 +78,20 @@ class Parser(argparse.ArgumentParser):
                 metavar=value,
                 help=meaning,
             )
+        group.add_argument("--target", metavar="TRIPLE", help="such as thumbv7m-none-eabi")
+        group.add_argument("--sysroot", metavar="FOLDER", help="where the target's headers are")
+        group.add_argument("-std", "--std", metavar="STANDARD", help="such as c99 or c++20")
+        for flag, value, meaning in (
+            ("-isystem", "FOLDER", "search a folder for system headers"),
+            ("-include", "FILE", "include a header before each source"),
+        ):
+            group.add_argument(flag, f"-{flag}", action="append", metavar=value, help=meaning)
+        group.add_argument(
+            "--cflags",
+            action="append",
+            metavar="FLAGS",
+            help="any other flags, as a shell would split them",
+        )
         group.add_argument("-w", action="store_true", help="turn the compiler's warnings off")
         if chooses_main:
             group.add_argument(
@@ -93,6 +109,7 @@ class Parser(argparse.ArgumentParser):
 
     def parse(self, arguments: list[str]) -> argparse.Namespace:
         """Options may stand between inputs, and all that follows `--` is an input."""
+        arguments = _with_values_attached(arguments)
         end = arguments.index("--") if "--" in arguments else len(arguments)
         parsed = self.parse_intermixed_args(arguments[:end])
         parsed.inputs += arguments[end + 1 :]
@@ -144,6 +161,21 @@ class Parser(argparse.ArgumentParser):
         write_standard_output([self.format_help()])
 
 
+def _with_values_attached(arguments: list[str]) -> list[str]:
+    """argparse would take the value of `--cflags -O1` for an option, and refuse `-isystemdir`."""
+    attached: list[str] = []
+    for argument in arguments:
+        if "--" in attached:
+            attached.append(argument)
+        elif attached[-1:] == ["--cflags"]:
+            attached[-1] += f"={argument}"
+        elif argument.startswith("-isystem") and argument[len("-isystem") :][:1] not in ("", "="):
+            attached += ["-isystem", argument.removeprefix("-isystem")]
+        else:
+            attached.append(argument)
+    return attached
+
+
 def add_format_option(group: argparse._ActionsContainer, formats: tuple[str, ...]) -> None:
     group.add_argument(
         "-f", "--format", default="text", metavar="|".join(formats), help="(default: text)"
@@ -186,8 +218,10 @@ def compiler_flags(parsed: argparse.Namespace) -> list[str]:
             if not value:  # the bare flag would swallow the compiler's next argument
                 raise CommandError(f"-{letter} needs a value")
             flags.append(f"-{letter}{value}")
+    flags += toolchain_flags({name: getattr(parsed, name) for name in TOOLCHAIN_OPTIONS})
     main = getattr(parsed, "main", None)
     if "" in (main, *(parsed.exclude or ())):
         raise CommandError(f"--{'main' if main == '' else 'exclude'} needs a value")
-    entry_points = split_names("entry_points", getattr(parsed, "entry_points", None) or "main")
+    default = "*" if getattr(parsed, "library", False) else "main"
+    entry_points = split_names("entry_points", getattr(parsed, "entry_points", None) or default)
     return flags + project_flags(main, parsed.exclude or (), entry_points)

@@ -7,11 +7,11 @@ from typing import Final
 from pikos.cli import exit_status, output
 from pikos.cli.arguments import Parser, add_entry_points_option, add_format_option, compiler_flags
 from pikos.dataflow.facts import ANALYSES, AVAILABLE, CONSTANTS, LIVE, REACHING, Dataflow
-from pikos.driver.entry_points import functions_named
 from pikos.driver.reading import read_module
 from pikos.invariants.targets import namesakes
 from pikos.options import require_choice, split_names
 from pikos.report.dataflow import Listing, as_json, as_text
+from pikos.semantics.entry_points import functions_named
 
 _FORMATS: Final = ("text", "json")
 _ALIASES: Final = {

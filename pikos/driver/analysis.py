@@ -14,7 +14,7 @@ from pikos.checks.findings import (
     observations_in,
     side_by_side,
 )
-from pikos.driver.entry_points import functions_named
+from pikos.driver.handlers import handler_notes, require_handlers
 from pikos.driver.notes import coarsening_notes
 from pikos.driver.precision import refined
 from pikos.driver.preparation import make_program
@@ -43,6 +43,7 @@ from pikos.runtime.limits import (
     StoppedError,
     Supervisor,
 )
+from pikos.semantics.entry_points import entry_functions
 from pikos_frontend.ir import Function
 from pikos_frontend.module import Module
 
@@ -136,7 +137,11 @@ def entry_points(analysis: Analysis) -> list[Function]:
     functions, program = analysis.inliner.graph.functions, analysis.program
     if program.options.proc == "intra":
         return functions
-    return functions_named(program.options.entry_points, functions, program.module)
+    require_handlers(program)
+    entries = entry_functions(program.options, functions, program.module)
+    handlers = program.handlers.functions.values()
+    entries = [function for function in entries if function not in handlers] or entries
+    return entries[:1] if program.options.library else entries  # one root calls them all
 
 
 def analyse_module(
@@ -251,7 +256,7 @@ def solve_analysis(analysis: Analysis, engine: Engine) -> tuple[Findings, tuple[
 
             findings = solve_program(inliner, functions)
         inliner.stopping.whole = findings or analysis.refinement.run(functions)
-    notes = coarsening_notes(analysis.refinement)
+    notes = coarsening_notes(analysis.refinement) + handler_notes(inliner.graph, functions)
     return refined(analysis.refinement, functions, partial(_solve_again, analysis)), notes
 
 

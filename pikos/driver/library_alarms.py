@@ -1,8 +1,12 @@
-"""Puts the alarms of a merged function from a system header on each call that may lead there."""
+"""Puts the alarms of a merged function on each call that may lead there, if they are the caller's.
+
+Those are the alarms in a system header, and the requirements of a contract.
+"""
 
 from __future__ import annotations
 
 from pikos.checks.findings import Finding
+from pikos.pointsto.references import address_taken
 from pikos.semantics.check_sites import CheckSites
 from pikos_frontend import ir
 
@@ -20,19 +24,22 @@ def at_user_calls(
             called, mentioned = module.references(function)
             for index in called + mentioned:
                 callers.setdefault(index, []).append(function)
+    pointed_to = {function.index for function in address_taken(module)}
     calls: dict[int, list[int]] = {}
     placed: list[Finding] = []
     moved: list[Finding] = []
     for finding in findings:
         sites: list[int] = []
+        index = module.function_at(finding.alarm.site).index
         if finding.alarm.stays:
-            index = module.function_at(finding.alarm.site).index
             if index not in calls:
                 calls[index] = _calls_leading_to(index, callers, check_sites, reached)
             sites = calls[index]
         open_sites = [site for site in sites if not check_sites.rules_out(finding.alarm, site)]
         moved += [Finding(finding.alarm.moved_to(site), ()) for site in open_sites]
-        placed += [] if sites else [finding]
+        is_assumed = finding.alarm.is_requirement() and index not in pointed_to
+        placed += [] if sites or is_assumed else [finding]
+        placed += [finding] if sites and finding.alarm.is_requirement() and not is_assumed else []
     return placed + moved
 
 

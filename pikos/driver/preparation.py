@@ -4,12 +4,13 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from pikos.driver.entry_points import functions_named
 from pikos.driver.validation import numeric_domain
 from pikos.options import PAPER, Options
 from pikos.semantics import models
+from pikos.semantics.entry_points import entry_functions
 from pikos.semantics.library import catalogue  # noqa: F401 (fills the table)
 from pikos.semantics.program import Program
+from pikos_frontend.load.protocol import FUZZ_TARGET
 from pikos_frontend.module import Module
 
 if TYPE_CHECKING:
@@ -27,6 +28,8 @@ def _run_pre_analysis(module: Module, options: Options) -> PreAnalysis | None:
         return None  # the papers' inlining has none
     if options.hardware_addresses:  # they may overlap the objects that have escaped
         return None
+    if options.interrupts:  # it knows of no call that runs them
+        return None
     from pikos.pointsto.analysis import Roots
     from pikos.pointsto.facts import find_facts
     from pikos.pointsto.world import World
@@ -36,8 +39,11 @@ def _run_pre_analysis(module: Module, options: Options) -> PreAnalysis | None:
     world = World(module, library_of(module, options.libc))
     functions = [function for function in module.functions if world.library.has_body(function)]
     if options.proc != "intra":
-        functions = functions_named(options.entry_points, functions, module)
+        functions = entry_functions(options, functions, module)
+    is_repeated = options.library or any(each.name == FUZZ_TARGET for each in functions)
     starters = models.THREAD_STARTERS + models.SIGNAL_INSTALLERS
     is_concurrent = any(name in module.by_name for name in starters)
-    facts = find_facts(world, Roots(functions, options.proc == "intra"), is_concurrent)
+    facts = find_facts(
+        world, Roots(functions, options.proc == "intra" or is_repeated), is_concurrent
+    )
     return None if facts is None else PreAnalysis(module, facts)

@@ -11,6 +11,7 @@ from pikos.options import (
     LOCAL_SOLVERS,
     OptionError,
     Options,
+    priority_of,
     require_choice,
     usable_cores,
 )
@@ -51,13 +52,15 @@ def validated(options: Options) -> Options:
         _require_seconds("timeout", options.timeout)
     if options.memory_limit is not None:
         _require_integer("memory_limit", options.memory_limit, 1, _INT_MAX)
-    for name in ("digest", "libc", "malloc_never_fails"):
+    for name in ("digest", "libc", "malloc_never_fails", "library"):
         if not isinstance(getattr(options, name), bool):
             raise OptionError(name, f"expected True or False, not {getattr(options, name)!r}")
     if options.cache is not None:
         _require_folder("cache", options.cache)
     if not options.entry_points:
         raise OptionError("entry_points", "name at least one function")
+    for handler in options.interrupts:
+        priority_of(handler)
     for addresses in options.hardware_addresses:
         _require_address_range(addresses)
     return options._replace(

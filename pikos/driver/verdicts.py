@@ -154,11 +154,12 @@ class Verdicts:
         called = self.check_sites.at(alarm.site).callees.get(alarm.site)
         own = alarm.moved_to(alarm.site)
         is_precondition = alarm.subject == PRECONDITION
-        own.subject = called[1] if called is not None and is_precondition else ""
+        if alarm.check != kinds.PROVER:
+            own.subject = called[1] if called is not None and is_precondition else ""
         unnamed = PRECONDITION if is_precondition else "a value"
         message = render(own, self.namer, unnamed)
         if called is None:
-            return f"in the library, {message}"
+            return message if alarm.check == kinds.PROVER else f"in the library, {message}"
         name = self.module.qualified_name(called[0])
         if name.startswith(_MODELS):  # the user knows no such class
             name = self.module.source_name(called[0])

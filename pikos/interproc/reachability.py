@@ -51,6 +51,11 @@ class ConditionIndex:
         is_entry = function.name in options.entry_points or options.proc == "intra"
         pending = [] if is_entry or not follows_calls else [at.index for at in body.parameters]
         users: dict[int, list[int]] = {}
+        local = {
+            at.result.index
+            for at in body.blocks[0].instructions
+            if isinstance(at, ir.Allocate) and at.result
+        }
         heads = Graph(body.successors()).loop_heads()
         for number, block in enumerate(body.blocks):
             for instruction in [*block.phis, *block.instructions]:
@@ -61,6 +66,7 @@ class ConditionIndex:
                     is_vague = not self._gives_input(instruction, follows_calls, conditions)
                 else:
                     is_vague = not _keeps_input(instruction, heads[number] or not follows_calls)
+                    is_vague = is_vague or self._may_read_own_writes(instruction, local)
                     for operand in (
                         instruction.operands if not isinstance(instruction, ir.Load) else []
                     ):
@@ -77,6 +83,20 @@ class ConditionIndex:
                 conditions.vague_sites.add(terminator.site)
         conditions.returns_input = not conditions.vague_sites
         return conditions
+
+    def _may_read_own_writes(self, load: ir.Instruction, local: set[int]) -> bool:
+        """Of a volatile load, which else gives input."""
+        if not isinstance(load, ir.Load) or not load.volatile:
+            return False
+        address = load.operands[0]
+        if isinstance(address, ir.Address):
+            return (
+                self.program.module.symbols[address.symbol].number
+                in self.program.written_variables()
+            )
+        return isinstance(address, ir.Register) and (
+            self.program.is_bare_metal or address.index not in local
+        )
 
     def _gives_input(self, call: ir.Call, follows_calls: bool, conditions: Conditions) -> bool:
         callee = direct_callee(self.program, call)

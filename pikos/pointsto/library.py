@@ -154,6 +154,11 @@ _INTRINSICS: Final = {
     "llvm.masked.store* llvm.masked.scatter* llvm.masked.compressstore*": "write 1+ * 0|num",
     "__pikos_any __pikos_between __pikos_fail __pikos_throw __pikos_may_run_out __pikos_is_stale "
     "__pikos_check_same": "",
+    "__pikos_unmet __pikos_broken __pikos_assumed llvm.arm.hint llvm.arm.dsb llvm.arm.dmb "
+    "llvm.arm.isb __disable_i* __enable_i* __set_PRIMASK __get_PRIMASK __WFI __WFE __SEV __NOP "
+    "__DSB __DMB __ISB": "",
+    "__pikos_given.fills*": "write 0 #1 num; return 0",
+    "__pikos_given.r* __pikos_given.w* __pikos_given.s* __pikos_given.i*": "return 0",
     "__pikos_storage": "return new",
     "__pikos_resize": "escape 1; return 1",
     "__pikos_invalidate __pikos_release": "escape 1; invalidates 0",

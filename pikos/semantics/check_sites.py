@@ -19,8 +19,9 @@ from pikos.semantics.library.effects import library_of
 from pikos.semantics.program import Program
 from pikos.semantics.size_facts import SizeFacts
 from pikos_domains.memory import names
-from pikos_domains.scalar.resources import ARRAY, TEXT, resource_of
+from pikos_domains.scalar.resources import ARRAY, SYMBOLIC, TEXT, is_storage, resource_of
 from pikos_frontend import ir
+from pikos_frontend.load.protocol import FUZZ_TARGET
 from pikos_frontend.parse.numbering import MAX_SITES
 
 _ACCESS: Final = kinds.BOA | kinds.NULLITY | kinds.UPA | kinds.RACE
@@ -66,7 +67,7 @@ def checks_of(program: Program, instruction: ir.Instruction) -> int:
     elif isinstance(instruction, ir.ReadLocal):
         return kinds.UVA
     elif isinstance(instruction, ir.Opaque):
-        return kinds.SOUND
+        return 0 if instruction.opcode in ir.KNOWN_ASSEMBLY else kinds.SOUND
     elif not isinstance(instruction, ir.Terminator):
         return 0
     for operand in instruction.operands:
@@ -83,6 +84,8 @@ def _call_checks(program: Program, call: ir.Call) -> int:
     if model is not None:
         checks = model.checks | (kinds.LEAK if model.allocates else 0)
         return checks | (kinds.RACE if checks & kinds.BOA else 0)
+    if callee.defined and program.has_requirements(callee):
+        return kinds.FCA | kinds.PROVER
     return kinds.FCA if callee.defined else kinds.SOUND
 
 
@@ -128,10 +131,14 @@ class FunctionSites:
                 self._variables[instruction.result] = instruction.variable
         elif isinstance(instruction, (ir.Call, ir.Opaque)):
             self.calls[instruction.site] = instruction.debug
-            if isinstance(instruction, ir.Call) and len(instruction.operands) > 1:
+            if isinstance(instruction, ir.Call):
                 callee = direct_callee(program, instruction)
-                if callee is not None and callee.name.startswith("_Z"):
-                    name = self._name_of(program, instruction.operands[1])
+                if callee is not None and (
+                    callee.name.startswith("_Z") or program.has_requirements(callee)
+                ):
+                    name = self._name_of(
+                        program, instruction.operands[min(1, len(instruction.operands) - 1)]
+                    )
                     self.callees[instruction.site] = (callee, name)
 
     def _name_of(self, program: Program, operand: ir.Operand) -> str:
@@ -225,7 +232,9 @@ class BlockNamer(Namer):
     def describe(self, name: int) -> tuple[str, int]:
         module = self.module
         kind, index = names.kind_of(name), names.index_of(name)
-        if resource_of(name) >= TEXT:
+        if resource_of(name) == SYMBOLIC:
+            return "the object that the caller passes", 0
+        if is_storage(name):
             return _STORAGE.get(resource_of(name), "a value in a container"), 0
         if kind == names.LIBRARY or index >= models.FIRST_CONSTANT_INDEX:
             return models.block_label(name), 0
@@ -247,11 +256,15 @@ class BlockNamer(Namer):
         return label, module.element_size(symbol)
 
     def _heap_block(self, site: int, what: str) -> str:
+        if site < MAX_SITES and site == self.module.function_at(site).first_site:
+            return "the object that the caller passes"
         if site >= MAX_SITES:
             return "a block allocated at start-up"
         if self.check_sites.is_in_library(site):
             return f"{what} by a container or a smart pointer"
         location = self.check_sites.call_location(site)
+        if location is None and self.module.function_at(site).name == FUZZ_TARGET:
+            return "the fuzzer's input"
         if location is None:
             return f"{what} in '{self.module.source_name(self.module.function_at(site))}'"
         return f"{what} at {location.file.rpartition('/')[2]}:{location.line}"

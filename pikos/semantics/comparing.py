@@ -62,6 +62,8 @@ def _is_inside(space: Workspace, pointer: Pointer) -> bool:
             block = space.block(name)
             if block is None or block.freed != LIVE or offset.low < 0 or offset.high >= block.least:
                 return False
+            if space.constants.has_unknown_extent(name):
+                return False
             if block.many and kind_of(name) == LIBRARY:  # `optarg` is a part of `argv`
                 return False
     return True

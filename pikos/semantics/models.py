@@ -54,6 +54,12 @@ VOLATILE_VARIABLES: Final = (
     "timezone", "daylight", "tzname", "__timezone", "__daylight", "__tzname", "signgam", "environ",
     "__environ", "error_message_count",
 )  # fmt: skip
+OF_CXX_MODELS: Final = ("__pikos_own", "__pikos_storage", "__pikos_within")
+REQUIREMENTS: Final = tuple(
+    [f"__pikos_{at}" for at in ("unmet", "given.r", "given.w", "given.st", "given.f", "given.i")]
+)  # as prefixes
+MASKING: Final = "__pikos_mask"
+UNMASKING: Final = "__pikos_unmask"
 OPTION_VARIABLES: Final = ("optarg", "optind", "opterr", "optopt")  # a program may define them
 JUMP_SETTERS: Final = (
     "setjmp", "_setjmp", "sigsetjmp", "__sigsetjmp", "_setjmp3", "llvm.eh.sjlj.setjmp",
@@ -138,13 +144,13 @@ def _plain_name(name: str) -> str:
 def find_model(module: Module, function: Function, libc: bool) -> Model | None:
     """A body in the program overrides a model, so users can link their own stubs."""
     name = function.name.removeprefix("\x01")
-    model = _named(name)
+    model = named(name)
     if model is None or (function.defined and not model.always) or is_namesake(module, function):
         return None
     return model if libc or not model.standard or name.startswith("llvm.") else None
 
 
-def _named(name: str) -> Model | None:
+def named(name: str) -> Model | None:
     model = _models.get(name) or _models.get(_plain_name(name))
     end = len(name)
     while model is None and end > 0:
@@ -158,7 +164,7 @@ def is_namesake(module: Module, function: Function) -> bool:
     name = function.name.removeprefix("\x01")
     if not prototypes.admits(name if name in _models else _plain_name(name), function):
         return True
-    model = _named(name) if module.allocators else None
+    model = named(name) if module.allocators else None
     return model is not None and model.allocates and model.standard and not model.checks & HANDLE
 
 

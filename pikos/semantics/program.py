@@ -12,15 +12,18 @@ from pikos.options import Options
 from pikos.semantics import models
 from pikos.semantics.coercion import NO_VALUE, any_value
 from pikos.semantics.threads import events
+from pikos.semantics.threads.interrupts import Handlers, matching
 from pikos.semantics.threads.sharing import Sharing
+from pikos.semantics.volatiles import written_variables
 from pikos_domains.memory import contents, lattice
-from pikos_domains.memory.blocks import LARGEST_SIZE, Block
-from pikos_domains.memory.names import common_name, index_of
+from pikos_domains.memory.blocks import LARGEST_SIZE, PRIVATE, Block
+from pikos_domains.memory.names import GLOBAL, common_name, index_of, is_allocated, kind_of
 from pikos_domains.scalar import intervals, pointers, reals
 from pikos_domains.scalar.values import Aggregate, Pointer, Undefined, Value
 from pikos_domains.workspace import Workspace
 from pikos_frontend import ir
 from pikos_frontend.module import Module
+from pikos_frontend.targets import is_bare_metal
 
 if TYPE_CHECKING:
     from pikos.semantics.pre_analysis import PreAnalysis
@@ -36,6 +39,8 @@ class Program(Settings):
         run_pre_analysis: Callable[[], PreAnalysis | None],
     ) -> None:
         has_threads = any(name in module.by_name for name in models.THREAD_STARTERS)
+        self.handlers = Handlers(options.interrupts, options.entry_points, module)
+        has_threads = has_threads or len(self.handlers.functions) > 0
         enabled = mask_of(options.analyses) & ~(0 if has_threads else RACE)
         super().__init__(has_threads, enabled, options.hardware_addresses)
         contents.set_big_endian(module.big_endian)
@@ -66,8 +71,31 @@ class Program(Settings):
         operators = [at for at in module.functions if models.is_heap_operator(at.name)]
         # The program's own operators may well be made of `malloc` and `free`.
         self.has_families = bool(operators) and not any(at.defined for at in operators)
-        self.has_cxx_models = any(name.startswith("__pikos_") for name in module.by_name)
+        self.has_cxx_models = any(name in module.by_name for name in models.OF_CXX_MODELS)
         self.adopts = "__pikos_adopt" in module.by_name
+        self.is_bare_metal = is_bare_metal(module.triple)
+        self._requirements = {
+            at.index for at in module.functions if at.name.startswith(models.REQUIREMENTS)
+        }
+        self.has_symbolic_blocks = any(
+            name.startswith("__pikos_given.") for name in module.by_name
+        ) or (
+            (options.library or options.entry_points != Options().entry_points)
+            and "dereferenceable(" in module.text
+        )
+        self.linker_symbols = frozenset(
+            [self.name_of(at) for at in module.globals if _is_linker_symbol(at, module)]
+        )
+        self._masking = {
+            function.index: name
+            for name, patterns in (
+                (models.MASKING, options.mask_functions),
+                (models.UNMASKING, options.unmask_functions),
+            )
+            for pattern in patterns
+            for function in matching(pattern, module)
+        }
+        self._written: frozenset[int] | None = None
         self.is_interruptible = any(name in module.by_name for name in models.INTERRUPTERS)
         self.keeps_invariants = options.memory == "keep"
         self.keeps_paths = False  # in a stage of `--precision`
@@ -78,7 +106,7 @@ class Program(Settings):
         self.sharing: Sharing | None = None
         if has_threads:
             local = {self.name_of(variable) for variable in module.globals if variable.thread_local}
-            self.sharing = Sharing(self.frees, local, options.proc == "intra")
+            self.sharing = Sharing(self.frees, local, options.proc == "intra", self.handlers)
         used = [at for at in module.globals if not at.defined or at.name in models.OPTION_VARIABLES]
         self.library_blocks = frozenset([self.name_of(at) for at in used] + models.block_names())
         self.notes: list[str] = []  # what a constraint system made coarser in order to finish
@@ -101,11 +129,40 @@ class Program(Settings):
         return function
 
     def model_of(self, function: ir.Function) -> models.Model | None:
+        if function.index in self._masking and not function.defined:
+            return models.named(self._masking[function.index])
         if function.index not in self._models:
             self._models[function.index] = models.find_model(
                 self.module, function, self.options.libc
             )
         return self._models[function.index]
+
+    def masking_of(self, function: ir.Function) -> str:
+        """What the user has said of it."""
+        return self._masking.get(function.index, "")
+
+    def has_requirements(self, function: ir.Function) -> bool:
+        if not self._requirements or not function.defined:
+            return False
+        return not self._requirements.isdisjoint(self.module.references(function)[0])
+
+    def written_variables(self) -> frozenset[int]:
+        """Something outside the program must be writing a volatile variable that is not here."""
+        if self._written is None:
+            self._written = written_variables(self.module)
+        return self._written
+
+    def holds_own_writes(self, name: int, block: Block) -> bool:
+        """Whether a volatile load gives what the program has put there.
+
+        A device may have been given an escaped block. Hosted programs use volatile locals to hide
+        values from the compiler.
+        """
+        if block.exposure != PRIVATE:
+            return False
+        if kind_of(name) == GLOBAL:
+            return index_of(name) in self.written_variables()
+        return self.is_bare_metal and is_allocated(name)
 
     def block(self, name: int) -> Block:
         block = self._constants.get(name)
@@ -161,7 +218,8 @@ class Program(Settings):
             if known is not None:
                 held = contents.write(held, 0, known)
             least = max(symbol.size, 0)
-            return Block(held, least, least or LARGEST_SIZE, symbol.alignment)
+            is_sized = least and self.name_of(symbol) not in self.linker_symbols
+            return Block(held, least, least if is_sized else LARGEST_SIZE, symbol.alignment)
         held = contents.ZEROS
         if symbol.size > 0 and not isinstance(initialiser, ir.Zeros):
             value = self._value(initialiser, True)
@@ -208,6 +266,14 @@ class Program(Settings):
         size = constant.type.size
         pointer: Pointer = pointers.to_block(size, self.name_of(symbol), constant.offset)
         return lattice.join(pointer, pointers.null(size)) if symbol.may_be_null else pointer
+
+
+def _is_linker_symbol(symbol: ir.Global, module: Module) -> bool:
+    """By its name, unless the library defines it."""
+    if symbol.defined or symbol.name.startswith("_Z") or models.initial_value(symbol, module):
+        return False
+    is_reserved = symbol.name.startswith("_") and symbol.name not in models.VOLATILE_VARIABLES
+    return is_reserved or symbol.name in ("end", "etext", "edata") or is_bare_metal(module.triple)
 
 
 def _inspector(space: Workspace) -> Inspector:

@@ -5,19 +5,17 @@ Programs run under `_GLIBCXX_DEBUG` and AddressSanitizer. Their input is the num
 
 from __future__ import annotations
 
-import argparse
 import json
 import os
 import random
-import shlex
 import subprocess
 import sys
 import tempfile
 from collections.abc import Sequence
-from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import Any
 
+from scripts.oracle.seeds import run_seeds
 from scripts.oracle.toolchain import SANITIZER_OPTIONS, run_tool
 
 _INPUTS = range(4)
@@ -64,7 +62,7 @@ _KINDS = {
         "use(c[N].back()); {auto p = c[0].c_str()|CHANGE|use(*p)|};"
         f"{_SEQUENCE}{_INDEXED}{_CHANGES}",
     ),
-    "std::string c(N + 1, 'a');": (
+    "text c(N + 1, 'a');": (
         "'a'",
         "{const char *p = c.c_str()|CHANGE|use(*p)|}; {std::string_view v = c|CHANGE|use(v[N])|};"
         f"{_SEQUENCE}{_INDEXED}{_CHANGES} c.append(N * 9, 'x'); c = c.substr(c.size() / 2);",
@@ -99,8 +97,11 @@ _PROLOGUE = [
     *(f"#include <{name}>" for name in _HEADERS.split()),
     "#ifdef __IKOS__",
     "#define AT",
+    "using text = std::string;",
     "#else",
     '#define AT std::printf("%d\\n", __LINE__), std::fflush(stdout);',
+    "#include <debug/string>",  # the plain one does not check its iterators
+    "using text = __gnu_debug::string;",
     "#endif",
     "static volatile int used, never; static unsigned sink;",
     "static int number(int value) { return value; }",
@@ -180,23 +181,5 @@ def try_seed(clang: Sequence[str], pikos: Sequence[str], seed: int) -> tuple[int
     ]
 
 
-def main() -> int:
-    parser = argparse.ArgumentParser(
-        prog="python -m scripts.oracle.containers", description=__doc__
-    )
-    parser.add_argument("--count", type=int, default=100, help="programs (100)")
-    parser.add_argument("--clang", default="clang++", help="command")
-    parser.add_argument("--pikos", default=f"{sys.executable} -P -m pikos", help="command")
-    parser.add_argument("--jobs", "-j", type=int, default=1, help="programs at a time (1)")
-    options = parser.parse_args()
-    clang, pikos = shlex.split(options.clang), shlex.split(options.pikos)
-    with ThreadPoolExecutor(options.jobs) as pool:
-        results = list(pool.map(lambda seed: try_seed(clang, pikos, seed), range(options.count)))
-    failures = [failure for _, found in results for failure in found]
-    faults = sum(count for count, _ in results)
-    print(*failures, f"{options.count} programs, {faults} faults, {len(failures)} failed", sep="\n")
-    return int(bool(failures))
-
-
 if __name__ == "__main__":
-    sys.exit(main())
+    sys.exit(run_seeds("containers", __doc__, "clang++", try_seed))

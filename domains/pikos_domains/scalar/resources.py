@@ -22,6 +22,7 @@ NODES: Final = 6  # one cell for all the elements of another container
 STAMP: Final = 7  # it ends when they change their positions
 SHARED_STATE: Final = 8  # of a `shared_ptr` or a `function`
 LEASE: Final = 9  # no bytes; it ends when storage that a wild pointer may point to does
+SYMBOLIC: Final = 10  # an unknown object that a contract describes; it may be any that has escaped
 
 RESOURCE_SHIFT: Final = 60
 
@@ -32,6 +33,10 @@ def resource_of(name: int) -> int:
 
 def is_handle(name: int) -> bool:
     return STREAM <= name >> RESOURCE_SHIFT <= DESCRIPTOR
+
+
+def is_storage(name: int) -> bool:
+    return TEXT <= name >> RESOURCE_SHIFT <= LEASE
 
 
 def is_resizable(name: int) -> bool:

@@ -14,6 +14,15 @@ FLOAT: Final = 2
 POINTER: Final = 3
 AGGREGATE: Final = 4  # structs, arrays, vectors, and opaque kinds such as tokens
 
+# The opcodes of inline assembly that is understood.
+BARRIER: Final = "barrier"
+MASK: Final = "mask interrupts"
+UNMASK: Final = "unmask interrupts"
+GET_MASK: Final = "get the interrupt mask"
+SET_MASK: Final = "set the interrupt mask"
+CLEAR_STATUS: Final = "clear status bits"
+KNOWN_ASSEMBLY: Final = (BARRIER, MASK, UNMASK, GET_MASK, SET_MASK, CLEAR_STATUS)
+
 
 class Type:
     def __init__(self, kind: int, bits: int, size: int) -> None:

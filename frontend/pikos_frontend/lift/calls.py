@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import Final
 
 from pikos_frontend import ir
+from pikos_frontend.lift.assembly import opcode_of
 from pikos_frontend.parse.constants import starts_value
 from pikos_frontend.parse.operands import OperandReader
 from pikos_frontend.parse.signatures import NEVER_UNWINDS, RETURNS_TWICE, read_copied_size
@@ -80,11 +81,15 @@ def _read_assembly(reader: OperandReader, type: ir.Type) -> ir.Instruction:
     cursor = reader.cursor
     while not cursor.peek().startswith('"'):
         cursor.skip()
-    cursor.skip()
+    opcode = opcode_of(unescape(cursor.take()[1:-1]).decode("latin-1"))
     constraints = unescape(cursor.take())
     arguments = ir.Call(None, [], type)
     _read_arguments(reader, arguments)
-    writes_memory = b"~{memory}" in constraints or b"*" in constraints
-    for operand in arguments.operands:
-        writes_memory = writes_memory or operand.type.kind == ir.POINTER
+    has_addresses = b"*" in constraints or any(
+        at.type.kind == ir.POINTER for at in arguments.operands
+    )
+    is_plain = opcode != ir.BARRIER or not arguments.operands or type.kind == ir.VOID
+    if opcode != "asm" and is_plain and not has_addresses:
+        return ir.Opaque(reader.optional_result(type), arguments.operands, opcode, False)
+    writes_memory = b"~{memory}" in constraints or has_addresses
     return ir.Opaque(reader.optional_result(type), arguments.operands, "asm", writes_memory)

@@ -18,8 +18,9 @@ from typing import NamedTuple
 
 from pikos_frontend.encodings import as_compiled, decode_text, wide_encoding
 from pikos_frontend.errors import InputError
-from pikos_frontend.load import cxx_models, signed_shifts
+from pikos_frontend.load import access_attributes, cxx_models, signed_shifts
 from pikos_frontend.load.formats import read_bounded, source_language
+from pikos_frontend.targets import is_bare_metal
 
 INCLUDE_DIRECTORY = os.path.join(os.path.dirname(os.path.abspath(__file__)), "include")
 
@@ -57,6 +58,8 @@ _LIBCXX_MACROS = [
     "-D_LIBCPP_STRING_UNSTABLE_EXTERN_TEMPLATE_LIST(...)=",
 ]
 _CXX_FLAGS = [word for macro in _LIBCXX_MACROS for word in ("-Xclang", macro)]  # after zig's own
+# The host's headers are not the target's. Those of a --sysroot come before ours.
+_BARE_METAL_FLAGS = ["-idirafter", os.path.join(INCLUDE_DIRECTORY, "freestanding")]
 _CXX_STANDARD = "-std=gnu++17"
 _OLD_C_FLAGS = [
     "-fcommon",
@@ -237,6 +240,10 @@ class _Batch:
                 newer = self._run(unit, [*source, *_remapping(stand_ins)], [_CXX_STANDARD, *flags])
                 result = result if newer.bitcode is None else newer
             if result.bitcode is not None:
+                result = self._with_access_attributes(
+                    unit, [*source, *_remapping(stand_ins)], flags, result
+                )
+            if result.bitcode is not None:
                 doubtful = tuple(flag for flag in unit.doubtful if flag not in dropped)
                 note = _OTHER_SIZE_NOTE if self._may_take_other_size(unit, result.bitcode) else ""
                 return result._replace(dropped=tuple(dropped), doubtful=doubtful, note=note)
@@ -250,8 +257,25 @@ class _Batch:
     def _may_take_other_size(self, unit: Unit, bitcode: bytes) -> bool:
         if not unit.with_models:
             return False
-        source = unit.content or read_bounded(os.path.join(unit.directory or "", unit.path))
-        return cxx_models.may_take_other_size(as_compiled(source), bitcode)
+        return cxx_models.may_take_other_size(_text_of(unit), bitcode)
+
+    def _with_access_attributes(
+        self, unit: Unit, source: list[str], flags: list[str], plain: Compiled
+    ) -> Compiled:
+        if not access_attributes.may_be_in(_text_of(unit), plain.diagnostics):
+            return plain
+        preprocessed = self._run(unit, source, [*flags, "-E"]).bitcode or b""
+        annotated = access_attributes.annotated(preprocessed)
+        if annotated == preprocessed:
+            return plain
+        copy = ["-x", self._language(unit), self._write(annotated, ".c")]
+        kept = [
+            flag
+            for at, flag in enumerate(flags)
+            if "-include" not in flags[max(at - 1, 0) : at + 1]
+        ]
+        result = self._with_signed_shifts(unit, copy, [*kept, "-Wno-gnu-line-marker"])
+        return plain if result.bitcode is None else result
 
     def _lacks_standard(self, unit: Unit) -> bool:
         is_given = any(flag.startswith(("-std=", "--std=")) for flag in unit.flags)
@@ -325,12 +349,17 @@ class _Batch:
         output = os.path.join(self.scratch, f"{next(self.numbers)}.bc")
         is_cpp = self._language(unit).startswith("c++")
         command = [os.path.abspath(self.compiler.program)]
-        if self.compiler.is_zig:
+        is_bare = is_bare_metal(_target_of(flags))
+        if self.compiler.is_zig and is_bare:  # its own driver knows other names for the targets
+            headers = os.path.join(os.path.dirname(command[0]), "lib")
+            command += ["clang", "-resource-dir", headers]
+        elif self.compiler.is_zig:
             command += ["c++" if is_cpp else "cc", *_ZIG_FLAGS]
         command += [
             *_FLAGS,
             "-isystem",
             INCLUDE_DIRECTORY,
+            *(_BARE_METAL_FLAGS if is_bare else ()),
             *(_CXX_FLAGS if is_cpp else _OLD_C_FLAGS),
         ]
         place = {} if unit.directory is None else {"PWD": unit.directory}
@@ -368,6 +397,20 @@ class _Batch:
             return Compiled(None, diagnostics)
         with open(output, "rb") as file:
             return Compiled(file.read(), diagnostics)
+
+
+def _text_of(unit: Unit) -> bytes:
+    return as_compiled(unit.content or read_bounded(os.path.join(unit.directory or "", unit.path)))
+
+
+def _target_of(flags: list[str]) -> str:
+    joined = [
+        f"--target={flag}" if before == "-target" else flag
+        for before, flag in itertools.pairwise(["", *flags])
+    ]
+    return next(
+        (at[len("--target=") :] for at in reversed(joined) if at.startswith("--target=")), ""
+    )
 
 
 def _holds(path: str, data: bytes) -> bool:

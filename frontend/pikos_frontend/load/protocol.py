@@ -19,3 +19,5 @@ MAIN_FLAG = "--pikos-main="
 EXCLUDE_FLAG = "--pikos-exclude="
 NO_MAIN = "none"
 NO_MAIN_IF_SEVERAL = ""
+
+FUZZ_TARGET = "LLVMFuzzerTestOneInput"

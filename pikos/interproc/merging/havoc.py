@@ -166,7 +166,7 @@ class Havoc:
             for start, end in self._written[name]:
                 machine.overwrite(name, max(start, 0), end)
             self._forget(name, self._written[name])
-        if self.flags.writes_elsewhere:
+        if self.flags.writes_elsewhere or self._may_write_alias():
             clobber_escaped(machine, False)
         if self.flags.frees_elsewhere and machine.program.frees:
             maybe_free_escaped(machine)
@@ -182,6 +182,13 @@ class Havoc:
             block = machine.block(name)
             if block is not None and block.freed != FREED:
                 end_heap_block(machine, name, False)
+
+    def _may_write_alias(self) -> bool:
+        machine = self.machine
+        if not machine.program.has_symbolic_blocks:
+            return False
+        blocks = [machine.block(name) for name in sorted(self.written_blocks())]
+        return any(block is not None and block.exposure >= EXPOSED for block in blocks)
 
     def _forget(self, name: int, ranges: Ranges) -> None:
         """Other threads learn of the writes from the analysis of the callee."""

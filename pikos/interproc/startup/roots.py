@@ -4,19 +4,21 @@ from __future__ import annotations
 
 from typing import final
 
-from pikos.checks.findings import NO_SITE, check_deferred
+from pikos.checks.findings import NO_SITE, check_deferred, nothing_found
 from pikos.fixpoint.equations import Step
 from pikos.interproc.budget import STOPS
 from pikos.interproc.context import CallHandler, CallingContext
 from pikos.interproc.inliner import Inliner
 from pikos.interproc.problems import Problem
+from pikos.interproc.startup.clients import call_as_entry
 from pikos.runtime.limits import StoppedError
 from pikos.semantics.coercion import any_value
 from pikos.semantics.detached import Detached
 from pikos.semantics.library import leaks
 from pikos.semantics.library.callbacks import call_back, expect_later_callees
 from pikos.semantics.library.libc.exit_handlers import REGISTRIES
-from pikos.semantics.library.libc.process import main_arguments, run_exit_handlers
+from pikos.semantics.library.libc.process import run_exit_handlers
+from pikos.semantics.library.masking import start_handlers
 from pikos.semantics.machine import RETURN, BlockResult, CallSite, Machine
 from pikos.semantics.program import Program
 from pikos_domains.escape import escape
@@ -109,6 +111,11 @@ def _enter(machine: Machine, function: Function) -> None:
         leaks.check_at_end(machine)
     else:
         _run_process(machine, function)
+    if machine.program.handlers.functions:  # no function holds the events of their start
+        findings = nothing_found()
+        findings.events = machine.events
+        machine.block_result.sites.append(NO_SITE)
+        machine.block_result.callees.append(findings)
 
 
 def _start(call_handler: CallHandler, program: Program, memory: Tree | None, depth: int) -> Machine:
@@ -124,8 +131,8 @@ def _run_process(machine: Machine, function: Function) -> None:
         if result is None:
             return
         escape(machine, result)  # the choice of an ifunc's resolver
-    arguments = main_arguments(machine, function) if function.name == "main" else []
-    if call_back(machine, function, arguments) is not None and run_exit_handlers(machine):
+    start_handlers(machine)
+    if call_as_entry(machine, function) and run_exit_handlers(machine):
         leaks.check_at_end(machine)
 
 

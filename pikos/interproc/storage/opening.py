@@ -76,6 +76,8 @@ def _setting(program: Program) -> str:
             module.uses_exceptions,
         ),
         (program.has_threads, program.has_long_jumps, program.frees, program.has_families),
+        (program.adopts, program.has_cxx_models, program.has_symbolic_blocks),
+        sorted(program.written_variables()) if " volatile " in module.text else [],
         (program.is_interruptible, [function.name for function in module.destructors]),
     )
     names = sorted(variables), sorted(asked + types)

@@ -120,7 +120,8 @@ def _flat(inliner: Inliner, findings: Findings) -> Findings:
     check_sites = inliner.decoded.check_sites
     flat = flatten(_as_merged(findings), check_sites)
     for finding in flat.own:
-        if check_sites.is_in_library(finding.alarm.site) and not finding.alarm.is_printout():
+        is_callers = finding.alarm.is_requirement() or check_sites.is_in_library(finding.alarm.site)
+        if is_callers and not finding.alarm.is_printout():
             finding.alarm = finding.alarm.as_warning()
             finding.alarm.stays = True
     return flat

@@ -12,6 +12,7 @@ from pikos.checks.kinds import RACE
 from pikos.semantics.check_sites import BlockNamer, CheckSites
 from pikos.semantics.threads import events, locks
 from pikos.semantics.threads.interference import Interference
+from pikos.semantics.threads.interrupts import MASKED, Handlers
 from pikos.semantics.threads.thread_ids import ANYONE, HANDLER, MAIN, OWN, own_threads
 from pikos_domains.memory.names import index_of
 
@@ -40,7 +41,7 @@ class _Crowd:
 
     def rival(self, access: _Access, known: Interference, by_place: bool) -> _Access | None:
         for (flags, thread_ids, held), others in self.groups.items():
-            if not race.conflict(access.flags, flags) or locks.exclude(access.held, held):
+            if not _may_meet(access, flags, thread_ids, held, known.handlers):
                 continue
             if by_place and not known.may_be_common(access.block, access.thread_ids, thread_ids):
                 continue
@@ -49,6 +50,25 @@ class _Crowd:
                     if not by_place or race.overlap(access.place, other.place):
                         return other
         return None
+
+
+def _may_meet(
+    access: _Access,
+    flags: int,
+    thread_ids: tuple[int, ...],
+    held: tuple[int, ...],
+    handlers: Handlers,
+) -> bool:
+    """With an interrupt, only the access that it can tear is at fault."""
+    if not (
+        handlers.functions
+        and (handlers.is_handler(thread_ids) or handlers.is_handler(access.thread_ids))
+    ):
+        return race.conflict(access.flags, flags) and not locks.exclude(access.held, held)
+    is_kept_out = MASKED in access.held and handlers.is_maskable(thread_ids)
+    if is_kept_out or not handlers.outranks(thread_ids, access.thread_ids):
+        return False
+    return race.tears(access.flags, access.place[3] > handlers.word_size, flags)
 
 
 def races_among(
@@ -91,7 +111,9 @@ def _worded(check_sites: CheckSites, access: _Access, rival: _Access) -> str:
     elif rival.block != NO_BLOCK:
         target = f"unknown memory, perhaps {BlockNamer(check_sites).describe(rival.block)[0]},"
     else:
-        target = "unknown memory"
+        target = (
+            f"the address {access.place[0]:#x}" if access.flags & race.NAMED else "unknown memory"
+        )
     thread = _thread(check_sites, access)
     return (
         f"{race.describe(access.flags)} of {target} in {thread} may race with "
@@ -104,8 +126,11 @@ def _thread(check_sites: CheckSites, access: _Access, after: _Access | None = No
     if HANDLER + OWN in access.thread_ids:
         return "a handler or destructor"
     thread = own_threads(access.thread_ids)[-1]
+    handlers = check_sites.program.handlers.functions
+    if thread in handlers:
+        return f"'{check_sites.module.source_name(handlers[thread])}'"
     if thread == MAIN:
-        return "the main thread"
+        return "the main program" if handlers else "the main thread"
     is_again = after is not None and index_of(own_threads(after.thread_ids)[-1]) == index_of(thread)
     if thread == ANYONE:
         return "another thread" if is_again else "some thread"

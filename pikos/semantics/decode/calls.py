@@ -16,7 +16,9 @@ from pikos.semantics.decode.receivers import receiver_of
 from pikos.semantics.decode.sources import add_unset_sources, source_of
 from pikos.semantics.decode.subscripts import room_at
 from pikos.semantics.machine import CallSite, Operation
+from pikos.semantics.models import MASKING
 from pikos.semantics.operations import calls, iterators, memory, values
+from pikos.semantics.operations.masking import Masking
 from pikos.semantics.operations.splits import SplitOnNull
 from pikos_domains.scalar import intervals, pointers
 from pikos_frontend import ir
@@ -84,6 +86,9 @@ class CallDecoder:
             self._split_arguments(layout, call, callee)
         if not is_assumption or not arguments:
             layout.node.operations.append(self._call_operation(layout, call, callee, splits))
+        if callee is not None and callee.defined and self.program.masking_of(callee):
+            opcode = ir.MASK if self.program.masking_of(callee) == MASKING else ir.UNMASK
+            layout.node.operations.append(Masking(call.site, opcode, [], None))
         if callee is not None and arguments and (is_assumption or self.graph.assumes(callee)):
             self._assume(layout, call.site, arguments[0])
 

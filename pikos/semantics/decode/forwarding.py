@@ -15,6 +15,7 @@ from pikos_frontend import ir
 
 _MOST_AVAILABLE: Final = 24
 _NO_ROOT: Final = -1
+_FENCES: Final = ("fence", *ir.KNOWN_ASSEMBLY)
 
 
 @final
@@ -36,6 +37,7 @@ class Fact:
         self.value = value
         self.cell = cell
         self.number = number
+        self.is_volatile = False  # a test of the value refines the cell, but each load is made
 
 
 def direct_callee(program: Program, call: ir.Call) -> ir.Function | None:
@@ -123,7 +125,7 @@ class Forwarding:
 
     def may_write(self, instruction: ir.Instruction) -> bool:
         if isinstance(instruction, ir.Opaque):
-            return instruction.writes_memory or instruction.opcode == "fence"
+            return instruction.writes_memory or instruction.opcode in _FENCES
         if not isinstance(instruction, ir.Call):
             return isinstance(instruction, (ir.Access, ir.NextArgument, ir.LandingPad))
         callee = direct_callee(self.program, instruction)
@@ -206,12 +208,12 @@ class Forwarding:
     def _load(self, load: ir.Load, facts: list[Fact]) -> Fact | None:
         """Returns the fact of its result."""
         result = load.result
-        if result is None or load.volatile or load.atomic:
+        if result is None or load.atomic:
             facts[:] = [fact for fact in facts if fact.cell is None or not load.atomic]
             return None
         cell = self.cell_at(load.operands[0])
-        for fact in facts if self._reuses_loads else []:
-            held = fact.cell
+        for fact in facts if self._reuses_loads and not load.volatile else []:
+            held = None if fact.is_volatile else fact.cell
             if held is not None and held.base == cell.base and held.offset == cell.offset:
                 type = fact.value.type
                 if type.kind == result.type.kind and type.bits == result.type.bits:
@@ -222,6 +224,7 @@ class Forwarding:
         if result.type.kind == ir.AGGREGATE:
             return None
         facts.append(Fact(result, cell, -1))
+        facts[-1].is_volatile = load.volatile
         return facts[-1]
 
     def _store(self, store: ir.Store, facts: list[Fact]) -> list[Fact]:

@@ -11,9 +11,11 @@ from pikos.semantics.decode.idioms.saved_registers import is_variable_argument, 
 from pikos.semantics.decode.idioms.words import Words
 from pikos.semantics.decode.sources import add_unset_sources, checked_operands, source_of
 from pikos.semantics.decode.subscripts import subscripts_of
+from pikos.semantics.decode.updates import is_update
 from pikos.semantics.machine import Operation
 from pikos.semantics.operations import extents, floats, integers, memory, values
 from pikos.semantics.operations.addresses import Displace, member_after
+from pikos.semantics.operations.masking import Masking
 from pikos_domains.memory.blocks import LARGEST_SIZE, Block
 from pikos_domains.memory.names import STACK, make_name
 from pikos_domains.scalar import arithmetic, comparisons, intervals, pointers
@@ -180,6 +182,8 @@ class InstructionDecoder:
         self._access(layout, operation, address)
         operation.is_atomic = store.atomic
         operation.is_relaxed = store.relaxed
+        if self.program.handlers.functions:
+            operation.is_update = is_update(self.forwarding, store)
         operation.value_name = self.origins.name(value)
         operation.checks_value = isinstance(value, ir.Register)
         source = self.flow.definition(value)
@@ -349,6 +353,10 @@ class InstructionDecoder:
             access.is_relaxed = isinstance(instruction, ir.Access) and instruction.relaxed
             access.result = slot
             return access
+        if isinstance(instruction, ir.Opaque) and instruction.opcode in ir.KNOWN_ASSEMBLY:
+            masking = Masking(site, instruction.opcode, slots, result.type if result else None)
+            masking.result = slot
+            return masking
         if isinstance(instruction, ir.Opaque) or result is None:
             opcode = instruction.opcode if isinstance(instruction, ir.Opaque) else ""
             unmodelled = values.Unmodelled(site, opcode, slots, result.type if result else None)

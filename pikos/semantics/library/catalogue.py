@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 from pikos.semantics.library import buffers as buffers
+from pikos.semantics.library import contracts as contracts
+from pikos.semantics.library import masking as masking
 from pikos.semantics.library import varargs as varargs
 from pikos.semantics.library import verification as verification
 from pikos.semantics.library.cxx import containers as containers

@@ -14,6 +14,7 @@ from pikos.semantics.library.libc.exit_handlers import REGISTRIES
 from pikos.semantics.machine import THROW, Machine
 from pikos.semantics.threads import events, locks
 from pikos.semantics.threads.events import as_payload, record
+from pikos.semantics.threads.interrupts import RUNNING
 from pikos.semantics.threads.sharing import Sharing, own_names, piece_of, translated
 from pikos.semantics.threads.thread_ids import (
     MAIN,
@@ -157,6 +158,11 @@ def _analyse(
     state = machine.snapshot()
     for function in functions:
         argument = None if epilogue is None else Held(machine, lattice.as_pointer(arguments[0]))
+        if thread in program.handlers.functions:
+            callbacks.repeat(
+                machine, [lambda: _interrupt(machine, program.handlers.functions[thread])]
+            )
+            break
         result = callbacks.call_back(machine, function, fitted(machine, function, arguments))
         if argument is not None and epilogue is not None:
             given = argument.release()
@@ -177,6 +183,14 @@ def _analyse(
     for name in sorted({common_name(name) for name in inner.touched}):
         record(machine, events.USED, name)
     return inner.touched
+
+
+def _interrupt(machine: Machine, handler: ir.Function) -> Value | None:
+    locks.acquire(machine, RUNNING)
+    result = callbacks.call_back(machine, handler, [])
+    if result is not None:
+        release_all(machine)
+    return result
 
 
 def end(machine: Machine, result: Value, unwinds: bool = False) -> None:

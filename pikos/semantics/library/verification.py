@@ -13,8 +13,7 @@ from pikos.semantics.library.cxx.type_info import symbol_name
 from pikos.semantics.library.invocation import Invocation
 from pikos.semantics.machine import Machine
 from pikos_domains.memory import contents
-from pikos_domains.memory.blocks import LARGEST_SIZE
-from pikos_domains.memory.names import CONSTANT, HEAP, STACK, kind_of
+from pikos_domains.memory.names import HEAP, STACK, kind_of
 from pikos_domains.scalar import intervals, pointers
 from pikos_domains.scalar.pieces import ANY_BYTE
 from pikos_domains.scalar.values import Interval, Pointer, Real, Undefined, Value
@@ -66,36 +65,15 @@ def _check_string(call: Invocation) -> Value | None:
     return None if text.read_string(call, 0) is None else NO_VALUE
 
 
-def _assume_size(call: Invocation) -> Value | None:
-    """The user's word replaces a size that contradicts it."""
-    machine = call.machine
-    pointer = call.pointer(0)
-    least, most = call.size(1)
-    for name in pointer.targets:
-        block = machine.block(name)
-        if block is None or kind_of(name) == CONSTANT or block.many or len(pointer.targets) > 1:
-            continue
-        changed = block.copy()
-        changed.least = max(least + intervals.signed_min(pointer.offset), 0)
-        changed.most = min(max(most + intervals.signed_max(pointer.offset), 0), LARGEST_SIZE)
-        if changed.least <= block.most and block.least <= changed.most:
-            changed.least = max(changed.least, block.least)
-            changed.most = min(changed.most, block.most)
-        elif block.zero_high >= changed.least:
-            changed.zero_low = changed.zero_high = -1
-        if changed.least <= changed.most:
-            machine.forget_lengths(name)
-            machine.put(name, changed)
-    return NO_VALUE
-
-
 def _overwrite(call: Invocation, initialises: bool = True) -> Value | None:
     least, most = call.size(1)
     target = call.buffer(0, least, most, True)
     if target is None:
         return None
     head = contents.filled(least, ANY_BYTE) if least and initialises else buffers.NO_BYTES
-    buffers.write_data(call.machine, target, buffers.Data(head, most))
+    data = buffers.Data(head, most)
+    data.initialises = initialises
+    buffers.write_data(call.machine, target, data)
     return NO_VALUE
 
 
@@ -195,7 +173,7 @@ _define("__ikos_partitioning*", _anything, 0)
 _define("__ikos_assert", _assert_and_go_on, 1, PROVER)
 _define("__ikos_check_mem_access", _check_memory, 2, models.ACCESS)
 _define("__ikos_check_string_access", _check_string, 1, models.ACCESS)
-_define("__ikos_assume_mem_size", _assume_size, 2)
+_define("__ikos_assume_mem_size", _anything, 2)  # the loader has rewritten its calls
 _define("__ikos_watch_mem", _watch, 2)
 _define("__ikos_print_values", _print_values, 1)
 _define("__ikos_print_invariant", _print_invariant, 0)

@@ -8,7 +8,7 @@ from pikos.checks import boa, uva
 from pikos.checks.access import check_access
 from pikos.checks.kinds import BOA, RACE, UPA, WATCH
 from pikos.semantics.coercion import any_value, reinterpret
-from pikos.semantics.library import lifecycle
+from pikos.semantics.library import lifecycle, masking
 from pikos.semantics.library.varargs import next_argument
 from pikos.semantics.machine import Machine, Operation
 from pikos.semantics.relational import extents
@@ -68,6 +68,7 @@ class Access(Operation):
         self.result = 0
         self.name = ""  # of the pointer
         self.is_atomic = False
+        self.is_update = False  # a store of what was computed from the same cell
         self.is_relaxed = False  # an atomic write that is no release
         self.source = NO_SOURCE  # of the address
         self.passed = 0  # as in `boa`
@@ -77,8 +78,9 @@ class Access(Operation):
         pointer = machine.pointer(machine.registers[self.address], self.name)
         size = self.type.size
         machine.is_atomic, machine.passed = self.is_atomic, self.passed
+        machine.is_update = self.is_update
         usable = check_access(machine, pointer, size, size, writing, self.name, self.alignment)
-        machine.is_atomic, machine.passed = False, 0
+        machine.is_atomic, machine.is_update, machine.passed = False, False, 0
         if self.related_address >= 0 and usable is not None and machine.has_alarm(BOA):
             extents.judge(machine, self.related_address, size, writing)
         if usable is not None and boa.may_leave_member(usable, size):
@@ -136,13 +138,23 @@ class Load(Access):
             value = any_value(type)
             if size:
                 value = access.load(machine, usable, size, type.kind != AGGREGATE)
-        if self.volatile:
+        if self.volatile and not _holds_own_writes(machine, pointer):
             escape(machine, value)
             value = any_value(type)
         elif not (type.kind == INTEGER and isinstance(value, Interval) and value.bits == type.bits):
             value = reinterpret(machine, value, type, machine.program.pointer_size)
         registers[self.result] = value
         return True
+
+
+def _holds_own_writes(machine: Machine, pointer: Value) -> bool:
+    if not isinstance(pointer, Pointer) or pointer.wild:
+        return False
+    for name in pointer.targets:
+        block = machine.block(name)
+        if block is not None and not machine.program.holds_own_writes(name, block):
+            return False
+    return True
 
 
 @final
@@ -215,6 +227,7 @@ class Store(Access):
                 return False
             pointer = usable
             self.publish(machine, pointer, value)
+            masking.after_store(machine, pointer)
         if self.type.size:
             access.store(machine, pointer, value)
         if self.hints:

@@ -47,6 +47,10 @@ _define("_ZnwmRKSt9nothrow_t _ZnamRKSt9nothrow_t", [0], [], []).allocates = True
 _define("realloc aligned_alloc memalign", [1], [], []).allocates = True
 _define("__pikos_storage", [1], [], []).allocates = True
 _define("__pikos_resize", [2], [], []).resizes = True
+_define("__pikos_given.reads __pikos_given.input", [1, 3], [0], []).allocates = True
+_define("__pikos_given.writes", [1, 3], [], [0]).allocates = True
+_define("__pikos_given.sized", [1, 3], [], []).allocates = True
+_define("__pikos_given.fills", [1, 3], [], [0])
 _define("calloc", [0, 1], [], []).allocates = True
 _define("reallocarray", [1, 2], [], []).allocates = True
 _define("memcpy memmove mempcpy llvm.memcpy llvm.memmove", [2], [1], [0]).fills = True
@@ -74,7 +78,7 @@ EXTREMES: Final = {
 
 def family_of(name: str) -> str:
     """An intrinsic's name without its types."""
-    return ".".join(name.split(".")[:2]) if name.startswith("llvm.") else name
+    return ".".join(name.split(".")[:2]) if name.startswith(("llvm.", "__pikos_given.")) else name
 
 
 def contract_of(name: str, argument_count: int) -> Contract | None:

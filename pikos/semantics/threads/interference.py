@@ -6,6 +6,7 @@ from typing import Final, final
 
 from pikos.checks.events import Event
 from pikos.semantics.threads import events, locks
+from pikos.semantics.threads.interrupts import Handlers
 from pikos.semantics.threads.thread_ids import (
     ANYONE,
     HANDLER,
@@ -83,7 +84,8 @@ class _History:
 
 @final
 class Interference:
-    def __init__(self, frees: bool) -> None:
+    def __init__(self, frees: bool, handlers: Handlers) -> None:
+        self.handlers = handlers
         self.frees = frees
         self.passes = 0
         self.family = Family(set(), set())
@@ -304,6 +306,8 @@ class Interference:
             start, end, writer, held = key
             if self._meets(history, thread_ids, writer):
                 held = tuple([lock for lock in held if self._guards(lock)])
+                if self.handlers.functions:
+                    held = self.handlers.guards(writer, thread_ids, held)
                 value, other = history.writes[key], merged.get((start, end, held))
                 merged[start, end, held] = value if other is None else lattice.join(other, value)
         writes = [Write(key[0], value, key[2]) for key, value in merged.items()]

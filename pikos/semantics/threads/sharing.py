@@ -20,6 +20,7 @@ from pikos.semantics import storage
 from pikos.semantics.threads import events, locks
 from pikos.semantics.threads.events import as_payload, record
 from pikos.semantics.threads.interference import Interference, Pressure, Write, overlaid
+from pikos.semantics.threads.interrupts import Handlers
 from pikos.semantics.threads.thread_ids import ALONE, MAIN, own_threads, thread_ids_of
 from pikos_domains.access import may_be_elsewhere
 from pikos_domains.escape import add_to_list, escape_blocks
@@ -55,7 +56,7 @@ from pikos_domains.memory.names import (
 from pikos_domains.memory.packing import pack
 from pikos_domains.relations.overwrites import WHOLE
 from pikos_domains.scalar import intervals
-from pikos_domains.scalar.values import UNBOUNDED, Pointer, Value
+from pikos_domains.scalar.values import UNBOUNDED, Interval, Pointer, Value
 from pikos_domains.transport import pack_block
 from pikos_domains.workspace import Workspace
 
@@ -86,21 +87,31 @@ def _may_race(name: int) -> bool:
     return kind_of(name) == GLOBAL or is_allocated(name)
 
 
+def _is_device(space: Inspector, number: Interval) -> bool:
+    low, high = intervals.unsigned_min(number), intervals.unsigned_max(number)
+    return low == high or any(
+        first <= low and high <= last for first, last in space.settings.hardware
+    )
+
+
 @final
 class Sharing:
-    def __init__(self, frees: bool, thread_locals: set[int], is_coarse: bool) -> None:
+    def __init__(
+        self, frees: bool, thread_locals: set[int], is_coarse: bool, handlers: Handlers
+    ) -> None:
         self.frees = frees
+        self.handlers = handlers
         self.thread_locals = thread_locals
         self.is_coarse = is_coarse  # all that threads share holds any value, so one pass will do
         self.interferences: list[list[PackedEvent]] = []  # by pass, for a spawned worker
         self.fingerprint = 0  # of those
-        self._interference = Interference(frees)
+        self._interference = Interference(frees, handlers)
 
     def forget(self, is_coarse: bool) -> None:
         self.is_coarse = is_coarse
         self.interferences = []
         self.fingerprint = 0
-        self._interference = Interference(self.frees)
+        self._interference = Interference(self.frees, self.handlers)
 
     def learn(self, events_of_pass: list[PackedEvent]) -> bool:
         self.interferences.append(events_of_pass)
@@ -318,6 +329,7 @@ class Sharing:
 
     def note_access(self, space: Inspector, pointer: Pointer, size: int, writing: bool) -> None:
         flags = (race.WRITES if writing else 0) | (race.ATOMIC if space.is_atomic else 0)
+        flags |= race.UPDATE if space.is_update else 0
         thread_ids = thread_ids_of(space)
         offset = pointer.offset
         place = (intervals.signed_min(offset), intervals.signed_max(offset), offset.stride, size)
@@ -334,7 +346,29 @@ class Sharing:
                 record(
                     space, events.ACCESS, common_name(name), thread_ids, numbers, locks.held(space)
                 )
-        if may_be_elsewhere(pointer):
+        number = pointer.number
+        if (
+            self.handlers.functions
+            and number is not None
+            and pointer.wild
+            and not pointer.targets
+            and _is_device(space, number)
+        ):
+            address = (
+                intervals.unsigned_min(number),
+                intervals.unsigned_max(number),
+                number.stride,
+                size,
+            )
+            record(
+                space,
+                events.ACCESS,
+                NO_BLOCK,
+                thread_ids,
+                (*address, flags | race.NAMED),
+                locks.held(space),
+            )
+        elif may_be_elsewhere(pointer):
             numbers = (*place, flags | race.ESCAPED | race.WILD)
             record(space, events.ACCESS, NO_BLOCK, thread_ids, numbers, locks.held(space))
 

@@ -4,14 +4,42 @@ from __future__ import annotations
 
 import re
 
+from pikos.options import Options
 from pikos.phrases import some_of
 from pikos_frontend.errors import InputError
 from pikos_frontend.ir import Function
+from pikos_frontend.load.protocol import FUZZ_TARGET
 from pikos_frontend.module import Module
 
 _WILDCARDS = frozenset("*?[")
 # Inline functions and instances of templates, most of them from the C++ library's headers.
 _COPIED_FROM_HEADER = r'(?m)^define (?:linkonce|available_externally)[^@\n]*@"?([^"(]*)'
+
+
+def entry_functions(options: Options, functions: list[Function], module: Module) -> list[Function]:
+    """Without `-e`, a library has its exports, and a program without `main` its fuzz target."""
+    if options.entry_points == Options().entry_points:
+        defined = {function.name: function for function in functions}
+        if options.library:
+            exported = functions_named(("*",), functions, module)
+            return [function for function in exported if function.name != "main"] or exported
+        if "main" not in defined and FUZZ_TARGET in defined:
+            return [defined[FUZZ_TARGET]]
+    return functions_named(options.entry_points, functions, module)
+
+
+def promises_of(function: Function, module: Module) -> list[tuple[bool, int, bool]]:
+    """Of each parameter: whether it is not null, the bytes that it has, and whether `restrict`."""
+    header = re.search(rf'(?m)^define [^@\n]*@"?{re.escape(function.name)}"?\((.*)', module.text)
+    listed = re.split(r'%(?:"[^"]*"|[-\w$.]+)(?:, |\)(?: |$))', header[1] if header else "")
+    promises: list[tuple[bool, int, bool]] = []
+    for words in (
+        listed[: len(function.parameters)] if len(listed) > len(function.parameters) else []
+    ):
+        size = re.search(r"dereferenceable\((\d+)\)", words)
+        is_object = size is not None or " nonnull" in words
+        promises.append((is_object, int(size[1]) if size else 0, " noalias" in words))
+    return promises
 
 
 def functions_named(
@@ -33,6 +61,7 @@ def functions_named(
             advice = f"Choose one with --entry-points; it defines {some_of(known)}"
             if name == "main":
                 advice += "\nFor a library, --entry-points '*' takes all that it exports"
+                advice += ", and --library calls them in any order"
             advice = advice if known else "It defines no function: add the file that does"
             fault = "an entry point that matches" if is_pattern else "the entry point"
             raise InputError(f"the program does not define {fault} '{name}'. {advice}")
