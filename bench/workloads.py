@@ -140,3 +140,46 @@ SCALABLE: dict[str, Callable[[int], str]] = {
     "globals": many_globals,
     "array elements": many_elements,
 }
+
+
+def live_locals(count: int) -> str:
+    """Each is set on a branch, and all are used at the end."""
+    settings = "".join(
+        f"    int x{at} = 0; if (argv[0][0] == {at}) x{at} = 1;\n" for at in range(count)
+    )
+    sums = "".join(f"    sum += x{at};\n" for at in range(count))
+    return f"int main(int argc, char **argv) {{\n{settings}    int sum = 0;\n{sums}    return sum;\n}}\n"
+
+
+def string_table(count: int) -> str:
+    names = "".join(f'    "name {at}",\n' for at in range(count))
+    return (
+        f"static const char *const names[] = {{\n{names}}};\n"
+        f"int main(int argc, char **argv) {{ return names[argc % {count}][0]; }}\n"
+    )
+
+
+def function_table(count: int) -> str:
+    definitions = "".join(f"static int f{at}(void) {{ return {at}; }}\n" for at in range(count))
+    names = "".join(f"    f{at},\n" for at in range(count))
+    return (
+        f"{definitions}static int (*const table[])(void) = {{\n{names}}};\n"
+        f"int main(int argc, char **argv) {{ return table[argc % {count}](); }}\n"
+    )
+
+
+def struct_fields(count: int) -> str:
+    fields = "".join(f"    int field{at};\n" for at in range(count))
+    settings = "".join(f"    record.field{at} = argc + {at} % 7;\n" for at in range(count))
+    return (
+        f"struct record {{\n{fields}}};\nint main(int argc, char **argv) {{\n"
+        f"    struct record record;\n    argc %= 100;\n{settings}    return record.field0;\n}}\n"
+    )
+
+
+def nested_loops(count: int) -> str:
+    heads = "".join(f"    for (int i{at} = 0; i{at} < argc; i{at}++)\n" for at in range(count))
+    return (
+        f"int main(int argc, char **argv) {{\n    unsigned sum = 0;\n{heads}"
+        "        sum++;\n    return sum;\n}\n"
+    )

@@ -44,8 +44,8 @@ class Handlers:
             name, priority = priority_of(pattern)
             for function in matching(name, module):
                 is_start = (
-                    function.name in (*entry_points, "Reset_Handler") and function.name != name
-                )
+                    function.name in entry_points or function.name == "Reset_Handler"
+                ) and function.name != name
                 if function.defined and not is_start:
                     thread = make_name(THREAD, function.first_site, _CONTEXT)
                     self.functions[thread], self._priorities[thread] = function, priority
