@@ -1,4 +1,4 @@
-"""What ten times the functions, blocks, globals or array elements cost."""
+"""What ten times the functions, blocks, locals, table entries and the like cost."""
 
 import argparse
 from pathlib import Path

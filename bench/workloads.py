@@ -9,6 +9,8 @@ from pikos_frontend.reader import start_reading
 
 _INPUT = "extern int input(void);\n"
 
+_MAIN = "int main(int argc, char **argv) {\n"
+
 
 def write_bitcode(source: str, path: Path) -> Path:
     """Save `source` at `path` and compile it, so that no measurement includes the compiler."""
@@ -134,21 +136,13 @@ def _program(definitions: str, body: str) -> str:
     return f"{_INPUT}{definitions}int main(void) {{\nint x = input() % 100;\n{body}return x;\n}}\n"
 
 
-SCALABLE: dict[str, Callable[[int], str]] = {
-    "functions": many_functions,
-    "blocks": many_blocks,
-    "globals": many_globals,
-    "array elements": many_elements,
-}
-
-
 def live_locals(count: int) -> str:
     """Each is set on a branch, and all are used at the end."""
     settings = "".join(
         f"    int x{at} = 0; if (argv[0][0] == {at}) x{at} = 1;\n" for at in range(count)
     )
     sums = "".join(f"    sum += x{at};\n" for at in range(count))
-    return f"int main(int argc, char **argv) {{\n{settings}    int sum = 0;\n{sums}    return sum;\n}}\n"
+    return f"{_MAIN}{settings}    int sum = 0;\n{sums}    return sum;\n}}\n"
 
 
 def string_table(count: int) -> str:
@@ -170,16 +164,31 @@ def function_table(count: int) -> str:
 
 def struct_fields(count: int) -> str:
     fields = "".join(f"    int field{at};\n" for at in range(count))
-    settings = "".join(f"    record.field{at} = argc + {at} % 7;\n" for at in range(count))
+    settings = "".join(f"    record->field{at} = argc;\n" for at in range(count))
+    sums = "".join(f"    sum += record->field{at};\n" for at in range(count))
     return (
-        f"struct record {{\n{fields}}};\nint main(int argc, char **argv) {{\n"
-        f"    struct record record;\n    argc %= 100;\n{settings}    return record.field0;\n}}\n"
+        f"struct record {{\n{fields}}} whole, *record = &whole;\n"
+        f"{_MAIN}    int sum = 0;\n{settings}{sums}    return sum;\n}}\n"
     )
 
 
 def nested_loops(count: int) -> str:
-    heads = "".join(f"    for (int i{at} = 0; i{at} < argc; i{at}++)\n" for at in range(count))
-    return (
-        f"int main(int argc, char **argv) {{\n    unsigned sum = 0;\n{heads}"
-        "        sum++;\n    return sum;\n}\n"
+    """Each is bounded by the counter around it, and changes memory."""
+    heads = "".join(
+        f"    for (int i{at + 1} = 0; i{at + 1} < i{at}; i{at + 1}++) {{ total++;\n"
+        for at in range(count)
     )
+    return f"unsigned total;\n{_MAIN}    int i0 = argc;\n{heads}{'}' * count}\nreturn total;\n}}\n"
+
+
+SCALABLE: dict[str, Callable[[int], str]] = {
+    "functions": many_functions,
+    "blocks": many_blocks,
+    "globals": many_globals,
+    "array elements": many_elements,
+    "live locals": live_locals,
+    "table of strings": string_table,
+    "table of functions": function_table,
+    "struct fields": struct_fields,
+    "nested loops": lambda count: nested_loops(max(count // 200, 1)),  # the compiler stops at 256
+}

@@ -1,14 +1,12 @@
-"""From files to a result: the one path that the command line and Python callers share."""
+"""`pikos.analyze`: checks what a Python caller gives, and runs the analysis."""
 
 from __future__ import annotations
 
 import os
-import time
-from collections.abc import Callable, Iterable
-from contextlib import closing
+from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
-from pikos.driver.reading import read_supervised
+from pikos.driver.running import analyse_files
 from pikos.driver.validation import validated
 from pikos.options import (
     ALARMS,
@@ -21,9 +19,7 @@ from pikos.options import (
     split_names,
     with_preset,
 )
-from pikos.result import Result, Stats
-from pikos.runtime.limits import Progress, Supervisor
-from pikos.runtime.peak_memory import PeakMemory
+from pikos.result import Result
 from pikos.toolchain import TOOLCHAIN_OPTIONS, toolchain_flags
 
 if TYPE_CHECKING:
@@ -164,53 +160,3 @@ def inputs_and_flags(
     if not all(isinstance(pattern, str) for pattern in patterns):
         raise OptionError("exclude", "expected a list of strings, such as ['tests/*']")
     return inputs, [*flags, *project_flags(main, patterns, entry_points)]
-
-
-def analyse_files(
-    paths: list[str],
-    compiler_flags: list[str],
-    options: Options,
-    statuses: frozenset[str],
-    watch_workers: bool = True,
-    show_warnings: Callable[[str], None] | None = None,
-    progress: Progress | None = None,
-) -> Result:
-    """Without `watch_workers` the peak memory leaves the workers out, and costs nothing."""
-    started = time.perf_counter()
-    supervisor = Supervisor(options, progress)
-    with PeakMemory() as memory, closing(supervisor):
-        module, left_out = read_supervised(
-            paths, compiler_flags, options, supervisor, show_warnings, memory
-        )
-        from pikos.driver.analysis import analyse_module, stopped_early
-
-        frontend_seconds = time.perf_counter() - started
-        if module is None:
-            outcome = stopped_early(supervisor)
-        else:
-            if watch_workers and options.jobs > 1:
-                memory.expect_workers()
-            outcome = analyse_module(module, options, statuses, supervisor)
-        peak_bytes = max(memory.finish(), supervisor.gauge.highest if supervisor.reason else 0)
-    return Result(
-        complete=outcome.complete,
-        summary=outcome.summary,
-        checks=tuple(outcome.checks),
-        digest=outcome.digest if options.digest else None,
-        notes=(*left_out, *outcome.notes) if outcome.complete else (*outcome.notes, *left_out),
-        stats=Stats(
-            compiled=is_compiled(),
-            jobs=options.jobs,
-            frontend_seconds=frontend_seconds,
-            fixpoint_seconds=outcome.fixpoint_seconds,
-            peak_memory_bytes=peak_bytes,
-            delegated_tasks=outcome.delegated_tasks,
-        ),
-    )
-
-
-def is_compiled() -> bool:
-    """A build compiles every hot module or none, so one of them tells."""
-    from pikos_domains.scalar import values
-
-    return not values.__file__.endswith((".py", ".pyc"))

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Any
+from typing import Any, Final
 
 from pikos_domains.memory.blocks import Block
 from pikos_domains.memory.packing import pack, unpack
@@ -11,6 +11,8 @@ from pikos_domains.numeric.domain import NumericDomain
 from pikos_domains.relations.relations import unpack_relations
 from pikos_domains.scalar.values import Aggregate
 from pikos_domains.state import NOTHING_DEMOTED, State
+
+WITHOUT_REFERENCES: Final = 2  # later versions of `marshal` depend on what is shared
 
 
 def pack_block(block: Block | None) -> object:

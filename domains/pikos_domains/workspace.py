@@ -30,6 +30,7 @@ from pikos_domains.scalar.values import Pointer, Value
 from pikos_domains.state import State
 
 _WORK_PER_PUT: Final = 8
+_CELLS_PER_STEP: Final = 2
 
 
 class Unknowns:
@@ -205,7 +206,9 @@ class Workspace:
         """These bytes of the block may get another value."""
         if self.constants.has_relations and start < min(end, WHOLE):
             self.footprint.overwrites.add(name, start, min(end, WHOLE))
-            lost = [cell for cell in self._cells() if variables.overlaps(cell, name, start, end)]
+            cells = self._cells()
+            self.work += len(cells) // _CELLS_PER_STEP
+            lost = [cell for cell in cells if variables.overlaps(cell, name, start, end)]
             self._forget(lost + self._pointing_into({name: (start, end)}))
 
     def overwrite_exposed(self, but: int = -1) -> None:

@@ -7,7 +7,7 @@ import os
 from typing import NoReturn
 
 from pikos_frontend.errors import InputError
-from pikos_frontend.load import protocol
+from pikos_frontend.load import protection, protocol
 from pikos_frontend.load.contracts import with_contracts
 from pikos_frontend.load.formats import (
     DATABASE_NAME,
@@ -27,6 +27,7 @@ def serve(paths: list[str], flags: list[str], job: str, parent: int) -> NoReturn
     die_quietly()
     end_with(parent)
     try:
+        flags = protection.without_outputs(flags)
         if job == protocol.LINK_PRODUCTS:
             from pikos_frontend.project.products import link_products
 
@@ -34,11 +35,13 @@ def serve(paths: list[str], flags: list[str], job: str, parent: int) -> NoReturn
         else:
             notes: list[str] = []
             text, stubs = with_contracts(_print_program(paths, flags, notes))
+            if protection.is_needed():
+                protection.refuse_outputs(protection.sources_of(text))
             if stubs:
                 notes.append(f"these are stubs, so what they ensure is assumed: {', '.join(stubs)}")
             report(protocol.NOTES, "".join(" ".join(note.splitlines()) + "\n" for note in notes))
             report(protocol.PROGRAM, text)
-    except InputError as error:
+    except (InputError, protection.OverwriteError) as error:
         report(protocol.REFUSAL, str(error))
     except Exception as error:
         report(protocol.REFUSAL, f"cannot read the input: {type(error).__name__}: {error}")

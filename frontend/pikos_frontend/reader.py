@@ -67,7 +67,7 @@ def project_flags(
     return flags
 
 
-def _can_fork() -> bool:
+def can_fork() -> bool:
     """A lock held by another thread would stay held in the child. macOS's libraries use threads."""
     if not hasattr(os, "fork") or sys.platform == "darwin":
         return False
@@ -87,7 +87,7 @@ class Reading:
         self._pid = 0  # until the child has been waited for
         output, child_output = os.pipe()
         try:
-            if _can_fork():
+            if can_fork():
                 self._fork(output, child_output)
             else:
                 self._spawn(child_output)

@@ -78,7 +78,7 @@ def _compile(path: str, flags: list[str], scratch: str) -> tuple[bytes, tuple[st
 
 
 def _analyse(parcel: Parcel, scratch: str) -> Result:
-    from pikos.api import analyse_files
+    from pikos.driver.running import analyse_files
 
     is_text = parcel.path.endswith(".ll") or needs_compiler(parcel.path)
     copy = os.path.join(scratch, "program.ll" if is_text else "program.bc")

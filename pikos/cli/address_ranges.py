@@ -8,7 +8,10 @@ _MAX_FILE_SIZE = 16 << 20
 
 
 def address_ranges(lists: list[str], path: str | None) -> tuple[tuple[int, int], ...]:
-    """The ranges in comma-separated `lists`, then those of a file with one on each line."""
+    """The ranges in comma-separated `lists`, then those of a file with one on each line.
+
+    There, `#` starts a comment.
+    """
     option = "hardware_addresses"
     ranges = [_parse(option, "", text) for text in split_names(option, lists)]
     if path is not None:
@@ -23,8 +26,8 @@ def address_ranges(lists: list[str], path: str | None) -> tuple[tuple[int, int],
             cause = str(error).removeprefix(f"cannot read '{path}': ").replace(f"'{path}'", "it")
             raise OptionError(option, f"cannot read '{path}': {cause}") from None
         for number, line in enumerate(content.splitlines(), 1):
-            if line.strip():
-                ranges.append(_parse(option, f"{path}:{number}: ", line.strip()))
+            if text := line.partition("#")[0].strip():
+                ranges.append(_parse(option, f"{path}:{number}: ", text))
     return tuple(ranges)
 
 

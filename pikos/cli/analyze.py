@@ -5,7 +5,6 @@ from __future__ import annotations
 from typing import Final
 
 from pikos import __version__
-from pikos.api import analyse_files, is_compiled
 from pikos.cli import exit_status, output
 from pikos.cli.analysis_options import add_analysis_options, options_from, with_lists_attached
 from pikos.cli.arguments import Parser, compiler_flags
@@ -13,6 +12,7 @@ from pikos.cli.commands import OTHERS
 from pikos.cli.delivery import deliver
 from pikos.cli.progress import add_progress_option, progress_from
 from pikos.cli.report_options import add_report_options, reporting_from
+from pikos.driver.running import analyse_files, is_compiled
 
 _EXIT_STATUSES: Final = """\
 exit status:
@@ -37,6 +37,7 @@ def main(arguments: list[str]) -> int:
         watch_workers=reporting.shows_memory,
         show_warnings=output.write_standard_error,
         progress=progress_from(parsed),
+        is_guarded=exit_status.owns_process,
     )
     return deliver(result, reporting)
 

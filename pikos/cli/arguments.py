@@ -6,10 +6,11 @@ import argparse
 import os
 from typing import NoReturn
 
-from pikos.cli.exit_status import CommandError
-from pikos.cli.output import write_standard_output
+from pikos.cli.exit_status import CommandError, configured
+from pikos.cli.output import means_standard_output, write_standard_output
 from pikos.options import split_names
 from pikos.toolchain import TOOLCHAIN_OPTIONS, toolchain_flags
+from pikos_frontend.load.protocol import OUTPUT_FLAG
 from pikos_frontend.project.locales import as_letters
 from pikos_frontend.reader import project_flags
 
@@ -113,12 +114,14 @@ class Parser(argparse.ArgumentParser):
         end = arguments.index("--") if "--" in arguments else len(arguments)
         parsed = self.parse_intermixed_args(arguments[:end])
         parsed.inputs += arguments[end + 1 :]
+        configured.clear()
         if parsed.no_config and parsed.config is not None:
             self.error("give either --config or --no-config")
         if not parsed.no_config and not getattr(parsed, "version", False):
             path = _nearest_config() if parsed.config is None else parsed.config
             if path is not None:
                 self._configure(parsed, arguments[:end], path)
+                parsed.config = path
         for name in _NAMING_FUNCTIONS:
             if value := getattr(parsed, name, None):
                 is_one = isinstance(value, str)
@@ -142,6 +145,7 @@ class Parser(argparse.ArgumentParser):
             settings.pop("report_file", None)  # it is named for another format
         if "analyses" in given:
             settings.pop("no_checks", None)
+        configured.update({name: path for name in settings if name not in given})
         for name, value in settings.items():
             if name in ("I", "D") and isinstance(value, list):  # the first -I and the last -D win
                 setattr(parsed, name, parsed.I + value if name == "I" else value + parsed.D)
@@ -219,6 +223,9 @@ def compiler_flags(parsed: argparse.Namespace) -> list[str]:
                 raise CommandError(f"-{letter} needs a value")
             flags.append(f"-{letter}{value}")
     flags += toolchain_flags({name: getattr(parsed, name) for name in TOOLCHAIN_OPTIONS})
+    report = getattr(parsed, "report_file", None)
+    if report is not None and os.path.isfile(report) and not means_standard_output(report):
+        flags.append(OUTPUT_FLAG + report)
     main = getattr(parsed, "main", None)
     if "" in (main, *(parsed.exclude or ())):
         raise CommandError(f"--{'main' if main == '' else 'exclude'} needs a value")

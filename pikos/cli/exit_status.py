@@ -13,3 +13,8 @@ class CommandError(Exception):
     def __init__(self, message: str, status: int = BAD_INPUT) -> None:
         super().__init__(message)
         self.status = status
+
+
+# The file that has given each option of this command, so that a complaint can name it.
+configured: dict[str, str] = {}
+owns_process = False  # so it must answer Ctrl-C at once

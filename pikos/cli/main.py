@@ -15,6 +15,7 @@ from pikos.cli.output import write_standard_error
 def run() -> None:
     """The whole process. It never returns."""
     gc.disable()  # nearly everything is acyclic or lives to the end
+    exit_status.owns_process = True
     status = exit_status.INTERRUPTED
     try:
         status = main(sys.argv[1:])
@@ -79,6 +80,9 @@ def _explain(error: Exception) -> tuple[str, int]:
 
     if isinstance(error, CommandError):
         return f"error: {error}", error.status
+    if isinstance(error, OptionError) and error.option in exit_status.configured:
+        place = f"{exit_status.configured[error.option]}: '{error.option.replace('_', '-')}'"
+        return f"error: {place}: {error.problem}", exit_status.BAD_INPUT
     if isinstance(error, OptionError):
         return f"error: --{error.option.replace('_', '-')}: {error.problem}", exit_status.BAD_INPUT
     if isinstance(error, InputError):

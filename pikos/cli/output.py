@@ -56,7 +56,7 @@ def require_writable(path: str, inputs: list[str]) -> None:
         problem = "name a file, not a folder"
     elif not os.path.isdir(folder):
         problem = "its folder does not exist"
-    elif os.path.realpath(path) in map(os.path.realpath, inputs):
+    elif os.path.realpath(path) in map(os.path.realpath, inputs) or _is_among(path, inputs):
         problem = "it is an input"
     elif (os.path.exists(path) and not os.access(path, os.W_OK)) or not (
         is_stream(path) or os.access(folder, os.W_OK)
@@ -65,6 +65,12 @@ def require_writable(path: str, inputs: list[str]) -> None:
     else:
         return
     raise CommandError(f"cannot write the report to '{path}': {problem}")
+
+
+def _is_among(path: str, others: list[str]) -> bool:
+    """Also by a hard link, or by another case on a file system that ignores it."""
+    existing = filter(os.path.isfile, others if os.path.isfile(path) else ())
+    return any(os.path.samefile(path, other) for other in existing)
 
 
 def write_file(path: str, pieces: Iterable[str]) -> None:

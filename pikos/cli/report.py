@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 
+from pikos.cli import output
 from pikos.cli.analysis_options import with_lists_attached
 from pikos.cli.arguments import Parser
 from pikos.cli.delivery import narrowed, status_of, write_report
@@ -25,6 +26,8 @@ def main(arguments: list[str]) -> int:
     result = read_result("/dev/stdin" if path == "-" else path)
     guesses = (project_root(), os.path.dirname(path))
     sources = Sources(result.stats.source_root, reporting.source_root, guesses)
+    if reporting.file is not None and os.path.isfile(reporting.file):
+        output.require_writable(reporting.file, sources.paths_of(result))
     if reporting.format == "sarif":
         # The sources may have changed since, so they cannot identify an alarm now.
         result = with_fingerprints(result, None)

@@ -129,7 +129,8 @@ def _report_file(parsed: argparse.Namespace, inputs: list[str]) -> str | None:
     # JSON keeps the known findings, so it may renew the baseline.
     if parsed.baseline and parsed.format != "json":
         inputs = [*inputs, parsed.baseline]
-    output.require_writable(path, inputs)
+    settings = [parsed.config, getattr(parsed, "hardware_addresses_file", None)]
+    output.require_writable(path, [*inputs, *filter(None, settings)])
     return path
 
 

@@ -8,7 +8,6 @@ import os
 from fnmatch import fnmatchcase
 from typing import Final
 
-from pikos.api import analyse_files
 from pikos.cli import exit_status
 from pikos.cli.analysis_options import add_analysis_options, options_from, with_lists_attached
 from pikos.cli.arguments import Parser, compiler_flags
@@ -17,6 +16,7 @@ from pikos.cli.exit_status import CommandError
 from pikos.cli.output import write_standard_error
 from pikos.cli.progress import add_progress_option, progress_from
 from pikos.cli.report_options import Reporting, add_report_options, reporting_from
+from pikos.driver.running import analyse_files
 from pikos.options import STATUSES, Options, require_choice
 from pikos.result import Result
 from pikos.scanning.merging import merged, without_client
@@ -174,7 +174,15 @@ def _result(
         inputs = [product.bitcode]
     shows_memory, progress = parsed.format == "json", progress_from(parsed)
     result = without_client(
-        analyse_files(inputs, [], options, statuses, shows_memory, progress=progress)
+        analyse_files(
+            inputs,
+            [],
+            options,
+            statuses,
+            shows_memory,
+            progress=progress,
+            is_guarded=exit_status.owns_process,
+        )
     )
     _say(f"{product.name}: errors: {result.summary.error}, warnings: {result.summary.warning}")
     return result

@@ -6,16 +6,16 @@ import time
 from collections.abc import Callable
 from contextlib import closing, nullcontext, suppress
 from functools import partial
-from typing import Any, NamedTuple
+from typing import Any
 
 from pikos.checks.findings import (
     Findings,
-    Observations,
     observations_in,
     side_by_side,
 )
 from pikos.driver.handlers import handler_notes, require_handlers
 from pikos.driver.notes import coarsening_notes
+from pikos.driver.outcome import Outcome
 from pikos.driver.precision import refined
 from pikos.driver.preparation import make_program
 from pikos.driver.verdicts import Verdicts
@@ -33,7 +33,7 @@ from pikos.interproc.storage.opening import cached_store, shared_store
 from pikos.interproc.table.refinement import Refinement
 from pikos.interproc.task_codec import MarshalCodec
 from pikos.options import WTO_SOLVERS, Options
-from pikos.result import Row, Summary
+from pikos.result import Summary
 from pikos.runtime.collector import collector_paused
 from pikos.runtime.limits import (
     ANALYSING,
@@ -46,17 +46,6 @@ from pikos.runtime.limits import (
 from pikos.semantics.entry_points import entry_functions
 from pikos_frontend.ir import Function
 from pikos_frontend.module import Module
-
-
-class Outcome(NamedTuple):
-    summary: Summary
-    checks: tuple[Row, ...]
-    digest: str | None
-    notes: tuple[str, ...]
-    fixpoint_seconds: float
-    delegated_tasks: int
-    observations: Observations | None = None  # of `Options.probes`
-    complete: bool = True
 
 
 class Analysis(Host):
@@ -149,10 +138,15 @@ def analyse_module(
     options: Options,
     statuses: frozenset[str],
     supervisor: Supervisor | None = None,
+    keep: Callable[[Outcome], None] | None = None,
     **scheduling: Any,
 ) -> Outcome:
-    """`scheduling` goes to the parallel engine, and cannot change the result."""
+    """`keep` gets the result of each pass that is not the last.
+
+    `scheduling` goes to the parallel engine, and cannot change the result.
+    """
     run = _Run(module, options, statuses, supervisor or Supervisor(options))
+    run.keep = keep
     # Only a user's domain may leave the cycle collector any work.
     with collector_paused() if isinstance(options.domain, str) else nullcontext():
         try:
@@ -162,7 +156,7 @@ def analyse_module(
 
 
 def stopped_early(supervisor: Supervisor) -> Outcome:
-    return Outcome(Summary(0, 0, 0, 0), (), None, (supervisor.note(),), 0.0, 0, None, False)
+    return Outcome.of_nothing(supervisor.note())
 
 
 class _Run:
@@ -180,6 +174,7 @@ class _Run:
         self.notes: tuple[str, ...] = ()
         self.seconds = 0.0
         self.has_stopped = False
+        self.keep: Callable[[Outcome], None] | None = None
 
     def attend(self) -> type[BaseException] | None:
         supervisor = self.supervisor
@@ -199,6 +194,7 @@ class _Run:
         analysis = self.analysis = Analysis(module, options)
         inliner = analysis.inliner
         inliner.stopping.supervisor = supervisor if supervisor.is_needed else None
+        inliner.stopping.on_whole = self._hand_over if supervisor.has_limits else None
         supervisor.calls = inliner.bodies.stack
         supervisor.name_of = lambda index: module.source_name(module.symbols[index])
         self.engine = make_engine(options, analysis, **scheduling)
@@ -214,6 +210,11 @@ class _Run:
         digest = findings.digest.hex() if options.digest else None
         seen = None if options.probes is None else observations_in(findings, {})
         return self._outcome(analysis, findings, True)._replace(digest=digest, observations=seen)
+
+    def _hand_over(self, findings: Findings) -> None:
+        if self.keep is not None and self.analysis is not None:
+            outcome = self._outcome(self.analysis, findings, True)
+            self.keep(outcome._replace(notes=coarsening_notes(self.analysis.refinement)))
 
     def what_is_settled(self) -> Outcome:
         self.supervisor.stop(OUT_OF_MEMORY)  # unless it has a reason already

@@ -75,6 +75,7 @@ def refined(base: Refinement, functions: list[Function], solve: Solver) -> Findi
             break
         found = None
         if not stage.width and plain_steps is None and _may_inline_more(options):
+            stopping.before_more()
             found, finer = solve(options._replace(merge_steps=stage.steps, precision=0))
             plain_steps = finer.exact_steps
         elif stage.width and plain_steps is not None and _may_choose_iteration(options):
@@ -104,6 +105,7 @@ def _on_paths(
     fuel = (stage.steps - stage.least_cost(plain_steps)) * 2 // 3
     if fuel <= 0 or (stage.has_relations and has_own_domain):
         return None
+    base.stopping.before_more()
     options = options._replace(
         domain="inequalities" if stage.has_relations else options.domain,
         unroll=options.unroll if stage.has_relations else 0,

@@ -15,7 +15,13 @@ from pikos_domains.memory.blocks import Block, block_includes, join_blocks, wide
 from pikos_domains.memory.tree import WIDEN
 from pikos_domains.numeric.domain import NumericDomain
 from pikos_domains.state import State, join_states, state_includes, widen_states
-from pikos_domains.transport import pack_block, pack_state, unpack_block, unpack_state
+from pikos_domains.transport import (
+    WITHOUT_REFERENCES,
+    pack_block,
+    pack_state,
+    unpack_block,
+    unpack_state,
+)
 
 PARTITIONS: Final = 16  # of each way to exit
 
@@ -25,8 +31,6 @@ SHARES: Final = 1  # with a signal handler or a thread that is not followed
 PUBLISHES: Final = 2
 RELEASES: Final = 3
 STARTS: Final = 4
-
-_WITHOUT_REFERENCES: Final = 2  # later versions of `marshal` depend on what is shared
 
 
 @final
@@ -113,9 +117,7 @@ class Result:
     def digest(self) -> bytes:
         if not self._digest:
             data: Any = self.pack()
-            self._digest = blake2b(
-                marshal.dumps(data, _WITHOUT_REFERENCES), digest_size=16
-            ).digest()
+            self._digest = blake2b(marshal.dumps(data, WITHOUT_REFERENCES), digest_size=16).digest()
         return self._digest
 
 

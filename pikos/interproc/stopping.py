@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from mmap import mmap
 from typing import Final, final
 
@@ -17,8 +18,20 @@ class Stopping:
         self.supervisor: Supervisor | None = None
         self.is_worker = False
         self.whole: Findings | None = None  # of the latest pass that has ended
+        self.on_whole: Callable[[Findings], None] | None = None  # if it may be ended from outside
+        self._handed_over: Findings | None = None
         self.settled: list[Findings] = []  # by the pass that was cut short
         self._reserve = mmap(-1, _RESERVE_BYTES)  # untouched, so it takes only address space
+
+    def before_more(self) -> None:
+        """Another pass is about to start."""
+        if (
+            self.on_whole is not None
+            and self.whole is not None
+            and self.whole is not self._handed_over
+        ):
+            self._handed_over = self.whole
+            self.on_whole(self.whole)
 
     def release_reserve(self) -> None:
         self._reserve.close()

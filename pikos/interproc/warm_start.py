@@ -15,6 +15,7 @@ from pikos_domains.memory.tree import differing_keys, find, insert
 from pikos_domains.state import State, join_demoted, join_relations
 
 _MOST_RESTARTS: Final = 4  # for each loop
+_DEEPEST_RESTART: Final = 8
 _NOBODY: Final = -1
 
 
@@ -55,9 +56,16 @@ class WarmStart:
     def note_round(self, head: int, pre: State) -> None:
         """A narrowed loop's inner loops start afresh, or they would bring back what it removed."""
         self.invariants[head] = pre
-        if self.descending == head and self.restarts.get(head, 0) < self.most_restarts:
+        may_restart = self.restarts.get(head, 0) < self.most_restarts
+        if self.descending == head and may_restart and self._is_shallow(head):
             self.restarts[head] = self.restarts.get(head, 0) + 1
             wto = self.wto
             for position in range(wto.position[head] + 1, wto.end[head]):
                 self.invariants.pop(wto.order[position], None)
         self.descending = _NOBODY
+
+    def _is_shallow(self, head: int) -> bool:
+        """A fresh start costs the square of the depth of the loops inside."""
+        wto = self.wto
+        inside = wto.order[wto.position[head] : wto.end[head]]
+        return max([wto.depth[node] for node in inside]) - wto.depth[head] <= _DEEPEST_RESTART

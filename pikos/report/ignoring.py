@@ -11,7 +11,7 @@ from pikos.report.lexing import TOKEN
 from pikos.report.sources import Source, Sources
 from pikos.result import Result, Row, Summary
 
-_REQUEST: Final = r"\bpikos[ \t]*:[ \t]*ignore\b(?:[ \t]*\[([^\[\]\n]*)\])?"
+_REQUEST: Final = r"(?i)\bpikos[ \t]*:[ \t]*ignore\b(?:[ \t]*\[([^\[\]\n]*)\])?"
 _MOST_NOTES: Final = 20
 
 
@@ -48,7 +48,7 @@ def without(summary: Summary, alarms: list[Row]) -> Summary:
 
 def _silenced_lines(source: Source | None, file: str, faults: list[str]) -> dict[int, set[str]]:
     lines: dict[int, set[str]] = {}
-    if source is None or b"pikos" not in source.data:
+    if source is None or b"pikos" not in source.data.lower():
         return lines
     for line, names, has_code in _requests(source.text()):
         opening = f"{file}:{line}: the ignore comment"
@@ -57,8 +57,8 @@ def _silenced_lines(source: Source | None, file: str, faults: list[str]) -> dict
         elif not has_code:
             faults.append(f"{opening} has no effect; put it on the line of the finding")
         for name in names:
-            if name == "*" or name in CHECKS:
-                lines.setdefault(line, set()).update(CHECKS if name == "*" else [name])
+            if name == "*" or name.lower() in CHECKS:
+                lines.setdefault(line, set()).update(CHECKS if name == "*" else [name.lower()])
             else:
                 choices = ", ".join(CHECKS)
                 faults.append(f"{opening} names an unknown check '{name}'; choose from {choices}")

@@ -6,7 +6,7 @@ import os
 from collections.abc import Iterable
 from typing import Final
 
-from pikos.result import CallSite, Row
+from pikos.result import CallSite, Result, Row
 from pikos_frontend.encodings import as_compiled
 from pikos_frontend.project.locales import as_letters
 
@@ -119,6 +119,13 @@ class Sources:
             found = filter(None, map(_read, self.candidates(at, name)))
             self._read[name] = next(found, None)
         return self._read[name]
+
+    def paths_of(self, result: Result) -> list[str]:
+        """All that may be read for its rows."""
+        rows = result.checks + result.ignored
+        places: list[Row | CallSite] = [*rows, *(at for row in rows for at in row.call_chain)]
+        distinct = {(at.directory, at.file): at for at in places}.values()
+        return [path for at in distinct for path in self.candidates(at, self.name(at))]
 
     def withhold(self, name: str) -> None:
         self._read[name] = None

@@ -2,6 +2,7 @@
 
 The analysis polls from its step meter, so that looking takes the GIL from nobody. While it does
 not poll, because it reads, waits or is in a long step, the thread that started it looks instead.
+Should neither get a turn, `guard.py` ends the run from outside.
 """
 
 from __future__ import annotations
@@ -22,12 +23,13 @@ READING: Final = "reading"
 PREPARING: Final = "preparing"
 ANALYSING: Final = "analysing"
 REPORTING: Final = "collecting the rows"
+_PHASES: Final = (READING, PREPARING, ANALYSING, REPORTING)
 
 OUT_OF_MEMORY: Final = "ran out of memory"
 
 _STEPS_PER_POLL: Final = 2000
 _SECONDS_PER_LOOK: Final = 0.05
-_SILENT_SECONDS: Final = 0.5  # without a poll, after which a stopped analysis is interrupted
+_SILENT_SECONDS: Final = 0.05  # without a poll, after which a stopped analysis is interrupted
 
 
 class StoppedError(BaseException):
@@ -61,7 +63,6 @@ class Supervisor:
         self.has_limits = options.timeout is not None or options.memory_limit is not None
         self.is_needed = self.has_limits or progress is not None
         self.reason = ""  # why the run must stop, once it must
-        self.phase = READING
         self.calls: list[int] = []  # the analysis keeps them up to date
         self.name_of: Callable[[int], str] = str
         self.gauge = TreeGauge()
@@ -71,16 +72,47 @@ class Supervisor:
         self._owner = os.getpid()
         self._looking = allocate_lock()
         self._started = self._last_sign = self._next_look = monotonic()
-        self._must_stop: mmap | bytearray = bytearray(1)  # forked processes share it
-        if self.is_needed:
-            self._must_stop = mmap(-1, 1)
+        self._shared = mmap(-1, 2)  # with forked processes: whether to stop, and the phase
+
+    @property
+    def phase(self) -> str:
+        return _PHASES[self._shared[1]]
+
+    @phase.setter
+    def phase(self, phase: str) -> None:
+        self._shared[1] = _PHASES.index(phase)
+
+    def move_to_this_process(self) -> None:
+        self._owner = os.getpid()
+
+    def is_overdue(self, now: float, grace_seconds: float, memory_margin: float) -> bool:
+        """For the guard: whether the run has gone too far past a limit to be waited for."""
+        limit = self._memory_limit
+        if self._timeout is not None and now - self._started >= self._timeout + grace_seconds:
+            self.stop(self._time_reason())
+        elif limit is not None and self.gauge.exceeds(int(limit * memory_margin) << 20):
+            self.stop(self._memory_reason())
+        return self.reason != ""
+
+    def has_passed(self, peak_bytes: int) -> bool:
+        """At the end: whether the memory went past its limit between two looks."""
+        if self._memory_limit is not None and peak_bytes > self._memory_limit << 20:
+            self.stop(self._memory_reason())
+            return True
+        return False
+
+    def _time_reason(self) -> str:
+        return f"reached the time limit of {self._timeout:g} s (--timeout)"
+
+    def _memory_reason(self) -> str:
+        return f"reached the memory limit of {self._memory_limit} MiB (--memory-limit)"
 
     def poll(self) -> bool:
         """Whether to stop. Any process of the analysis may ask."""
         now = self._last_sign = monotonic()
         if now >= self._next_look:
             self._look(now)
-        return self._must_stop[0] != 0
+        return self._shared[0] != 0
 
     def check(self) -> None:
         """Between or during the phases that have no meter."""
@@ -103,7 +135,7 @@ class Supervisor:
             place = f" in '{self.name_of(calls[-1])}'" if calls else ""
             self._last_sign = monotonic()
             self.reason = f"{cause} while {self.phase}{place}"
-        self._must_stop[0] = 1
+        self._shared[0] = 1
 
     def note(self, is_whole: bool = False) -> str:
         """`is_whole`: some pass over the whole program had ended."""
@@ -133,9 +165,9 @@ class Supervisor:
 
     def _measure(self, seconds: float) -> None:
         if self._timeout is not None and seconds >= self._timeout:
-            self.stop(f"reached the time limit of {self._timeout:g} s (--timeout)")
+            self.stop(self._time_reason())
         elif self._memory_limit is not None and self.gauge.exceeds(self._memory_limit << 20):
-            self.stop(f"reached the memory limit of {self._memory_limit} MiB (--memory-limit)")
+            self.stop(self._memory_reason())
         elif self._progress is not None and self._progress.is_due(seconds):
             names = [self.name_of(number) for number in self._current_calls()]
             self._progress.show(Activity(self.phase, seconds, self.gauge.recent_bytes(), names))

@@ -22,15 +22,17 @@ def _bounds(source: Value, is_signed: bool) -> tuple[int, int]:
     return intervals.unsigned_min(source), intervals.unsigned_max(source)
 
 
-@final
-class Remainder(Term):
-    """By a positive constant."""
-
+class _ByConstant(Term):
     def __init__(self, slot: int, source: Term, divisor: int, is_signed: bool) -> None:
         super().__init__(slot)
         self.source = source
         self.divisor = divisor
         self.is_signed = is_signed
+
+
+@final
+class Remainder(_ByConstant):
+    """By a positive constant."""
 
     def propagate(self, machine: Machine, value: Value) -> bool:
         low, high = _bounds(self.source.value(machine), self.is_signed)
@@ -48,14 +50,8 @@ class Remainder(Term):
 
 
 @final
-class Quotient(Term):
+class Quotient(_ByConstant):
     """By a positive constant, or a right shift by one."""
-
-    def __init__(self, slot: int, source: Term, divisor: int, is_signed: bool) -> None:
-        super().__init__(slot)
-        self.source = source
-        self.divisor = divisor
-        self.is_signed = is_signed
 
     def propagate(self, machine: Machine, value: Value) -> bool:
         low, high = _bounds(self.source.value(machine), self.is_signed)

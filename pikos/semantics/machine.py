@@ -33,6 +33,7 @@ IN_MEMBER: Final = 1 << 32  # shifted by a position, in `proved_buffers`
 NO_CUT: Final = 1 << 40
 UNKNOWN_CODE: Final = Function(-1, "unknown code", True, Type(VOID, 0, 0), [])
 
+_MOST_UNSETTLED_WORK: Final = 10_000
 _NO_FORMS: Final = Forms()
 
 
@@ -218,6 +219,12 @@ class Machine(Inspector):
         self.events = []
         self.path_start = 0
         self.block_result = BlockResult(self.alarms, self.events)
+
+    def settle_work(self) -> None:
+        """In a long block, which may else run far past the budget of a stage."""
+        if self.keeps_paths and self.work > _MOST_UNSETTLED_WORK:
+            self.frame.charge(self.work)
+            self.work = 0
 
     def may_fork(self, count: int) -> bool:
         """Takes the room for them, if there is enough."""

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from functools import reduce
 from typing import TYPE_CHECKING
 
 from pikos.checks.alarms import Inspector, Settings
@@ -17,6 +16,7 @@ from pikos.semantics.threads.sharing import Sharing
 from pikos.semantics.volatiles import written_variables
 from pikos_domains.memory import contents, lattice
 from pikos_domains.memory.blocks import LARGEST_SIZE, PRIVATE, Block
+from pikos_domains.memory.merging import join_all
 from pikos_domains.memory.names import GLOBAL, common_name, index_of, is_allocated, kind_of
 from pikos_domains.scalar import intervals, pointers, reals
 from pikos_domains.scalar.values import Aggregate, Pointer, Undefined, Value
@@ -225,7 +225,7 @@ class Program(Settings):
             value = self._value(initialiser, True)
             if isinstance(initialiser, ir.Composite) and self.module.is_gathered(symbol):
                 entries = [self._value(field, True) for field in initialiser.fields]
-                value = contents.filled(symbol.size, reduce(lattice.join, entries))
+                value = contents.filled(symbol.size, join_all(entries))
             held = contents.from_fields(held.size, [0], [value], NO_VALUE)
         return Block(held, symbol.size, symbol.size, symbol.alignment)
 

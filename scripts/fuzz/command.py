@@ -19,6 +19,7 @@ TARGETS = {
     "lifter": "scripts.fuzz.lifter",
     "result": "scripts.fuzz.saved_result",
     "database": "scripts.fuzz.database",
+    "cache": "scripts.fuzz.cache",
     "config": "scripts.fuzz.config",
 }
 _LONGEST_INPUT = 1 << 16

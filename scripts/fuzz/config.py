@@ -20,6 +20,7 @@ _VALUES = (
     "true", "0", "-1", "3", "0xffffffffffffffffff", "9" * 5000, "1.5", "inf", "nan", "1979-05-27",
     "07:32:00", '""', '"*"', '"-"', '","', '"boa,+dbz"', '"["', r'"\u0000"', r'"\n"', '"0x2-0x1"',
     '"0x20-0x40"', '"dbm"', '"../a"', "[]", "[[]]", '["a", 1]', '["a", "*"]', "{}", "{ a = 1 }",
+    '"a:1"', '"a::b:"', '":²"', '"\'"', '"-O1 -x"', '"avr"', '"ü"',
 )  # fmt: skip
 
 
@@ -27,7 +28,7 @@ def run(data: bytes, scratch: Path) -> bool:
     parsed = _PARSER.parse_args([])
     try:
         vars(parsed).update(config.parse_settings(data, str(scratch / "pikos.toml"), _PARSER))
-        parsed.hardware_addresses_file = None  # it could name any file
+        parsed.hardware_addresses_file = parsed.cache = None  # they could name any file
         options_from(parsed)
         compiler_flags(parsed)
     except (CommandError, OptionError, InputError):

@@ -2,16 +2,23 @@
 
 from __future__ import annotations
 
+import resource
 import signal
 import traceback
 from collections.abc import Callable
 from pathlib import Path
 
 _PATIENCE_SECONDS = 5  # of processor time
+_MOST_GROWTH_BYTES = 512 << 20
 
 
 class HangError(BaseException):
     """Not an `Exception`, which the code under test may catch."""
+
+
+def _peak_bytes() -> int:
+    groups = (resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN)
+    return 1024 * max(resource.getrusage(group).ru_maxrss for group in groups)
 
 
 def _give_up(number: int, frame: object) -> None:
@@ -29,12 +36,16 @@ class Findings:
 
     def watch(self, run: Callable[[], bool], data: bytes) -> None:
         self._runs += 1
+        (self._folder.parent / "latest").write_bytes(data)  # in case that it ends the process
+        before = _peak_bytes()
         try:
             signal.setitimer(signal.ITIMER_VIRTUAL, _PATIENCE_SECONDS)
             try:
                 self._accepted += run()
             finally:
                 signal.setitimer(signal.ITIMER_VIRTUAL, 0)
+            if _peak_bytes() - before > _MOST_GROWTH_BYTES:  # the code may have caught the failure
+                raise MemoryError
         except (Exception, HangError) as error:
             self._keep(error, data)
 

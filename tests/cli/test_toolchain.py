@@ -58,7 +58,7 @@ def test_the_embedded_compiler_has_the_usual_headers(target, tmp_path, monkeypat
     source += 'int main(void) { char *s = malloc(2); return s ? strlen(strcpy(s, "ab")) : 0; }'
     (tmp_path / "main.c").write_text(source)
     rows = pikos.analyze(tmp_path / "main.c", target=target, statuses="error,warning").checks
-    assert [row.check for row in rows if row.status == "error"] == ["boa"]
+    assert {row.check for row in rows if row.status == "error"} == {"boa"}
     assert "sound" not in [row.check for row in rows]
 
 

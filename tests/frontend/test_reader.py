@@ -209,7 +209,7 @@ def test_leaves_no_temporary_file(write, monkeypatch, tmp_path):
 def test_works_without_fork(write, monkeypatch):
     path = write("a.ll", MAIN)
     expected = read_program([path])
-    monkeypatch.setattr(reader, "_can_fork", lambda: False)
+    monkeypatch.setattr(reader, "can_fork", lambda: False)
     assert read_program([path]) == expected
     with pytest.raises(InputError, match="is empty"):
         read_program([write("empty.bc", "")])

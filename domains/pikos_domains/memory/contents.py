@@ -25,6 +25,7 @@ from pikos_domains.memory.strings import first_certain_zero as first_certain_zer
 from pikos_domains.memory.strings import first_possible_zero as first_possible_zero
 from pikos_domains.memory.strings import first_undefined as first_undefined
 from pikos_domains.scalar import intervals, pointers, reals, scalars
+from pikos_domains.scalar.name_sets import union_of
 from pikos_domains.scalar.pieces import ANY_BYTE
 from pikos_domains.scalar.pieces import set_big_endian as set_big_endian
 from pikos_domains.scalar.values import (
@@ -98,16 +99,17 @@ def _garbled_pointers(contents: Aggregate, start: int, end: int, size: int) -> V
     """Any `size` bytes of `start..end`, if it holds pointers, which is all that then matters."""
     if not targets_of(contents):
         return None
-    targets: tuple[int, ...] = ()
+    held: list[tuple[int, ...]] = []
     mask = 0
     first, last = run_at(contents, start), run_at(contents, end - 1)
     for index in range(first, last + 1):
         part = contents.parts[index]
         if isinstance(part, Aggregate) and end - start < 2 * part.size:
             return None  # the range may miss the pointers of an element
-        targets = pointers.union(targets, targets_of(part))
+        held.append(targets_of(part))
         if may_be_undefined(part):
             mask = -1
+    targets = union_of(held)
     return pointers.with_undefined(pointers.scrambled(size, targets), mask) if targets else None
 
 

@@ -30,6 +30,7 @@ from pikos_domains.scalar.pieces import ANY_BYTE
 from pikos_domains.scalar.values import Aggregate, Pointer, Value
 
 # Widening never coalesces. So this many equal runs in a row show a frontier that keeps creeping.
+_MOST_JOINED_IN_TURN: Final = 256
 _CREEPING_RUNS: Final = 6
 
 
@@ -94,6 +95,9 @@ def join(a: Value, b: Value) -> Value:
 
 
 def join_all(values: list[Value]) -> Value:
+    if len(values) > _MOST_JOINED_IN_TURN:
+        half = len(values) // 2  # or each join would copy all the targets so far
+        return join(join_all(values[:half]), join_all(values[half:]))
     joined = values[0]
     for index in range(1, len(values)):
         joined = join(joined, values[index])

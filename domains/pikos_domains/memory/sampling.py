@@ -10,9 +10,10 @@ from typing import Final
 from pikos_domains.memory.runs import copy, filled, read, run_at, start_of
 from pikos_domains.scalar import scalars
 from pikos_domains.scalar.progressions import gcd
-from pikos_domains.scalar.values import Aggregate, Value
+from pikos_domains.scalar.values import Aggregate, Pointer, Value
 
 _MOST_PHASES: Final = 16
+_MOST_JOINED_IN_TURN: Final = 64
 _FEW_ELEMENTS: Final = 4
 
 
@@ -96,6 +97,9 @@ def _collect_every_phase(
 
 
 def join_scalars(values: list[Value]) -> Value:
+    if len(values) > _MOST_JOINED_IN_TURN and isinstance(values[0], Pointer):
+        half = len(values) // 2  # or each join would copy all the targets so far
+        return scalars.join(join_scalars(values[:half]), join_scalars(values[half:]))
     joined = values[0]
     for index in range(1, len(values)):
         joined = scalars.join(joined, values[index])

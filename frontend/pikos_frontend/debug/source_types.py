@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from bisect import bisect_right
 from typing import Final, final
 
 from pikos_frontend.debug.metadata import Metadata, number_in
@@ -42,8 +43,10 @@ class SourceType:
         self.inner = -1  # the node of what it points to, or of its elements
         self.elements = -1  # the node that lists its members or dimensions
         self.members: list[Member] | None = None  # read on first use
+        self.reaches: list[int] = []  # for each member, the farthest end of any up to it
 
 
+_ENDLESS: Final = 1 << 60
 _UNKNOWN: Final = SourceType(OTHER, 0)
 
 
@@ -85,6 +88,23 @@ class SourceTypes:
     def dimensions(self, array: SourceType) -> int:
         return max(1, len(self._metadata.listed(array.elements)))
 
+    def members_at(self, record: SourceType, offset: int) -> list[Member]:
+        """Those that hold this byte. An array without a size goes on for ever."""
+        members, reaches = self.members(record), record.reaches
+        for member in members[len(reaches) :]:
+            reaches.append(max(self._end_of(member), reaches[-1] if reaches else 0))
+        found: list[Member] = []
+        index = bisect_right(reaches, offset)
+        while index < len(members) and members[index].offset <= offset:
+            if offset < self._end_of(members[index]):
+                found.append(members[index])
+            index += 1
+        return found
+
+    def _end_of(self, member: Member) -> int:
+        type = self.at(member.type)
+        return member.offset + (_ENDLESS if type.form == ARRAY and type.size == 0 else type.size)
+
     def members(self, record: SourceType) -> list[Member]:
         """Those that have bytes of their own: no bit-fields, methods or static members."""
         members = record.members
@@ -98,4 +118,5 @@ class SourceTypes:
                     name = readable(fields.get("name", ""))
                     offset = number_in(fields, "offset", 0) // 8
                     members.append(Member(name, offset, number_in(fields, "baseType")))
+            members.sort(key=lambda member: member.offset)
         return members

@@ -8,15 +8,20 @@ in the dominator tree's preorder. So the form is pruned, without a liveness anal
 from __future__ import annotations
 
 import struct
+from typing import Final
 
 from pikos_frontend import ir
 from pikos_frontend.debug.probes import Probe
 from pikos_frontend.ir.graphs import Graph
 
+_LONG_LIFE: Final = 64  # basic blocks
+_MOST_LONG_LIVED: Final = 256
+
 
 def promote_locals(body: ir.Body, lifetime_markers: set[ir.Instruction]) -> None:
     """Rewrites the body in place. Register indices are left with gaps."""
     slots = _promotable(body, lifetime_markers)
+    _spill(body, slots)
     if any(local is not None for local in slots):
         _Promotion(body, slots).run()
 
@@ -64,6 +69,24 @@ def _promotable(body: ir.Body, lifetime_markers: set[ir.Instruction]) -> list[_L
                 _escape(slots, instruction.operands, 0)
         _escape(slots, block.terminator.operands, 0)
     return slots
+
+
+def _spill(body: ir.Body, slots: list[_Local | None]) -> None:
+    """Every edge copies the live registers. So very many long-lived locals stay in memory."""
+    if len(body.blocks) <= _LONG_LIFE or not slots:
+        return
+    first: dict[int, int] = {}
+    long_lived: set[int] = set()
+    for number, block in enumerate(body.blocks):
+        for access in block.instructions:
+            address = access.operands[0] if isinstance(access, ir.Access) else None
+            if not isinstance(address, ir.Register) or slots[address.index] is None:
+                continue
+            if number - first.setdefault(address.index, number) > _LONG_LIFE:
+                long_lived.add(address.index)
+    if len(long_lived) > _MOST_LONG_LIVED:
+        for index in long_lived:
+            slots[index] = None
 
 
 def _check_access(slots: list[_Local | None], access: ir.Access, type: ir.Type) -> None:

@@ -18,7 +18,7 @@ from typing import NamedTuple
 
 from pikos_frontend.encodings import as_compiled, decode_text, wide_encoding
 from pikos_frontend.errors import InputError
-from pikos_frontend.load import access_attributes, cxx_models, signed_shifts
+from pikos_frontend.load import access_attributes, cxx_models, protection, signed_shifts
 from pikos_frontend.load.formats import read_bounded, source_language
 from pikos_frontend.targets import is_bare_metal
 
@@ -362,6 +362,10 @@ class _Batch:
             *(_BARE_METAL_FLAGS if is_bare else ()),
             *(_CXX_FLAGS if is_cpp else _OLD_C_FLAGS),
         ]
+        listing = f"{output}.headers"
+        if protection.is_needed():
+            for word in ("-sys-header-deps", "-header-include-file", listing):
+                command += ["-Xclang", word]
         place = {} if unit.directory is None else {"PWD": unit.directory}
         try:
             process = subprocess.Popen(
@@ -393,6 +397,9 @@ class _Batch:
             _kill(process)
         diagnostics = os.fsdecode(process.communicate()[0])
         self.processes.discard(process)
+        if os.path.exists(listing):
+            included = read_bounded(listing)
+            protection.refuse_outputs(protection.headers_in(included, unit.directory or ""))
         if process.returncode != 0 or not os.path.exists(output):
             return Compiled(None, diagnostics)
         with open(output, "rb") as file:

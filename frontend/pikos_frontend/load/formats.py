@@ -8,6 +8,7 @@ import stat
 
 from pikos_frontend.encodings import as_compiled
 from pikos_frontend.errors import InputError
+from pikos_frontend.load.protection import refuse_outputs
 
 MAX_FILE_SIZE = 1 << 31
 DATABASE_NAME = "compile_commands.json"
@@ -67,6 +68,7 @@ def read_file(path: str) -> bytes:
 
 def read_bounded(path: str, limit: int = MAX_FILE_SIZE, advice: str = "") -> bytes:
     """Refuses at once what is too large, or might never end: a device, or a pipe with no writer."""
+    refuse_outputs([path])
     size = f"{limit >> 30} GiB" if limit >> 30 else f"{limit >> 20} MiB"
     too_large = InputError(f"'{path}' is larger than the limit of {size}{advice}")
     try:

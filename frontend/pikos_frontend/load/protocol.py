@@ -17,6 +17,7 @@ LINK_PRODUCTS = "products"
 # Among the compiler's flags, these speak to the reader, of the files of a project.
 MAIN_FLAG = "--pikos-main="
 EXCLUDE_FLAG = "--pikos-exclude="
+OUTPUT_FLAG = "--pikos-output="  # a file that the run will replace, and so may not read
 NO_MAIN = "none"
 NO_MAIN_IF_SEVERAL = ""
 

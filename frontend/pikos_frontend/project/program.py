@@ -11,6 +11,7 @@ from pikos_frontend.errors import InputError
 from pikos_frontend.load import linker
 from pikos_frontend.load.compiler import Unit, notes_of, required
 from pikos_frontend.load.formats import database_at, read_bounded, read_file, source_language
+from pikos_frontend.load.protection import refuse_outputs
 from pikos_frontend.load.protocol import NO_MAIN
 from pikos_frontend.project.choices import Choices
 from pikos_frontend.project.database import Entry, read_database
@@ -28,6 +29,7 @@ def link_project(paths: list[str], flags: list[str]) -> tuple[str, list[str]]:
     choices = Choices(flags)
     databases = [found for found in map(database_at, paths) if found]
     entries = [entry for database in databases for entry in read_database(database)]
+    refuse_outputs(entry.path for entry in entries)
     excluded = [entry.path for entry in entries if choices.excludes(entry.path)]
     entries = [entry for entry in entries if not choices.excludes(entry.path)]
     foreign = [entry.path for entry in entries if entry.unit is None and not entry.problem]

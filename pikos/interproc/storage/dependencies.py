@@ -14,14 +14,13 @@ from pikos_domains.memory.lattice import targets_of
 from pikos_domains.memory.names import CONSTANT, FUNCTION, index_of, kind_of
 from pikos_domains.memory.packing import pack
 from pikos_domains.scalar.values import Value
-from pikos_domains.transport import pack_block
+from pikos_domains.transport import WITHOUT_REFERENCES, pack_block
 
-_WITHOUT_REFERENCES: Final = 2  # later versions of `marshal` depend on what is shared
 _MOST_BLOCKS: Final = 20_000  # whose hashes it remembers
 
 
 def hashed(data: Any) -> bytes:
-    return blake2b(marshal.dumps(data, _WITHOUT_REFERENCES), digest_size=16).digest()
+    return blake2b(marshal.dumps(data, WITHOUT_REFERENCES), digest_size=16).digest()
 
 
 class Inputs:

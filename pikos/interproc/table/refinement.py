@@ -95,6 +95,7 @@ class Refinement:
     def _pass(self, plan: Plan, budget: int, guesses: Results | None = None) -> Pass | None:
         """None if it runs over the budget."""
         inliner = self.inliner
+        inliner.stopping.before_more()
         inliner.begin(plan, budget, guesses or Results())
         run = Pass(inliner, self._functions, guesses is not None)
         try:

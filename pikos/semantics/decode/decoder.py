@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from typing import final
 
+from pikos.fixpoint.deep_stack import checkpoint
 from pikos.fixpoint.schedule import Schedule
 from pikos.semantics.binding import copy_name, varargs_name
 from pikos.semantics.call_graph import CallGraph
@@ -83,6 +84,7 @@ class _Decoder:
         scans = Scans(self.frames, loops)
         layouts = self.frames.layouts
         for index in self.order:
+            checkpoint()
             scans.at_head(layouts[index])
             self._decode_node(layouts[index], fills, cohorts)
         fills.add_exits()

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from typing import final
 
+from pikos.fixpoint.deep_stack import checkpoint
 from pikos.semantics.code import Node
 from pikos.semantics.coercion import NO_VALUE, any_value
 from pikos.semantics.decode.flow import Piece
@@ -97,6 +98,7 @@ class Frames:
                 if isinstance(operand, ir.Register):
                     self.use(source, operand)
         for source in self.layouts:
+            checkpoint()
             for edge, index in zip(source.edges, source.piece.successors, strict=True):
                 target = self.layouts[index]
                 for register in target.live:

@@ -115,13 +115,11 @@ class Members:
         if type.form != RECORD:
             return _Expression(text, type) if offset == 0 and type.size == size else None
         found: list[_Expression] = []
-        for member in types.members(type):
-            inner = types.at(member.type)
-            inside = offset - member.offset
-            if inside >= 0 and (inside < inner.size or (inner.form == ARRAY and inner.size == 0)):
-                longer, next_dot = (text + dot + member.name, ".") if member.name else (text, dot)
-                part = self._part(longer, inner, inside, size, next_dot, depth + 1)
-                if part is not None:
-                    found.append(part)
+        for member in types.members_at(type, offset):
+            inner, inside = types.at(member.type), offset - member.offset
+            longer, next_dot = (text + dot + member.name, ".") if member.name else (text, dot)
+            part = self._part(longer, inner, inside, size, next_dot, depth + 1)
+            if part is not None:
+                found.append(part)
         is_only = len(found) == 1 and self._steps <= _MOST_STEPS  # a union may have several
         return found[0] if is_only else None

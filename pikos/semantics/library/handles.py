@@ -95,8 +95,9 @@ def open_pair(call: Invocation, position: int) -> Value | None:
     return call.result_between(0, 0)
 
 
-def _use_descriptor(machine: Machine, value: Value, subject: str, closing: bool) -> None:
-    given = lattice.as_pointer(lattice.defined(value))
+def use_descriptor(call: Invocation, position: int, closing: bool = False) -> None:
+    machine, subject = call.machine, call.subject(position)
+    given = lattice.as_pointer(lattice.defined(call.arguments[position]))
     number = given.number if is_descriptor(given) else lattice.as_integer(given, 8 * given.size)
     is_unknown = number is not None and intervals.signed_max(number) > _LAST_STANDARD
     tentative = machine.tentative
@@ -109,10 +110,6 @@ def _use_descriptor(machine: Machine, value: Value, subject: str, closing: bool)
         if not is_descriptor(given):
             escape(machine, given)
         _end(machine, given, DESCRIPTOR, is_unknown)
-
-
-def use_descriptor(call: Invocation, position: int, closing: bool = False) -> None:
-    _use_descriptor(call.machine, call.arguments[position], call.subject(position), closing)
 
 
 def open_stream(call: Invocation, size: int, adopted: int = -1) -> Value:

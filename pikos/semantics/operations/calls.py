@@ -170,7 +170,7 @@ class Call(Operation):
             return []
         callees, may_stray = pre_analysis.facts.callees(self.site)
         if callees and program.options.proc == "inter":
-            possible = callees_of(machine, pointer)
+            possible = set(callees_of(machine, pointer))
             callees = [callee for callee in callees if callee in possible]
         if callees and may_stray:
             fca.report_unknown(machine, self.name)
@@ -187,8 +187,9 @@ class Call(Operation):
             if fca.matches(callee, call_site.result, call_site.arguments)
         ]
         certain = not matching and not may_be_elsewhere(pointer)
+        fitting = set(matching)
         for callee in callees:
-            if callee not in matching:
+            if callee not in fitting:
                 fca.report_mismatch(machine, certain, machine.program.name_of(callee))
         for target in pointer.targets:
             if kind_of(target) != FUNCTION:

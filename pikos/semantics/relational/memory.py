@@ -135,6 +135,7 @@ class Stored(Accessed):
         self.is_stepped = False  # a constant now may be a counter in the next round
 
     def run(self, machine: Machine) -> bool:
+        machine.settle_work()
         forms = machine.forms
         cell = cell_at(machine, self.address, self.size)
         form = None if cell == NO_NAME else forms.natural(machine, self.value)

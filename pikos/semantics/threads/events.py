@@ -7,6 +7,7 @@ from typing import Any, Final
 
 from pikos.checks.alarms import Inspector
 from pikos.checks.events import Event
+from pikos_domains.transport import WITHOUT_REFERENCES
 
 # Of the thread that is the event's name.
 START: Final = 0  # whether its creator has started it before
@@ -27,11 +28,9 @@ BLIND_JOIN: Final = 12
 # Of a block, in any program: a write that the facts of `pointsto/mod_ref.py` do not cover.
 UNFORESEEN: Final = 13
 
-_WITHOUT_REFERENCES: Final = 2  # later versions of `marshal` depend on what is shared
-
 
 def as_payload(data: Any) -> bytes:
-    return marshal.dumps(data, _WITHOUT_REFERENCES)
+    return marshal.dumps(data, WITHOUT_REFERENCES)
 
 
 def record(

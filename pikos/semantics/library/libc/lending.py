@@ -5,13 +5,13 @@ from __future__ import annotations
 from typing import Final
 
 from pikos.semantics import models, storage
-from pikos.semantics.library import allocation, text
+from pikos.semantics.library import allocation, cells, text
 from pikos.semantics.library.buffers import NO_BYTES
 from pikos.semantics.library.invocation import Invocation
 from pikos.semantics.library.libc.strings import new_string
 from pikos_domains.escape import add_to_list, list_block, listed
 from pikos_domains.memory.names import is_allocated
-from pikos_domains.scalar import intervals, pointers
+from pikos_domains.scalar import pointers
 from pikos_domains.scalar.resources import LENT
 from pikos_domains.scalar.values import Value
 
@@ -56,8 +56,7 @@ def getenv(call: Invocation) -> Value | None:
     value = storage.pointer_to("text", call.pointer_size)
     by_name = call.machine.program.module.by_name
     if "putenv" in by_name or "environ" in by_name:  # it may be the program's, which has escaped
-        anywhere = intervals.between(8 * call.pointer_size, 1, (1 << 8 * call.pointer_size) - 1)
-        value = pointers.join(value, pointers.from_number(anywhere))
+        value = pointers.join(value, cells.not_null(call.pointer_size))
     return storage.or_null(value)
 
 
