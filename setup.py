@@ -18,6 +18,7 @@ HOT_FOLDERS = [
     "domains/pikos_domains",
     "frontend/pikos_frontend",
     "pikos/checks",
+    "pikos/explain",
     "pikos/fixpoint",
     "pikos/interproc",
     "pikos/order",

@@ -4,12 +4,22 @@
 TYPE_CHECKING = False
 
 __version__ = "0.1.0"
-__all__ = ["CallSite", "InputError", "Result", "Row", "Stats", "Summary", "analyze", "callgraph"]
+__all__ = [
+    "CallSite",
+    "InputError",
+    "Result",
+    "Row",
+    "Stats",
+    "Step",
+    "Summary",
+    "analyze",
+    "callgraph",
+]
 
 if TYPE_CHECKING:
     from pikos.api import analyze
     from pikos.resolving import callgraph
-    from pikos.result import CallSite, Result, Row, Stats, Summary
+    from pikos.result import CallSite, Result, Row, Stats, Step, Summary
     from pikos_frontend.errors import InputError
 else:
     # Loaded on first use, so that `pikos.order` and `pikos.fixpoint` come without the frontend.

@@ -21,8 +21,9 @@ ALARMS: Final = frozenset({"error", "warning"})
 WTO_SOLVERS: Final = ("wpo", "wto")  # these give the same results
 LOCAL_SOLVERS: Final = ("slr1", "slr2", "slr3", "slr4")
 
-# No complete result depends on these.
-RESOURCES: Final = ("jobs", "memory", "reuse_calls", "cache", "timeout", "memory_limit")
+# No verdict of a complete result depends on these.
+RESOURCES: Final = ("jobs", "memory", "reuse_calls", "cache", "timeout", "memory_limit", "traces")
+_UNSPELT: Final = (*RESOURCES, "probes", "overridden", "digest")
 
 NAMING_HANDLERS: Final = ("interrupts", "mask_functions", "unmask_functions")
 
@@ -98,6 +99,7 @@ class Options(NamedTuple):
     interrupts: tuple[str, ...] = ()  # each as `NAME[:PRIORITY]`
     mask_functions: tuple[str, ...] = ()
     unmask_functions: tuple[str, ...] = ()
+    traces: bool = True  # off where no report shows them
 
 
 class OptionError(ValueError):
@@ -173,3 +175,22 @@ def select(
         named = frozenset(choices if name == "*" else [name])
         selected = selected - named if word[0] == "-" else selected | named
     return selected
+
+
+def spelt(options: Options) -> tuple[str, ...]:
+    """Those that decide the result and differ from the defaults, as the command line gives them."""
+    defaults = Options()
+    words: list[str] = []
+    for name, value in options._asdict().items():
+        is_implied = name in PARTS_OF_PRECISION and name not in options.overridden
+        if value == getattr(defaults, name) or is_implied or name in _UNSPELT:
+            continue
+        flag = f"--{'no-' * (value is False)}{name.replace('_', '-')}"
+        if name == "hardware_addresses":
+            value = [f"{first:#x}-{last:#x}" for first, last in value]
+        if isinstance(value, frozenset | tuple | list):
+            value = ",".join(sorted(value) if isinstance(value, frozenset) else value)
+        elif not isinstance(value, str | int | float):
+            value = type(value).__name__
+        words.append(flag if isinstance(value, bool) else f"{flag} {value}")
+    return tuple(words)

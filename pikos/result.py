@@ -6,6 +6,7 @@ import re
 from typing import NamedTuple
 
 AFTER_MERGING = " (after merged calls)"  # ends the message of a warning that only such states have
+_USE_AFTER_END = re.compile(r"(?:in '.*?', |in the library, )?use of ")
 
 
 class CallSite(NamedTuple):
@@ -18,8 +19,19 @@ class CallSite(NamedTuple):
     directory: str | None = None  # that a relative `file` starts from
 
 
+class Step(NamedTuple):
+    """One step of the way from a cause to an alarm."""
+
+    file: str | None
+    line: int | None
+    column: int | None
+    message: str
+    function: str = ""
+    directory: str | None = None  # that a relative `file` starts from
+
+
 class Row(NamedTuple):
-    """One check of one instruction, merged over its calling contexts."""
+    """One check at one place, merged over its calling contexts."""
 
     check: str
     status: str  # error, warning, safe or unreachable
@@ -32,6 +44,8 @@ class Row(NamedTuple):
     directory: str | None = None  # that a relative `file` starts from
     fingerprint: str | None = None  # of an alarm; it stays when the line moves
     neighbours: str | None = None  # a hash of the lines around an alarm, if its source was read
+    group: str | None = None  # shared by the alarms with one cause: its kind, a colon and a hash
+    trace: tuple[Step, ...] = ()  # of an alarm, from its cause to itself
 
 
 class Summary(NamedTuple):
@@ -51,6 +65,8 @@ class Stats(NamedTuple):
     peak_memory_bytes: int
     delegated_tasks: int  # pieces of work that another process did
     source_root: str | None = None  # where the project was
+    options: tuple[str, ...] = ()  # those of the analysis that differ from the defaults
+    filters: tuple[str, ...] = ()  # those that left alarms out of `checks`
 
 
 class Result(NamedTuple):
@@ -62,6 +78,15 @@ class Result(NamedTuple):
     stats: Stats
     ignored: tuple[Row, ...] = ()  # alarms that a comment silences
     known: tuple[Row, ...] = ()  # alarms that the baseline has too
+
+
+Place = Row | CallSite | Step
+
+
+def checks_of(row: Row) -> tuple[str, ...]:
+    """A use after free is one row, which both checks find."""
+    is_shared = row.check in ("boa", "dfa") and _USE_AFTER_END.match(row.message)
+    return ("boa", "dfa") if is_shared else (row.check,)
 
 
 def position_of(row: Row) -> tuple[str, int, int, str, str]:

@@ -8,7 +8,7 @@ from typing import Final
 
 from pikos_frontend import mangling
 from pikos_frontend.debug.digests import Digests
-from pikos_frontend.debug.metadata import Metadata, is_system_header
+from pikos_frontend.debug.metadata import Metadata, is_system_header, number_in
 from pikos_frontend.debug.probe_places import instructions_of
 from pikos_frontend.debug.prober import Request
 from pikos_frontend.debug.probes import Probed
@@ -117,6 +117,10 @@ class Module:
         """Lifts a defined function afresh, and promotes none of its locals."""
         return lift_as_written(function, self._table, self._metadata)
 
+    def plain_body(self, function: Function) -> Body:
+        """Lifts a defined function afresh, with its locals in memory."""
+        return lift_plainly(function, self._table, self._metadata)
+
     def source_variable(self, variable: Global) -> SourceVariable:
         node = self._table.entries[variable.index].debug
         return describe_global(variable, node, self._metadata, self.pointer_size)
@@ -146,9 +150,7 @@ class Module:
 
     def locations_in(self, function: Function) -> set[int]:
         """The debug locations of its instructions."""
-        blocks = (
-            lift_plainly(function, self._table, self._metadata).blocks if function.defined else []
-        )
+        blocks = self.plain_body(function).blocks if function.defined else []
         return {each.debug for block in blocks for each in instructions_of(block)}
 
     def is_inlined(self, function: Function) -> bool:
@@ -159,6 +161,14 @@ class Module:
     def function_location(self, function: Function) -> Location | None:
         """Its column is 0, because debug information records only the line."""
         return self._metadata.declared_at(self._table.entries[function.index].debug)
+
+    def symbol_location(self, symbol: Symbol) -> Location | None:
+        node = self._table.entries[symbol.index].debug
+        return self.declared_at(number_in(self._metadata.fields(node), "var", node))
+
+    def declared_at(self, variable: int) -> Location | None:
+        """Of one of `Body.variables`."""
+        return self._metadata.declared_at(variable)
 
     def function_at(self, site: int) -> Function:
         return self._by_site[self._first_sites[bisect_right(self._first_sites, site) - 1]]

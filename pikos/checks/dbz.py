@@ -15,6 +15,7 @@ def check_divisor(inspector: Inspector, divisor: Interval, subject: str) -> Inte
     if divisor.stride == 0:
         inspector.alarm(DBZ, True, "division by zero: {subject} is 0", subject)
         return None
-    facts = (intervals.signed_min(divisor), intervals.signed_max(divisor))
+    signed = (intervals.signed_min(divisor), intervals.signed_max(divisor))
+    facts = (signed[0], signed[1], intervals.unsigned_min(divisor), intervals.unsigned_max(divisor))
     inspector.alarm(DBZ, False, "the divisor may be zero: {subject} is {range}", subject, -1, facts)
     return intervals.exclude(divisor, 0)

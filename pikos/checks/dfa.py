@@ -46,6 +46,14 @@ def use_after_end(name: int) -> str:
     return _AFTER_FREE if kind_of(name) == HEAP else _AFTER_RETURN
 
 
+def is_use_after_end(text: str) -> bool:
+    return text.startswith("use of {block}, ")
+
+
+def is_of_lifetime(text: str) -> bool:
+    return is_use_after_end(text) or "been freed" in text or "been closed" in text
+
+
 def report_use(inspector: Inspector, certain: bool, text: str, subject: str, name: int) -> None:
     inspector.alarm(DFA, certain, text, subject, name)
 

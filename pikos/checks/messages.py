@@ -56,7 +56,7 @@ def _number(value: int) -> str:
 
 def _index(low: int, high: int) -> str:
     return (
-        f"index {low} or more"
+        f"index {_number(low)} or more"
         if low < high >= _BEYOND_MEMORY
         else f"index {describe_range(low, high)}"
     )

@@ -7,7 +7,13 @@ from typing import Final
 from pikos.checks.alarms import Inspector
 from pikos.checks.kinds import SIO, UIO
 from pikos_domains.scalar import arithmetic
-from pikos_domains.scalar.intervals import signed_max, signed_min, unsigned_max, unsigned_min
+from pikos_domains.scalar.intervals import (
+    clamp_unsigned,
+    signed_max,
+    signed_min,
+    unsigned_max,
+    unsigned_min,
+)
 from pikos_domains.scalar.values import Interval
 
 _OPERATIONS: Final = {
@@ -29,6 +35,8 @@ def check_signed(
     verdict = arithmetic.overflows(operator, True, left, right)
     if verdict == arithmetic.NEVER:
         return False
+    if operator == arithmetic.SHIFT_LEFT:  # the other counts are a matter for `shc`
+        right = clamp_unsigned(right, 0, right.bits - 1) or right
     facts = (signed_min(left), signed_max(left), signed_min(right), signed_max(right))
     inspector.alarm(SIO, verdict == arithmetic.ALWAYS, _SIGNED[operator], subject, -1, facts)
     return True

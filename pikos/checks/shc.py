@@ -12,11 +12,12 @@ def check_count(inspector: Inspector, count: Interval, subject: str) -> None:
     last = count.bits - 1
     if count.low >= 0 and count.high <= last:
         return
+    least, most = intervals.unsigned_min(count), intervals.unsigned_max(count)
     inspector.alarm(
         SHC,
         intervals.clamp_unsigned(count, 0, last) is None,
         "the shift count {is} invalid: {subject} is {range}, and must be {other}",
         subject,
         -1,
-        (intervals.signed_min(count), intervals.signed_max(count), 0, last),
+        (intervals.signed_min(count), intervals.signed_max(count), 0, last, least, most),
     )

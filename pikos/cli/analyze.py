@@ -32,7 +32,7 @@ def main(arguments: list[str]) -> int:
     result = analyse_files(
         inputs,
         compiler_flags(parsed),
-        options,
+        options._replace(traces=reporting.format != "no"),
         reporting.needed_statuses,
         watch_workers=reporting.shows_memory,
         show_warnings=output.write_standard_error,
@@ -44,7 +44,7 @@ def main(arguments: list[str]) -> int:
 
 def _parser() -> Parser:
     others = "".join(
-        f"  pikos {f'{name} {arguments}':24}{meaning}\n"
+        f"  pikos {f'{name} {arguments}':31}{meaning}\n"
         for name, (arguments, meaning) in OTHERS.items()
     )
     parser = Parser(

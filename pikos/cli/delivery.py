@@ -37,7 +37,11 @@ def narrowed(result: Result, reporting: Reporting, sources: Sources) -> Result:
         from pikos.report.baseline import compared
 
         result = compared(result, reporting.baseline)
-    return result._replace(checks=reporting.filters.applied(result.checks, sources))
+    filters = tuple(dict.fromkeys([*result.stats.filters, *reporting.filters.spelt()]))
+    return result._replace(
+        checks=reporting.filters.applied(result.checks, sources),
+        stats=result.stats._replace(filters=filters),
+    )
 
 
 def write_report(result: Result, reporting: Reporting, sources: Sources | None = None) -> None:
@@ -95,6 +99,10 @@ def _rendered(
         from pikos.report.csv_format import as_csv
 
         return as_csv(result, ignored)
+    if reporting.format == "junit":
+        from pikos.report.junit import as_junit
+
+        return as_junit(result, sources, ignored)
     if reporting.format == "sarif":
         from pikos.report.sarif import as_sarif
 

@@ -28,7 +28,7 @@ def main(arguments: list[str]) -> int:
     sources = Sources(result.stats.source_root, reporting.source_root, guesses)
     if reporting.file is not None and os.path.isfile(reporting.file):
         output.require_writable(reporting.file, sources.paths_of(result))
-    if reporting.format == "sarif":
+    if reporting.format in ("sarif", "html"):
         # The sources may have changed since, so they cannot identify an alarm now.
         result = with_fingerprints(result, None)
     result = narrowed(result, reporting, sources)

@@ -24,7 +24,7 @@ from pikos.options import (
 from pikos.report.filters import Filters
 from pikos.result import Result
 
-FORMATS: Final = ("text", "json", "sarif", "csv", "html", "no")
+FORMATS: Final = ("text", "json", "sarif", "csv", "html", "junit", "no")
 FAILING: Final = {"error": frozenset({"error"}), "warning": ALARMS, "never": frozenset[str]()}
 _COLOURS: Final = ("auto", "yes", "no")
 _COLOUR_SYNONYMS: Final = {"always": "yes", "never": "no"}

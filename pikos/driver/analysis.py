@@ -209,7 +209,8 @@ class _Run:
         supervisor.phase = REPORTING
         digest = findings.digest.hex() if options.digest else None
         seen = None if options.probes is None else observations_in(findings, {})
-        return self._outcome(analysis, findings, True)._replace(digest=digest, observations=seen)
+        outcome = self._outcome(analysis, findings, True, traces=True)
+        return outcome._replace(digest=digest, observations=seen)
 
     def _hand_over(self, findings: Findings) -> None:
         if self.keep is not None and self.analysis is not None:
@@ -234,9 +235,18 @@ class _Run:
         findings = whole or side_by_side(inliner.stopping.settled)
         return self._outcome(analysis, findings, False)._replace(complete=False)
 
-    def _outcome(self, analysis: Analysis, findings: Findings, is_whole: bool) -> Outcome:
+    def _outcome(
+        self, analysis: Analysis, findings: Findings, is_whole: bool, traces: bool = False
+    ) -> Outcome:
+        functions = analysis.inliner.graph.functions
+        merged = {functions[at].index for at in analysis.refinement.merged if at < len(functions)}
         verdicts = Verdicts(
-            analysis.program, analysis.check_sites, findings, self.statuses, is_whole
+            analysis.program,
+            analysis.check_sites,
+            findings,
+            self.statuses,
+            is_whole,
+            merged if traces and self.options.traces else None,
         )
         summary, rows = Summary(**verdicts.counts), tuple(verdicts.rows)
         tasks = self.engine.delegated_tasks

@@ -9,7 +9,7 @@ from functools import partial
 
 from pikos.driver.outcome import Outcome
 from pikos.driver.reading import read_supervised
-from pikos.options import Options
+from pikos.options import Options, spelt
 from pikos.result import Result, Stats
 from pikos.runtime.limits import Progress, Supervisor
 from pikos.runtime.peak_memory import PeakMemory
@@ -97,6 +97,7 @@ def _result(options: Options, outcome: Outcome, frontend_seconds: float, peak_by
             fixpoint_seconds=outcome.fixpoint_seconds,
             peak_memory_bytes=peak_bytes,
             delegated_tasks=outcome.delegated_tasks,
+            options=spelt(options),
         ),
     )
 

@@ -1,4 +1,4 @@
-"""Turns the findings of a whole run into one row for each instruction and check."""
+"""Turns the findings of a whole run into one row for each place, check and fault."""
 
 from __future__ import annotations
 
@@ -7,9 +7,13 @@ from typing import Any, Final, final
 
 from pikos.checks import kinds
 from pikos.checks.alarms import PRECONDITION, Alarm
+from pikos.checks.dfa import is_use_after_end
 from pikos.checks.findings import NO_SITE, Finding, Findings, flatten, side_by_side
 from pikos.checks.messages import render
 from pikos.driver.library_alarms import at_user_calls
+from pikos.explain.routines import Routine
+from pikos.explain.signedness import in_source_type, may_show_wrong_sign
+from pikos.explain.tracer import Tracer
 from pikos.fixpoint.deep_stack import checkpoint
 from pikos.result import AFTER_MERGING, CallSite, Row, position_of
 from pikos.semantics.check_sites import BlockNamer, CheckSites
@@ -25,6 +29,18 @@ _UNREACHABLE: Final = "no run gets here"
 
 
 @final
+class _Spot:
+    """What the instructions at one place in the source have, with a bit for each check."""
+
+    def __init__(self, at: ir.Location | None) -> None:
+        self.at = at
+        self.safe = 0
+        self.unreachable = 0
+        self.alarmed = 0
+        self.findings: list[list[Finding]] = []  # of each instruction and check
+
+
+@final
 class Verdicts:
     def __init__(
         self,
@@ -33,8 +49,12 @@ class Verdicts:
         findings: Findings,
         statuses: frozenset[str],
         is_complete: bool = True,
+        merged: set[int] | None = None,
     ) -> None:
-        """Incomplete findings prove nothing, so they give only the rows of their alarms."""
+        """Incomplete findings prove nothing, so they give only the rows of their alarms.
+
+        Alarms get traces if `merged` is given, which has the functions whose calls are merged.
+        """
         self.program = program
         self.module = program.module
         self.check_sites = check_sites
@@ -53,34 +73,42 @@ class Verdicts:
         self._calls: dict[int, CallSite] = {}
         self._function = ""
         self._fallback: ir.Location | None = None
-        self._last_debug = -1
-        self._last_location: ir.Location | None = None
+        self._spots: dict[object, _Spot] = {}  # of the functions with the name in hand
+        self._by_debug: dict[int, _Spot] = {}
+        self._routine: Routine | None = None
+        self._alarm_rows: list[tuple[Finding, Row]] = []
         alarmed = {self.module.function_at(site).index for site in self.alarms}
-        if is_complete:
-            for function in self.module.functions:
-                if function.defined and program.model_of(function) is None:
-                    checkpoint()
-                    if not check_sites.is_in_library(function.first_site):
-                        self._add_function(function)
-                    elif function.index in alarmed:  # no call from the user's code leads there
-                        self._add_alarms_of(function)
-        else:
-            for function in self.module.functions:
-                if function.index in alarmed:
+        # The instances of a template and the copies of a static function share their places.
+        namesakes: dict[str, list[ir.Function]] = {}
+        for function in self.module.functions:
+            is_own = function.defined and program.model_of(function) is None
+            if function.index in alarmed or (is_complete and is_own):
+                namesakes.setdefault(self.module.qualified_name(function), []).append(function)
+        for name, functions in namesakes.items():
+            checkpoint()
+            self._function = name
+            for function in functions:
+                self._fallback = self.module.function_location(function)
+                if is_complete and not check_sites.is_in_library(function.first_site):
+                    self._add_function(function)
+                elif function.index in alarmed:
                     self._add_alarms_of(function)
+            for spot in self._spots.values():
+                self._add_spot(spot)
+            self._spots, self._by_debug = {}, {}
+        if merged is not None and self._alarm_rows:
+            self.rows += Tracer(check_sites, self.reached, merged).traced(self._alarm_rows)
+        else:
+            self.rows += [row for _, row in self._alarm_rows]
         self.rows.sort(key=position_of)
 
     def _add_alarms_of(self, function: ir.Function) -> None:
-        self._function = self.module.qualified_name(function)
-        self._fallback = self.module.function_location(function)
         fields = self.check_sites.of(function).instructions.tolist()
         for at in range(0, len(fields), _FIELDS):
             self._add_rows(fields[at], fields[at + 2], 0, True)
 
     def _add_function(self, function: ir.Function) -> None:
         function_sites = self.check_sites.of(function)
-        self._function = self.module.qualified_name(function)
-        self._fallback = self.module.function_location(function)
         fields = function_sites.instructions.tolist()
         starts = [0]
         for size in function_sites.block_sizes:
@@ -112,43 +140,79 @@ class Verdicts:
     def _add_rows(self, site: int, debug: int, checks: int, is_reached: bool) -> None:
         checks &= self.program.enabled
         alarms = self.alarms.get(site)
-        if alarms is not None:
-            for check in sorted(alarms):
-                checks &= ~check
-                self._add_alarm(debug, check, alarms[check])
-        status = "safe" if is_reached else "unreachable"
+        if checks:
+            spot = self._spot(site, debug, False)
+            if is_reached:
+                spot.safe |= checks
+            else:
+                spot.unreachable |= checks
+        for check, findings in [] if alarms is None else alarms.items():
+            self._spot(site, debug, False).alarmed |= check
+            spot = self._spot(site, debug, True)
+            spot.alarmed |= check
+            spot.findings.append(findings)
+
+    def _spot(self, site: int, debug: int, needs_place: bool) -> _Spot:
+        spot = self._by_debug.get(debug)
+        if spot is not None:
+            return spot
+        exact = None if debug < 0 else self.module.location(debug)
+        at = exact or (self._fallback if needs_place else None)
+        key: object = site if self._fallback is None else None  # no two are known to be one
+        if at is not None:
+            key = (at.line, at.column, at.file, at.directory)
+        spot = self._spots.get(key)
+        if spot is None:
+            spot = self._spots[key] = _Spot(at)
+        if exact is not None:
+            self._by_debug[debug] = spot
+        return spot
+
+    def _add_spot(self, spot: _Spot) -> None:
+        """Of the instructions at one place, the worst speaks for all."""
+        safe = spot.safe & ~spot.alarmed
+        self._add_quiet(spot.at, safe, "safe")
+        self._add_quiet(spot.at, spot.unreachable & ~(safe | spot.alarmed), "unreachable")
+        if not spot.findings:
+            return
+        faults: dict[tuple[int, str], tuple[Finding, str]] = {}
+        for findings in spot.findings:
+            errors = [finding for finding in findings if finding.alarm.certain]
+            finding = (errors or findings)[0]
+            alarm = finding.alarm
+            shown = findings if alarm.is_printout() else [finding]
+            message = "; ".join([self._message(each.alarm) for each in shown])
+            key = (kinds.DFA, "") if _is_use_after_end(alarm) else (alarm.check, message)
+            if key not in faults or _gravity(alarm) > _gravity(faults[key][0].alarm):
+                faults[key] = (finding, message)
+        for finding, message in faults.values():
+            alarm = finding.alarm
+            status = "error" if alarm.certain else "warning"
+            self.counts[status] += 1
+            if status in self.statuses:
+                message += AFTER_MERGING if alarm.is_merged else ""
+                chain = tuple([self._call_site(site) for site in finding.chain if site != NO_SITE])
+                row = self._row(spot.at, alarm.check, status, message, chain)
+                self._alarm_rows.append((finding, row))
+
+    def _add_quiet(self, at: ir.Location | None, checks: int, status: str) -> None:
         is_wanted = status in self.statuses
-        at = self._location(debug) if checks and is_wanted else None
         count = 0
         while checks:
             check = checks & -checks
             checks ^= check
             count += 1
             if is_wanted:
-                message = kinds.CHECKS[check][1] if is_reached else _UNREACHABLE
-                self._add_row(at, check, status, message, ())
+                message = kinds.CHECKS[check][1] if status == "safe" else _UNREACHABLE
+                self.rows.append(self._row(at, check, status, message, ()))
         self.counts[status] += count
 
-    def _location(self, debug: int) -> ir.Location | None:
-        if debug != self._last_debug:  # neighbours often share one
-            self._last_debug = debug
-            self._last_location = None if debug < 0 else self.module.location(debug)
-        return self._last_location
-
-    def _add_alarm(self, debug: int, check: int, findings: list[Finding]) -> None:
-        errors = [finding for finding in findings if finding.alarm.certain]
-        finding = (errors or findings)[0]
-        status = "error" if errors else "warning"
-        self.counts[status] += 1
-        if status not in self.statuses:
-            return
-        shown = findings if finding.alarm.is_printout() else [finding]
-        message = "; ".join([self._message(each.alarm) for each in shown])
-        message += AFTER_MERGING if finding.alarm.is_merged else ""
-        chain = tuple([self._call_site(site) for site in finding.chain if site != NO_SITE])
-        self._add_row(self._location(debug) or self._fallback, check, status, message, chain)
-
     def _message(self, alarm: Alarm) -> str:
+        if alarm.origin == alarm.site and may_show_wrong_sign(alarm):
+            function = self.module.function_at(alarm.site)
+            if self._routine is None or self._routine.function is not function:
+                self._routine = Routine(self.check_sites, function)
+            alarm = in_source_type(alarm, self._routine)
         if alarm.origin == alarm.site and alarm.subject != PRECONDITION:
             return render(alarm, self.namer)
         called = self.check_sites.at(alarm.site).callees.get(alarm.site)
@@ -174,19 +238,30 @@ class Verdicts:
                 self._calls[site] = CallSite(function, at.file, at.line, at.column, at.directory)
         return self._calls[site]
 
-    def _add_row(
+    def _row(
         self,
         at: ir.Location | None,
         check: int,
         status: str,
         message: str,
         chain: tuple[CallSite, ...],
-    ) -> None:
+    ) -> Row:
         name = kinds.CHECKS[check][0]
         function = self._function
         if at is None:
-            self.rows.append(Row(name, status, None, None, None, function, message, chain))
-        else:
-            file, line, column, folder = at.file, at.line, at.column, at.directory
-            row = (name, status, file, line, column, function, message, chain, folder, None, None)
-            self.rows.append(_NEW_TUPLE(Row, row))
+            return Row(name, status, None, None, None, function, message, chain)
+        fields = (
+            name, status, at.file, at.line, at.column, function, message, chain, at.directory,
+            None, None, None, (),
+        )  # fmt: skip
+        row: Row = _NEW_TUPLE(Row, fields)
+        return row
+
+
+def _is_use_after_end(alarm: Alarm) -> bool:
+    return alarm.check & (kinds.BOA | kinds.DFA) != 0 and is_use_after_end(alarm.text)
+
+
+def _gravity(alarm: Alarm) -> int:
+    """Of the alarms of one fault, the gravest gives the row."""
+    return 4 * alarm.certain + 2 * (alarm.check == kinds.DFA) + (not alarm.is_merged)

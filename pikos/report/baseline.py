@@ -6,6 +6,7 @@ likeness to the weakest, so that of several identical ones the newcomer is left 
 
 from __future__ import annotations
 
+import re
 from collections import deque
 from collections.abc import Callable, Hashable, Iterator
 from typing import Final, NamedTuple
@@ -22,10 +23,18 @@ class _Alarm(NamedTuple):
     row: Row
     path: str
     wording: str
+    fault: str
+    names: tuple[str, ...]  # of the variables that the message is about
 
 
 _Key = Callable[[_Alarm], Hashable]
 
+# The faults that one check finds, by words that every release has used for them.
+_FAULTS: Final = (
+    "freed already", "use of ", "which is constant", "cannot tell", "hardware address",
+    "not on the heap", "not at its start", "so it needs", "is not data", " is null",
+)  # fmt: skip
+_NAME: Final = re.compile(r"'([^']*)'")
 _CODE_DETAILS: Final[tuple[_Key, ...]] = (
     lambda alarm: (alarm.row.neighbours, alarm.wording, alarm.row.status),
     lambda alarm: alarm.row.neighbours,
@@ -46,7 +55,10 @@ def compared(result: Result, baseline: Result) -> Result:
     """`result`, whose alarms have fingerprints, with those of `baseline` moved to `known`."""
     result = _with_known_restored(result)
     matcher = _Matcher(_alarms(_with_known_restored(baseline)), _alarms(result))
-    matcher.pair(_by_code, _CODE_DETAILS, _has_source, _has_source)
+    matcher.pair(_by_names, _CODE_DETAILS, _has_source, _has_source)
+    # Releases differ in which variables they can name.
+    matcher.pair(_by_code, _CODE_DETAILS, _is_nameless, _has_source)
+    matcher.pair(_by_code, _CODE_DETAILS, _has_source, _is_nameless)
     # Messages decide only where a source is missing: the same words may fit other code.
     matcher.pair(_by_wording, _WORDING_DETAILS, _lacks_source, _any)
     matcher.pair(_by_wording, _WORDING_DETAILS, _any, _lacks_source)
@@ -108,7 +120,26 @@ class _Matcher:
 
 
 def _by_code(alarm: _Alarm) -> Hashable:
-    return stem_of(alarm.row)
+    return stem_of(alarm.row), alarm.fault
+
+
+def _by_names(alarm: _Alarm) -> Hashable:
+    return stem_of(alarm.row), alarm.fault, alarm.names
+
+
+def _fault_of(row: Row) -> str:
+    if row.check not in ("boa", "dfa"):
+        return ""
+    message = _NAME.sub("", row.message)
+    return next((words for words in _FAULTS if words in message), "")
+
+
+def _names_in(row: Row) -> tuple[str, ...]:
+    return tuple(_NAME.findall(row.message))
+
+
+def _is_nameless(row: Row) -> bool:
+    return _has_source(row) and not _names_in(row)
 
 
 def _by_wording(alarm: _Alarm) -> Hashable:
@@ -135,7 +166,7 @@ def _any(row: Row) -> bool:
 def _alarms(result: Result) -> list[_Alarm]:
     sources = Sources(result.stats.source_root)
     return [
-        _Alarm(number, row, sources.name(row), wording_of(row))
+        _Alarm(number, row, sources.name(row), wording_of(row), _fault_of(row), _names_in(row))
         for number, row in enumerate(result.checks)
         if row.status in ALARMS
     ]

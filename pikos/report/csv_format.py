@@ -14,6 +14,7 @@ from pikos.result import CallSite, Result, Row
 
 _COLUMNS: Final = (
     "file", "line", "column", "function", "check", "status", "message", "call_chain", "fingerprint",
+    "group",
 )  # fmt: skip
 _SIGN: Final = "[-=+@\uff0d\uff1d\uff0b\uff20]"  # East Asian spreadsheets take the wide forms too
 # A spreadsheet that splits at semicolons or tabs starts cells in the middle of ours.
@@ -35,7 +36,7 @@ def as_csv(result: Result, ignored: tuple[Row, ...] = ()) -> Iterator[str]:
 def _records(result: Result, ignored: tuple[Row, ...]) -> Iterator[tuple[str | int | None, ...]]:
     yield _COLUMNS
     if not result.complete:
-        yield "", "", "", "", "", "incomplete", "; ".join([INCOMPLETE, *result.notes]), "", ""
+        yield "", "", "", "", "", "incomplete", "; ".join([INCOMPLETE, *result.notes]), "", "", ""
     for row in result.checks:
         yield _record(row, row.status)
     for row in ignored:
@@ -45,7 +46,7 @@ def _records(result: Result, ignored: tuple[Row, ...]) -> Iterator[tuple[str | i
 def _record(row: Row, status: str) -> tuple[str | int | None, ...]:
     place = (row.file, row.line, row.column, row.function)
     chain = " > ".join(map(_call, row.call_chain))
-    return *place, row.check, status, row.message, chain, row.fingerprint
+    return *place, row.check, status, row.message, chain, row.fingerprint, row.group
 
 
 def _call(site: CallSite) -> str:

@@ -6,7 +6,7 @@ from typing import Final
 
 from pikos.report.printable import printable, width
 from pikos.report.sources import Sources
-from pikos.result import CallSite, Row
+from pikos.result import Place
 
 _TAB_STOP: Final = 8
 _MOST_EACH_SIDE: Final = 160  # characters by the caret; macros and generators make very long lines
@@ -18,7 +18,7 @@ class Excerpts:
         self._sources = sources or Sources()
         self._caret = caret
 
-    def of(self, at: Row | CallSite) -> str:
+    def of(self, at: Place) -> str:
         """Empty if the source is gone."""
         source = self._sources.of(at)
         if source is None or at.line is None or not source.has(at.line):

@@ -13,12 +13,13 @@ from importlib.resources import files
 from string import Template
 from typing import Any, Final, Generic, TypeVar
 
-from pikos.options import STATUSES
+from pikos.options import ALARMS, STATUSES
+from pikos.report.groups import groups_of
 from pikos.report.highlight import highlighted
 from pikos.report.printable import printable
 from pikos.report.sources import Sources, file_name
-from pikos.report.wording import check_texts, counts_of, notes_of, total_of
-from pikos.result import CallSite, Result, Row
+from pikos.report.wording import check_texts, counts_of, notes_of, title_of, total_of
+from pikos.result import CallSite, Place, Result, Row, Step, checks_of
 from pikos_frontend.project.locales import as_letters
 
 _STATUSES: Final = (*STATUSES[:2], "ignored", *STATUSES[2:])  # in the order of the list
@@ -37,17 +38,19 @@ def as_html(
     rows = [*((row.status, row) for row in result.checks), *(("ignored", row) for row in ignored)]
     rows.sort(key=lambda entry: _STATUSES.index(entry[0]))
     notes = "".join(f"<li>{_text(note)}</li>" for note in notes_of(result))
+    options = "".join(f" &middot; {_text(each)}" for each in result.stats.options)
     digest = "" if result.digest is None else f" &middot; digest {_text(result.digest)}"
     total, _, noun = total_of(result).partition(" ")
     yield Template(_asset("page.html")).substitute(
         title=_text(title or file_name(sources.root) or "report"),
-        about=f"{int(total):,} {noun} &middot; pikos {version}{digest}",
+        about=f"{int(total):,} {noun} &middot; pikos {version}{options}{digest}",
         counts="".join(_counts(result, {status for status, _ in rows})),
         incomplete="" if result.complete else _INCOMPLETE,
+        filtered=_filtered(result),
         notes=notes and f'<ul class="notes" aria-label="Notes" tabindex="0">{notes}</ul>',
-        data=_script_text(_Tables(sources).of(rows, _when_empty(result))),
+        data=_script_text(_Tables(sources).of(rows) | _about(result)),
         style=_asset("page.css"),
-        script=_asset("page.js"),
+        script=_asset("page.js").replace("  // overview.js\n", _asset("overview.js")),
     )
 
 
@@ -61,6 +64,27 @@ def _counts(result: Result, listed: set[str]) -> Iterator[str]:
             yield f'<button type="button" class="{style}" data-status="{status}">{content}</button>'
         else:
             yield f'<span class="{style}" title="Counted, but not listed">{content}</span>'
+
+
+def _filtered(result: Result) -> str:
+    """A result that an earlier release saved does not name its filters."""
+    alarms = result.summary.error + result.summary.warning
+    listed = sum(row.status in ALARMS for row in result.checks)
+    if listed >= alarms and not result.stats.filters:
+        return ""
+    filters = "".join(f" <code>{_text(each)}</code>" for each in result.stats.filters)
+    return (
+        '<p class="filtered" role="note"><strong>This report was filtered when it was written.'
+        f"</strong> It lists {listed:,} of {alarms:,} alarms.{filters}</p>"
+    )
+
+
+def _about(result: Result) -> dict[str, Any]:
+    return {
+        "summary": result.summary._asdict(),
+        "options": [*map(as_letters, result.stats.options)],
+        "whenEmpty": _when_empty(result),
+    }
 
 
 def _when_empty(result: Result) -> str:
@@ -87,11 +111,15 @@ class _Tables:
         self._strings = _Numbering[str]()
         self._checks = _Numbering[str]()
         self._sites = _Numbering[CallSite]()
+        self._steps = _Numbering[Step]()
         self._chains = _Numbering[tuple[CallSite, ...]]()
         self._file_numbers: dict[str, int] = {}
         self._files: list[dict[str, Any]] = []
 
-    def of(self, rows: list[tuple[str, Row]], when_empty: str) -> dict[str, Any]:
+    def of(self, rows: list[tuple[str, Row]]) -> dict[str, Any]:
+        groups = groups_of(row for _, row in rows)
+        ranks = {group.name: rank for rank, group in enumerate(groups)}
+        causes = [(at.name, at.title, at.advice, self._steps(at.cause)) for at in groups]
         packed = [
             [
                 *self._place(row),
@@ -99,12 +127,20 @@ class _Tables:
                 self._checks(row.check),
                 self._strings(row.message),
                 self._chains(row.call_chain),
+                row.fingerprint or "",
+                ranks.get(row.group or "", -1),
+                [*map(self._steps, row.trace[:-1])],
+                self._strings(title_of(row)),
+                len(checks_of(row)) - 1,
             ]
             for status, row in rows
         ]
         chains = [list(map(self._sites, chain)) for chain in self._chains.items]
         sites = list(map(self._place, self._sites.items))
+        steps = [[*self._place(at), self._strings(at.message)] for at in self._steps.items]
         return {
+            "groups": causes,
+            "steps": steps,
             "statuses": _STATUSES,
             "checks": [(check, *check_texts(check)) for check in self._checks.items],
             "rows": packed,
@@ -112,10 +148,9 @@ class _Tables:
             "sites": sites,
             "strings": [*map(as_letters, self._strings.items)],
             "files": self._files,
-            "whenEmpty": when_empty,
         }
 
-    def _place(self, at: Row | CallSite) -> list[int]:
+    def _place(self, at: Place) -> list[int]:
         source = self._sources.of(at)
         name = self._sources.name(at)
         if name not in self._file_numbers:

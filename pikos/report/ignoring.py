@@ -9,7 +9,7 @@ from typing import Final
 from pikos.options import ALARMS, CHECKS
 from pikos.report.lexing import TOKEN
 from pikos.report.sources import Source, Sources
-from pikos.result import Result, Row, Summary
+from pikos.result import Result, Row, Summary, checks_of
 
 _REQUEST: Final = r"(?i)\bpikos[ \t]*:[ \t]*ignore\b(?:[ \t]*\[([^\[\]\n]*)\])?"
 _MOST_NOTES: Final = 20
@@ -26,7 +26,7 @@ def with_comments_applied(result: Result, sources: Sources) -> Result:
             name = sources.name(row)
             if name not in silenced:
                 silenced[name] = _silenced_lines(sources.of(row), row.file or "", faults)
-            if row.check in silenced[name].get(row.line, ()):
+            if not silenced[name].get(row.line, set()).isdisjoint(checks_of(row)):
                 ignored.append(row)
                 continue
         kept.append(row)

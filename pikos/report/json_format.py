@@ -10,8 +10,9 @@ from json.encoder import encode_basestring_ascii
 from typing import Final
 
 from pikos.options import ALARMS
+from pikos.report.groups import groups_of
 from pikos.report.sources import within
-from pikos.result import CallSite, Result, Row
+from pikos.result import CallSite, Result, Row, Step
 from pikos_frontend.project.locales import as_letters
 
 FORMAT: Final = 1
@@ -28,13 +29,19 @@ def as_json(result: Result) -> Iterator[str]:
         yield from rows.listed("ignored", result.ignored)
     if result.known:
         yield from rows.listed("known", result.known)
+    if groups := groups_of(result.checks):
+        ranked = [
+            {"group": at.name, "cause": at.title, "alarms": len(at.rows), "advice": at.advice}
+            for at in groups
+        ]
+        yield '  "groups": [\n    ' + ",\n    ".join(map(json.dumps, ranked)) + "\n  ],\n"
     yield f'  "notes": {json.dumps([*map(as_letters, result.notes)])},\n'
     if result.digest is not None:
         yield f'  "digest": {quoted(result.digest)},\n'
     stats = {
         name: round(value, 6) if isinstance(value, float) else value
         for name, value in result.stats._asdict().items()
-        if value is not None
+        if value is not None and value != ()
     }
     if result.stats.source_root is not None:
         stats["source_root"] = as_letters(result.stats.source_root)
@@ -53,6 +60,7 @@ class _Rows:
         self._name = cache(quoted)
         self._file = cache(self._new_file)
         self._site = cache(self._new_site)
+        self._step = cache(self._new_step)
 
     def listed(self, key: str, rows: tuple[Row, ...]) -> Iterator[str]:
         yield f'  "{key}": ['
@@ -63,7 +71,7 @@ class _Rows:
         yield "\n  ],\n" if rows else "],\n"
 
     def _row(self, row: Row) -> str:
-        check, status, file, line, column, function, message, _, directory, _, _ = row
+        check, status, file, line, column, function, message, _, directory, _, _, _, _ = row
         name = self._name
         return (
             f'{{"check": {name(check)}, "status": "{status}", {self._file(file, directory)}, '
@@ -80,7 +88,18 @@ class _Rows:
             text += f', "fingerprint": {quoted(row.fingerprint)}'
         if row.neighbours is not None:
             text += f', "neighbours": {quoted(row.neighbours)}'
+        if row.group is not None:
+            text += f', "group": {self._name(row.group)}'
+        if row.trace:
+            text += f', "trace": [{", ".join(map(self._step, row.trace))}]'
         return text
+
+    def _new_step(self, step: Step) -> str:
+        return (
+            f'{{{self._file(step.file, step.directory)}, "line": {step.line or "null"}, '
+            f'"column": {"null" if step.column is None else step.column}, '
+            f'"function": {self._name(step.function)}, "message": {quoted(step.message)}}}'
+        )
 
     def _new_site(self, site: CallSite) -> str:
         return (

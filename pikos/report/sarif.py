@@ -13,7 +13,7 @@ from pikos.options import CHECKS
 from pikos.report.printable import printable
 from pikos.report.sources import Sources
 from pikos.report.wording import INCOMPLETE, check_texts, notes_of
-from pikos.result import CallSite, Result, Row
+from pikos.result import CallSite, Place, Result, Row
 
 _SCHEMA: Final = (
     "https://docs.oasis-open.org/sarif/sarif/v2.1.0/errata01/os/schemas/sarif-schema-2.1.0.json"
@@ -114,8 +114,19 @@ class _Results:
         }
         if row.fingerprint:
             entry["partialFingerprints"] = {_FINGERPRINT: row.fingerprint}
-        if row.call_chain:
-            entry["codeFlows"] = [{"threadFlows": [{"locations": self._steps(row, location)}]}]
+        flows = {"The calls that lead here": self._steps(row, location)} if row.call_chain else {}
+        if len(row.trace) > 1:
+            flows["From the cause to the alarm"] = [
+                {"location": {**self._location(step), "message": _message(step.message)}}
+                for step in row.trace
+            ]
+        if flows:
+            entry["codeFlows"] = [
+                {"message": _message(title), "threadFlows": [{"locations": steps}]}
+                for title, steps in flows.items()
+            ]
+        if row.group is not None:
+            entry["properties"] = {"group": row.group}
         return entry
 
     def _steps(self, row: Row, end: _Json) -> list[_Json]:
@@ -127,7 +138,7 @@ class _Results:
         steps.append({**end, "message": _message(row.message or row.status)})
         return [{"location": step, "nestingLevel": depth} for depth, step in enumerate(steps)]
 
-    def _location(self, at: Row | CallSite) -> _Json:
+    def _location(self, at: Place) -> _Json:
         # GitHub refuses a whole log in which one result has no file.
         physical = {"artifactLocation": self._artifact(at if at.file else self._program)}
         if at.file and at.line:
@@ -137,14 +148,14 @@ class _Results:
             "logicalLocations": [{"name": printable(at.function), "kind": "function"}],
         }
 
-    def _region(self, at: Row | CallSite) -> _Json:
+    def _region(self, at: Place) -> _Json:
         if not at.column:
             return {"startLine": at.line}
         source = self._sources.of(at)
         index = None if source is None else source.utf16_index(at.line, at.column)
         return {"startLine": at.line, "startColumn": at.column if index is None else index + 1}
 
-    def _artifact(self, at: Row | CallSite) -> _Json:
+    def _artifact(self, at: Place) -> _Json:
         key = (at.directory, at.file)
         if key not in self._artifacts:
             name = self._sources.name(at)

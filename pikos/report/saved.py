@@ -9,7 +9,7 @@ from typing import Any, Final, NoReturn
 
 from pikos.options import ALARMS, STATUSES
 from pikos.report.json_format import FORMAT
-from pikos.result import CallSite, Result, Row, Stats, Summary
+from pikos.result import CallSite, Result, Row, Stats, Step, Summary
 from pikos_frontend.errors import InputError
 from pikos_frontend.project.locales import for_system
 
@@ -117,6 +117,13 @@ class _Object:
             raise _MalformedError(f"{self._prefix}{key} must be {expected}, not {_brief(value)}")
         return value
 
+    def texts(self, key: str) -> tuple[str, ...]:
+        texts = tuple(self.get(key, list, ()))
+        for index, text in enumerate(texts):
+            if not isinstance(text, str):
+                _refuse(f"{self._prefix}{key}[{index}]", str, text)
+        return texts
+
     def objects(self, key: str, default: object = _REQUIRED) -> list[_Object]:
         items = enumerate(self.get(key, list, default))
         return [_Object(item, f"{self._prefix}{key}[{index}]") for index, item in items]
@@ -138,16 +145,12 @@ def _result(top: _Object) -> Result:
     rows = _Rows(stats.source_root)
     alarms = tuple(sorted(ALARMS))
     checks = tuple(rows.read(row, STATUSES) for row in top.objects("checks"))
-    notes = top.get("notes", list, ())
-    for index, note in enumerate(notes):
-        if not isinstance(note, str):
-            _refuse(f"notes[{index}]", str, note)
     return Result(
         complete=top.get("complete", bool),
         summary=_summary(_Object(top.get("summary", dict), "summary"), checks),
         checks=checks,
         digest=top.get("digest", str, None),
-        notes=tuple(notes),
+        notes=top.texts("notes"),
         stats=stats,
         ignored=tuple(rows.read(row, alarms) for row in top.objects("ignored", ())),
         known=tuple(rows.read(row, alarms) for row in top.objects("known", ())),
@@ -169,6 +172,8 @@ def _stats(saved: _Object) -> Stats:
         peak_memory_bytes=saved.get("peak_memory_bytes", int, 0),
         delegated_tasks=saved.get("delegated_tasks", int, 0),
         source_root=saved.path("source_root"),
+        options=saved.texts("options"),
+        filters=saved.texts("filters"),
     )
 
 
@@ -193,6 +198,14 @@ class _Rows:
             directory=at.directory,
             fingerprint=saved.get("fingerprint", str, None),
             neighbours=saved.get("neighbours", str, None),
+            group=saved.get("group", str, None) if status in ALARMS else None,
+            trace=tuple(map(self._step, saved.objects("trace", ()))) if status in ALARMS else (),
+        )
+
+    def _step(self, saved: _Object) -> Step:
+        at = self._place(saved, "")
+        return Step(
+            at.file, at.line, at.column, saved.get("message", str), at.function, at.directory
         )
 
     def _site(self, saved: _Object) -> CallSite:
@@ -205,9 +218,9 @@ class _Rows:
         except TypeError:  # it holds a list or an object
             return self._place(saved)
 
-    def _place(self, saved: _Object) -> CallSite:
+    def _place(self, saved: _Object, function: object = _REQUIRED) -> CallSite:
         file, directory = saved.path("file"), saved.path("directory")
         if self._root is not None and file is not None:
             directory = os.path.join(self._root, directory) if directory else self._root
         line, column = saved.get("line", int, None), saved.get("column", int, None)
-        return CallSite(saved.get("function", str), file, line, column, directory)
+        return CallSite(saved.get("function", str, function), file, line, column, directory)

@@ -6,7 +6,7 @@ import os
 from collections.abc import Iterable
 from typing import Final
 
-from pikos.result import CallSite, Result, Row
+from pikos.result import Place, Result
 from pikos_frontend.encodings import as_compiled
 from pikos_frontend.project.locales import as_letters
 
@@ -106,14 +106,14 @@ class Sources:
         self._names: dict[tuple[str | None, str | None], str] = {}
         self._read: dict[str, Source | None] = {}
 
-    def name(self, at: Row | CallSite) -> str:
+    def name(self, at: Place) -> str:
         """The file's path from the root, or absolute if it is elsewhere; empty without a file."""
         key = (at.directory, at.file)
         if key not in self._names:
             self._names[key] = within(self.root, self._path(at)) if at.file else ""
         return self._names[key]
 
-    def of(self, at: Row | CallSite) -> Source | None:
+    def of(self, at: Place) -> Source | None:
         name = self.name(at)
         if name not in self._read:
             found = filter(None, map(_read, self.candidates(at, name)))
@@ -123,17 +123,18 @@ class Sources:
     def paths_of(self, result: Result) -> list[str]:
         """All that may be read for its rows."""
         rows = result.checks + result.ignored
-        places: list[Row | CallSite] = [*rows, *(at for row in rows for at in row.call_chain)]
+        places: list[Place] = [*rows, *(at for row in rows for at in row.call_chain)]
+        places += [step for row in rows for step in row.trace]
         distinct = {(at.directory, at.file): at for at in places}.values()
         return [path for at in distinct for path in self.candidates(at, self.name(at))]
 
     def withhold(self, name: str) -> None:
         self._read[name] = None
 
-    def _path(self, at: Row | CallSite) -> str:
+    def _path(self, at: Place) -> str:
         return os.path.join(at.directory or self.checkout or "", at.file or "")
 
-    def candidates(self, at: Row | CallSite, name: str) -> Iterable[str]:
+    def candidates(self, at: Place, name: str) -> Iterable[str]:
         if not at.file:
             return
         if self.checkout is not None:

@@ -5,12 +5,16 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import Final
 
+from pikos.phrases import count
 from pikos.report.excerpt import Excerpts
+from pikos.report.groups import groups_of
 from pikos.report.printable import printable
 from pikos.report.sources import Sources
 from pikos.report.wording import INCOMPLETE, counts_of, notes_of, total_of
-from pikos.result import CallSite, Result, Row
+from pikos.result import Place, Result, Row
 
+_INNER_CALLS: Final = 5
+_OUTER_CALLS: Final = 2
 _STYLES: Final = {
     "error": "1;31",
     "warning": "1;35",  # as in clang: yellow is unreadable on a light terminal
@@ -37,12 +41,17 @@ def as_text(
         place, status = styled(f"{place_of(row)}:", "place"), styled(f"{row.status}:", row.status)
         yield f"{place} {status} {styled(row.message)} {styled(f'[{row.check}]', 'check')}\n"
         yield excerpts.of(row)
-        callee = row.function
-        for site in reversed(row.call_chain):
-            call = styled(f"'{callee}' is called from '{site.function}'")
-            yield f"{styled(place_of(site))}: {note} {call}\n"
-            callee = site.function
+        for at, text in notes_on(row):
+            yield f"{styled(at)}: {note} {styled(text)}\n"
     if result.checks:
+        yield "\n"
+    groups = groups_of(result.checks)
+    if sum(len(group.rows) for group in groups) > 1:
+        yield styled(f"{count(len(groups), 'cause')}, likely faults first:", "place") + "\n"
+        for number, group in enumerate(groups, 1):
+            alarms, cause = count(len(group.rows), "alarm"), group.cause
+            yield styled(f"{number:4}. {alarms} from {place_of(cause)}, {cause.message}") + "\n"
+            yield f"      {styled(group.advice, 'check')}\n"
         yield "\n"
     for text in notes_of(result):
         yield f"{note} {styled(text)}\n"
@@ -57,7 +66,35 @@ def as_text(
     yield f"{total_of(result)}: {', '.join(counts)}\n"
 
 
-def place_of(at: Row | CallSite) -> str:
+def notes_on(row: Row) -> list[tuple[str, str]]:
+    """The place and the text of each step of its trace, and of each call."""
+    return [(place_of(step), step.message) for step in row.trace[:-1]] + calls_to(row)
+
+
+def calls_to(row: Row) -> list[tuple[str, str]]:
+    """From the innermost call outwards, without the middle of a long chain."""
+    chain = row.call_chain
+    left_out = len(chain) - _INNER_CALLS - _OUTER_CALLS
+    depths = (
+        list(range(len(chain) - 1, -1, -1))
+        if left_out < 2
+        else [
+            *range(len(chain) - 1, len(chain) - _INNER_CALLS - 2, -1),
+            *range(_OUTER_CALLS - 1, -1, -1),
+        ]
+    )
+    notes = []
+    for depth in depths:
+        callee = chain[depth + 1].function if depth + 1 < len(chain) else row.function
+        notes.append(
+            (place_of(chain[depth]), f"'{callee}' is called from '{chain[depth].function}'")
+        )
+    if left_out >= 2:
+        notes[_INNER_CALLS] = (notes[_INNER_CALLS][0], f"{left_out} more calls are left out")
+    return notes
+
+
+def place_of(at: Place) -> str:
     if not at.file:
         return f"in '{at.function}'"
     if not at.line:

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from typing import Final
 
 from pikos.phrases import count
-from pikos.result import Result
+from pikos.result import Result, Row, checks_of
 
 INCOMPLETE: Final = "the analysis is incomplete"
 
@@ -26,7 +26,10 @@ CHECK_TEXTS: Final = {
     "sound": ("Assumption", "Code about which the analysis has to make an assumption."),
     "fca": ("Invalid call", "A call of a bad pointer, or of a function of another type."),
     "dca": ("Dead code", "Code that no run reaches."),
-    "dfa": ("Invalid free", "A double free, or a free of what was not allocated."),
+    "dfa": (
+        "Invalid free or use after free",
+        "A use of memory after its end, a double free, or a free of what was not allocated.",
+    ),
     "dbg": ("Printed value", "A value that the program asks the analysis to print."),
     "watch": ("Watched write", "A write to memory that the program asks to watch."),
     "race": ("Data race", "An access that another thread can make at the same time."),
@@ -40,6 +43,12 @@ CHECK_TEXTS: Final = {
 def check_texts(check: str) -> tuple[str, str]:
     """A saved result may have a check of a later release."""
     return CHECK_TEXTS.get(check, (check, f"The check '{check}'."))
+
+
+def title_of(row: Row) -> str:
+    if len(checks_of(row)) > 1:
+        return "Use after free" if "been freed" in row.message else "Use after the end of an object"
+    return "Invalid free" if row.check == "dfa" else check_texts(row.check)[0]
 
 
 def notes_of(result: Result) -> Iterator[str]:

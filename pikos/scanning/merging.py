@@ -47,7 +47,10 @@ def without_client(result: Result) -> Result:
     """The code that stands in for a library's users is not the user's to read."""
     own = Counter(row.status for row in result.checks if row.function == CLIENT)
     rows = [
-        row._replace(call_chain=tuple(at for at in row.call_chain if at.function != CLIENT))
+        row._replace(
+            call_chain=tuple(at for at in row.call_chain if at.function != CLIENT),
+            trace=tuple(at for at in row.trace if at.function != CLIENT),
+        )
         for row in result.checks
         if row.function != CLIENT
     ]

@@ -28,7 +28,7 @@ def test_a_row():
         {
             "file": "a.c", "line": "2", "column": "5", "function": "f", "check": "boa",
             "status": "error", "message": ROW.message, "call_chain": "main (m.c:9) > g",
-            "fingerprint": "ab:1",
+            "fingerprint": "ab:1", "group": "",
         }
     ]  # fmt: skip
 

@@ -67,11 +67,12 @@ def test_the_keyboard_reaches_findings_and_their_callers(released, browser):
     browser.press("j", "ArrowDown", "k")
     assert browser.texts(SELECTED) == browser.texts("h2")
     assert browser.texts("h2")[0].startswith("signed addition")
-    assert browser.value("location.hash") == "#2"
+    assert browser.value("location.hash").startswith("#finding=")
     browser.press("/", "Enter", "Tab", "Enter")
     assert browser.texts(".current code") == ["        fill(samples, argc);"]
     assert browser.texts(".remark.call") == ["calls fill"]
-    browser.open(released, "#3")
+    browser.press("/", "Enter", "j")
+    browser.open(released, browser.value("location.hash"))
     assert browser.texts(".current code") == ["        samples[i] = i;"]
 
 
@@ -104,14 +105,19 @@ def test_hostile_text_stays_text(project, page, browser):
 def test_fifty_thousand_rows_are_drawn_only_as_they_come_into_view(project, page, browser):
     (project / "big.c").write_text("".join(f"a[{n}] = 0;\n" for n in range(1, 25_001)))
     rows = [
-        Row("boa", "warning", "big.c", min(n, 25_000), 2, "main", f"finding {n}.")
+        Row("boa", "warning", "big.c", min(n, 25_000), 2, "main", f"finding {n}.")._replace(
+            group=f"input:{n % 5000}"
+        )
         for n in range(1, 50_001)
     ]
     browser.open(page(*rows))
     assert browser.texts("#tally") == ["50,000 of 50,000 shown"]
+    browser.click("#show-overview")
+    assert len(browser.texts("#by-group tbody tr")) == 15
+    browser.value("list.focus()")
     browser.press("End")
     assert browser.texts(SELECTED) == ["finding 50000."]
-    assert browser.value("document.querySelectorAll('*').length") < 5000
+    assert browser.value("document.querySelectorAll(':not(option)').length") < 5000
     browser.value("list.scrollTop = 56 * 30000; new Promise(done => list.onscroll = done)")
     assert "finding 30003." in browser.texts(".row .message")
     browser.press("/", *"12345.")

@@ -34,8 +34,8 @@ def test_nothing_outlives_the_root(start_pikos, endless, tmp_path, how):
     (tmp_path / "report.json").write_text("earlier")
     flags = ["--merge-contexts=never", "-j3", "-f=json", "--report-file=report.json"]
     root = start_pikos(endless, *flags, program=("-c", WITH_WORKERS + WITH_A_STUCK_WORKER))
-    # Two workers, and the sampler of the peak memory.
-    wait_until(lambda: len(root.children()) == 3)
+    # The guarded analysis, its two workers, and the sampler of the peak memory.
+    wait_until(lambda: sum(len(each.children()) for each in root.children()) == 3)
     children = root.children(recursive=True)
     try:
         if how == "ctrl-c":
@@ -66,6 +66,7 @@ except KeyboardInterrupt:
     print(psutil.Process().children(), threading.active_count())
 """
     root = start_pikos(endless, program=("-c", WITH_WORKERS + script))
-    wait_until(lambda: len(psutil.Process(root.pid).children()) == 2)
+    guard = psutil.Process(root.pid)
+    wait_until(lambda: sum(len(each.children()) for each in guard.children()) == 2)
     root.send_signal(signal.SIGINT)
     assert root.communicate(timeout=120) == (b"[] 1\n", b"")

@@ -40,6 +40,7 @@ class SourceType:
     def __init__(self, form: int, size: int) -> None:
         self.form = form
         self.size = size  # in bytes; 0 if it is unknown
+        self.is_unsigned = False
         self.inner = -1  # the node of what it points to, or of its elements
         self.elements = -1  # the node that lists its members or dimensions
         self.members: list[Member] | None = None  # read on first use
@@ -79,6 +80,7 @@ class SourceTypes:
             else:
                 type = SourceType(_FORMS.get(tag, OTHER), number_in(fields, "size", 0) // 8)
                 type.inner = inner
+                type.is_unsigned = fields.get("encoding", "").startswith("DW_ATE_unsigned")
                 type.elements = number_in(fields, "elements")
                 self._types[number] = type
         for alias in aliases:

@@ -192,6 +192,7 @@ class Offset(Instruction):
         self.count = 0  # of that array's elements, if the result is just one of them
         self.is_arithmetic = False  # it has one index, and so steps over whole objects
         self.picks_last_member = False
+        self.record = ""  # the name of the struct that it picks a member of
 
 
 class Allocate(Instruction):

@@ -182,7 +182,7 @@ def _element_address(reader: OperandReader, flags: int) -> ir.Instruction:
     if shape.scalable or base.type.kind != ir.POINTER:
         return _opaque_element_address(reader, start)
     source_size, is_array = shape.stride, shape.form == ARRAY
-    count, is_last = shape.count, False
+    count, is_last, is_struct = shape.count, False, shape.form == STRUCT
     indices: list[ir.Operand] = []
     operands = [base]
     scales: list[int] = []
@@ -219,6 +219,8 @@ def _element_address(reader: OperandReader, flags: int) -> ir.Instruction:
     offset.element_size = max(step, 0)
     offset.count = count if offset.enters_array and len(indices) == 2 and step > 0 else 0
     offset.is_arithmetic = len(indices) == 1
+    if is_struct and len(indices) > 1:  # the linker tells namesakes apart by a number
+        offset.record = reader.cursor.tokens[start].rstrip(".0123456789")
     offset.picks_last_member = is_last and step == 0
     return offset
 

@@ -36,6 +36,7 @@ _LIBCXX_MACROS = (
     "-D_LIBCPP_HAS_LOCALIZATION=0",
 )
 _REAL_CLASSES = re.compile(rb"_Z\w*?(?:St|S[aiosd]|NSt)")
+_SIZE_OF_RESIZED = re.compile(rb"sizeof[^;]{0,200}(?:iterator|begin\(|end\(|stream|optional|variant)")
 _RESIZED_CLASSES = re.compile(rb"ios_base|__pikos_in_std")
 
 
@@ -62,4 +63,6 @@ def uses_real_library(bitcode: bytes) -> bool:
 
 
 def may_take_other_size(source: bytes, bitcode: bytes) -> bool:
+    if _SIZE_OF_RESIZED.search(source):  # the compiler may leave no trace of the class
+        return True
     return b"sizeof" in source and _RESIZED_CLASSES.search(bitcode) is not None

@@ -84,7 +84,7 @@ class Build:
         def number(step: Step) -> int:
             if id(step) not in numbers:
                 parts = [(at.path, at.step and number(at.step), at.is_whole) for at in step.parts]
-                unit = step.unit and [*step.unit[:-1], _text(step.unit.content)]
+                unit = step.unit and [*step.unit[:5], _text(step.unit.content)]
                 numbers[id(step)] = len(listed)
                 listed.append({**step._asdict(), "parts": parts, "unit": unit})
             return numbers[id(step)]

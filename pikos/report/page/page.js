@@ -5,6 +5,8 @@
   const LINES_AROUND = 150;
   const LONGEST_TEXT = 2000;
   const MOST_REMARKS = 8; // under one line
+  const CALLS_AT_EACH_END = 4; // of a long chain, until the reader asks for all
+  const CHOICES = ["check", "file", "group", "function"];
   const QUIET = new Set(["safe", "unreachable"]); // in the source, these would bury the findings
   const MEANINGS = {
     error: "It fails whenever it is reached this way.",
@@ -23,13 +25,29 @@
     file: data.files[file], line, column, index, function: data.strings[name],
   });
   const sites = data.sites.map(placeOf);
+  const steps = data.steps.map((packed) => Object.assign(placeOf(packed), { message: data.strings[packed[5]] }));
+  const groups = data.groups.map(([name, title, advice, step]) => ({ name, title, advice, cause: steps[step], size: 0 }));
   const rows = data.rows.map((packed, number) => Object.assign(placeOf(packed), {
     number,
     status: data.statuses[packed[5]],
     check: data.checks[packed[6]],
     message: data.strings[packed[7]],
     chain: data.chains[packed[8]],
+    fingerprint: packed[9],
+    group: groups[packed[10]],
+    trace: packed[11],
+    title: data.strings[packed[12]],
+    isShared: packed[13] > 0, // by boa and dfa
   }));
+  for (const row of rows) if (row.group) row.group.size++;
+
+  // What a row has for each choice, as the address writes it.
+  const VALUES = {
+    check: (row) => row.check[0],
+    file: (row) => row.file.name || "(no file)",
+    group: (row) => row.group?.name,
+    function: (row) => row.function,
+  };
 
   const hiddenStatuses = new Set();
   let shown = [];
@@ -73,19 +91,22 @@
   // Filters
 
   function searchText(row) {
-    row.text ??= [row.message, location(row), row.function, row.check[0], row.check[1]]
+    row.text ??= [row.message, location(row), row.function, row.check[0], row.title]
       .join("\n").toLowerCase();
     return row.text;
   }
 
+  const written = (text) => text?.toWellFormed?.() ?? text; // an address holds no half of a surrogate pair
+
+  const has = (row, id, value) => written(VALUES[id](row)) === value
+    || (id === "check" && row.isShared && (value === "boa" || value === "dfa"));
+
   function applyFilters() {
     const selected = shown[position];
     const words = byId("search").value.toLowerCase().split(/\s+/).filter(Boolean);
-    const check = data.checks[byId("check").value];
-    const file = data.files[byId("file").value];
+    const chosen = CHOICES.map((id) => [id, byId(id).value]).filter(([, value]) => value);
     shown = rows.filter((row) => !hiddenStatuses.has(row.status)
-      && (!check || row.check === check)
-      && (!file || row.file === file)
+      && chosen.every(([id, value]) => has(row, id, value))
       && words.every((word) => searchText(row).includes(word)));
     for (const toggle of document.querySelectorAll("button.count")) {
       toggle.setAttribute("aria-pressed", !hiddenStatuses.has(toggle.dataset.status));
@@ -95,13 +116,35 @@
     select(shown.indexOf(selected));
   }
 
-  function addChoices(id, items, label) {
-    const used = new Set(rows.map((row) => row[id]));
-    const options = items.flatMap((item, number) => (
-      used.has(item) ? [new Option(visible(clipped(label(item))), number)] : []));
-    options.sort((one, other) => (one.text < other.text ? -1 : 1));
-    for (const option of options) byId(id).append(option);
-    byId(id).addEventListener("change", applyFilters);
+  const LABELS = {
+    check: (row) => `${row.check[1]} (${row.check[0]})`,
+    file: VALUES.file,
+    group: (row) => `${shortLocation(row.group.cause)} ${row.group.cause.message}`.trim(),
+    function: VALUES.function,
+  };
+
+  function addChoices(id) {
+    const firsts = new Map();
+    for (const row of rows) if (VALUES[id](row) && !firsts.has(VALUES[id](row))) firsts.set(VALUES[id](row), row);
+    const values = id === "group" ? groups.map((group) => group.name) : [...firsts.keys()];
+    const options = values.map((value) => new Option(visible(clipped(LABELS[id](firsts.get(value)))), written(value)));
+    if (id !== "group") options.sort((one, other) => (one.text < other.text ? -1 : 1));
+    const all = document.createDocumentFragment();
+    for (const option of options) all.append(option);
+    byId(id).append(all);
+    byId(id).addEventListener("change", () => changeFilters());
+  }
+
+  function changeFilters(isStep = true) {
+    applyFilters();
+    writeAddress(isStep);
+  }
+
+  function showOnly(id, value) {
+    for (const other of ["search", ...CHOICES]) byId(other).value = "";
+    byId(id).value = written(value);
+    showOverview(false);
+    changeFilters();
   }
 
   // The list, of which only the rows in view exist
@@ -142,7 +185,7 @@
     node.setAttribute("aria-selected", at === position);
     node.setAttribute("aria-posinset", at + 1);
     node.setAttribute("aria-setsize", shown.length);
-    node.addEventListener("click", () => choose(at));
+    node.addEventListener("click", () => choose(at, true));
     return node;
   }
 
@@ -155,67 +198,130 @@
     drawFinding(shown[position]);
   }
 
-  /** A choice of the reader's goes into the address, so that it can be shared. */
-  function choose(at) {
+  function choose(at, isStep = false) {
+    showOverview(false);
     select(at);
-    if (position < 0) return;
+    writeAddress(isStep);
+  }
+
+  // The address, which holds all that the reader has chosen
+
+  /** It outlives the run. Only alarms have a fingerprint. */
+  const nameOf = (row) => written(row.fingerprint || `${row.check[0]}@${location(row)}@${row.function}`);
+
+  let isTyping = false; // the last step of the history was a word in the search field
+
+  /** Back undoes a step. Moving by keys and typing on are no steps. */
+  function writeAddress(isStep) {
+    const fields = new URLSearchParams();
+    for (const id of ["search", ...CHOICES]) if (byId(id).value) fields.set(id, byId(id).value);
+    const hidden = [...hiddenStatuses].sort().join();
+    if (hidden !== "ignored") fields.set("hide", hidden);
+    if (!byId("overview").hidden) fields.set("view", "overview");
+    if (position >= 0) fields.set("finding", nameOf(shown[position]));
+    isTyping = false;
+    if (`#${fields}` === window.location.hash) return;
     try {
-      history.replaceState(null, "", `#${shown[position].number + 1}`);
+      history[isStep ? "pushState" : "replaceState"](null, "", `#${fields}`);
     } catch {
       // Sandboxed frames refuse this, and so do some browsers while a key is held down.
     }
   }
 
   function followAddress() {
-    const row = rows[Number(window.location.hash.slice(1)) - 1];
-    if (!row) return;
-    if (!shown.includes(row)) {
+    const fields = new URLSearchParams(window.location.hash.slice(1));
+    isTyping = false;
+    for (const id of ["search", ...CHOICES]) {
+      byId(id).value = fields.get(id) ?? "";
+      if (byId(id).selectedIndex < 0) byId(id).value = ""; // an earlier run had that choice
+    }
+    hiddenStatuses.clear();
+    for (const status of (fields.get("hide") ?? "ignored").split(",")) if (status) hiddenStatuses.add(status);
+    const name = fields.get("finding");
+    const row = name ? rows.find((each) => nameOf(each) === name) : undefined;
+    position = -1;
+    showOverview(fields.get("view") === "overview");
+    applyFilters();
+    if (row && !shown.includes(row)) {
       hiddenStatuses.delete(row.status);
-      for (const id of ["search", "check", "file"]) byId(id).value = "";
+      for (const id of ["search", ...CHOICES]) byId(id).value = "";
       applyFilters();
     }
-    select(shown.indexOf(row));
+    if (row) select(shown.indexOf(row));
+    if (name && !row) {
+      position = -1;
+      drawList();
+      drawFinding(undefined, "The finding that the address names is not in this report.");
+    }
   }
+
+  // overview.js
 
   // The selected finding
 
-  function drawFinding(row) {
+  function drawFinding(row, whyNone) {
     if (!row) {
       const isFiltered = rows.some((other) => other.status !== "ignored");
-      const reason = isFiltered ? "Nothing matches the filters." : data.whenEmpty;
+      const reason = whyNone ?? (isFiltered ? "Nothing matches the filters." : data.whenEmpty);
       byId("finding").replaceChildren(element("p", "empty", reason));
       byId("source-name").replaceChildren();
       sourcePane.replaceChildren();
       return;
     }
-    const [check, title, description] = row.check;
+    const [check, , description] = row.check;
     const kind = element("p", `kind ${row.status}`,
-      element("span", "status", row.status), element("span", "", title), element("span", "check", check));
+      element("span", "status", row.status), element("span", "", row.title), element("span", "check", check));
     kind.title = visible(description);
     byId("finding").replaceChildren(
       kind, element("h2", "", row.message), element("p", "explanation", MEANINGS[row.status]));
-    if (row.chain.length) byId("finding").append(element("h3", "", "Call chain"), callChain(row));
+    if (row.group) byId("finding").append(advice(row.group));
+    if (row.trace.length) byId("finding").append(element("h3", "", "From the cause to here"), trace(row));
+    if (row.chain.length) byId("finding").append(element("h3", "", "Call chain"), callChain(row, false));
     drawSource(row);
   }
 
-  function callChain(row) {
-    const steps = [...row.chain.map((site) => sites[site]), row];
+  function advice(group) {
+    const node = element("p", "advice", element("b", "", `${group.title}. `), `${group.advice} `);
+    const all = `Show the ${grouped(group.size)} alarms with this cause`;
+    if (group.size > 1) node.append(button("link", () => showOnly("group", group.name), all));
+    return node;
+  }
+
+  function stepLink(number, text, at, remarkText, isCurrent) {
+    const link = button("", () => {
+      for (const other of link.closest("ol").querySelectorAll("button")) other.setAttribute("aria-current", other === link);
+      drawSource(at, remarkText);
+    }, element("span", "", text), element("span", "place", shortLocation(at)));
+    link.dataset.step = number;
+    link.setAttribute("aria-current", isCurrent);
+    return element("li", "", link);
+  }
+
+  function trace(row) {
+    return element("ol", "trace", ...[...row.trace.map((step) => steps[step]), row].map((step, at) => (
+      stepLink(at + 1, step.message, step, step === row ? undefined : ["note", step.message], step === row))));
+  }
+
+  function callChain(row, isWhole) {
+    const calls = [...row.chain.map((site) => sites[site]), row];
     const chain = element("ol", "chain");
-    steps.forEach((step, depth) => {
-      const link = button("", () => {
-        for (const other of chain.querySelectorAll("button")) other.setAttribute("aria-current", other === link);
-        drawSource(step, steps[depth + 1]);
-      }, element("span", "", step.function), element("span", "place", shortLocation(step)));
-      link.setAttribute("aria-current", step === row);
-      chain.append(element("li", "", link));
-    });
+    const folded = isWhole || calls.length <= 3 * CALLS_AT_EACH_END ? 0 : calls.length - 2 * CALLS_AT_EACH_END;
+    for (let depth = 0; depth < calls.length; depth++) {
+      if (folded && depth === CALLS_AT_EACH_END) {
+        const unfold = () => chain.replaceWith(callChain(row, true));
+        chain.append(element("li", "", button("link", unfold, `Show ${grouped(folded)} more calls`)));
+        depth += folded;
+      }
+      const [call, callee] = [calls[depth], calls[depth + 1]];
+      chain.append(stepLink(depth + 1, call.function, call, callee && ["calls", callee.function], call === row));
+    }
     return chain;
   }
 
   // The source, of which only the lines near the place exist
 
-  /** `callee` is given if `at` is a call in a chain. */
-  function drawSource(at, callee) {
+  /** `note` is a word and a text, if `at` is a step of a trace or a call in a chain. */
+  function drawSource(at, note) {
     const { name, lines } = at.file;
     byId("source-name").replaceChildren(element("span", "", `${location(at)} in ${at.function}`.trim()));
     if (!lines || !lines[at.line - 1]) {
@@ -233,7 +339,7 @@
       const part = document.createDocumentFragment();
       for (let number = first; number <= last; number++) {
         const found = byLine.get(number) ?? [];
-        part.append(...annotatedLine(lines[number - 1], number, found, number === at.line ? at : null, callee));
+        part.append(...annotatedLine(lines[number - 1], number, found, number === at.line ? at : null, note));
       }
       return part;
     };
@@ -265,7 +371,7 @@
   }
 
   /** `current` is the place in view, if it is on this line. */
-  function annotatedLine(pieces, number, found, current, callee) {
+  function annotatedLine(pieces, number, found, current, note) {
     const marked = current ?? found[0];
     const line = element("div", "line", code(pieces, marked ? marked.index : -1));
     line.dataset.line = number;
@@ -274,8 +380,8 @@
     const listed = found.slice(0, MOST_REMARKS);
     if (current?.status && !listed.includes(current)) listed.unshift(current);
     const nodes = [line, ...listed.map((row) => remark(row, row === current))];
-    if (current && callee) {
-      nodes.splice(1, 0, element("p", "remark call", element("span", "status", "calls"), " ", callee.function));
+    if (current && note) {
+      nodes.splice(1, 0, element("p", "remark call", element("span", "status", note[0]), " ", note[1]));
     }
     if (found.length > listed.length) {
       nodes.push(element("p", "more", `and ${grouped(found.length - listed.length)} more on this line`));
@@ -285,7 +391,7 @@
 
   function remark(row, isCurrent) {
     const node = button(`remark ${row.status}`, () => {
-      choose(shown.indexOf(row));
+      choose(shown.indexOf(row), true);
       list.focus({ preventScroll: true });
     }, element("span", "status", row.status), ` ${clipped(row.message)} `, element("span", "check", row.check[0]));
     node.tabIndex = -1; // the list is the keyboard's way to a finding
@@ -326,14 +432,14 @@
       byId("search").focus();
     } else {
       const page = Math.max(1, Math.floor(list.clientHeight / ROW_HEIGHT));
-      const steps = target.tagName === "SELECT" ? {} : { j: 1, k: -1 };
+      const moves = target.tagName === "SELECT" ? {} : { j: 1, k: -1 };
       if (target === list || target === document.body) {
-        Object.assign(steps, {
+        Object.assign(moves, {
           ArrowDown: 1, ArrowUp: -1, PageDown: page, PageUp: -page, End: shown.length, Home: -shown.length,
         });
       }
-      if (!Object.hasOwn(steps, key)) return;
-      choose(position + steps[key]);
+      if (!Object.hasOwn(moves, key)) return;
+      choose(position + moves[key]);
     }
     event.preventDefault();
   }
@@ -351,17 +457,21 @@
   for (const toggle of document.querySelectorAll("button.count")) {
     toggle.addEventListener("click", () => {
       if (!hiddenStatuses.delete(toggle.dataset.status)) hiddenStatuses.add(toggle.dataset.status);
-      applyFilters();
+      changeFilters();
     });
   }
-  hiddenStatuses.add("ignored");
-  addChoices("check", data.checks, ([check, title]) => `${title} (${check})`);
-  addChoices("file", data.files, (file) => file.name || "(no file)");
-  byId("search").addEventListener("input", applyFilters);
+  CHOICES.forEach(addChoices);
+  byId("search").addEventListener("input", () => {
+    changeFilters(!isTyping);
+    isTyping = true;
+  });
+  byId("show-overview").addEventListener("click", () => {
+    showOverview(byId("overview").hidden);
+    writeAddress(true);
+  });
   list.addEventListener("scroll", drawList);
   document.addEventListener("keydown", onKey);
   window.addEventListener("resize", drawList);
-  window.addEventListener("hashchange", followAddress);
-  applyFilters();
+  window.addEventListener("popstate", followAddress);
   followAddress();
 })();

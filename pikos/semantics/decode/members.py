@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from typing import Final, final
 
-from pikos.semantics.decode.flow import Flow
 from pikos_frontend import ir
 from pikos_frontend.debug.source_types import ARRAY, POINTER, RECORD, SourceType
 from pikos_frontend.module import Module
@@ -23,10 +22,13 @@ class _Expression:
 
 @final
 class Members:
-    def __init__(self, module: Module, flow: Flow) -> None:
+    def __init__(
+        self, module: Module, body: ir.Body, definitions: dict[int, ir.Instruction]
+    ) -> None:
         self.module = module
         self.types = module.source_types
-        self.flow = flow
+        self.body = body
+        self.definitions = definitions
         self._loaded: dict[ir.Load, _Expression | None] = {}
         self._steps = 0  # of the search in hand
 
@@ -34,6 +36,20 @@ class Members:
         """Empty where the types do not tell, as after a cast."""
         found = self._load(load, 0)
         return "" if found is None else found.text
+
+    def name_at(self, address: ir.Operand, size: int) -> str:
+        found = self._at(address, size, 0)
+        return "" if found is None else found.text
+
+    def type_of(self, value: ir.Operand) -> SourceType | None:
+        source = self._definition(value)
+        found = self._load(source, 0) if isinstance(source, ir.Load) else None
+        if isinstance(value, ir.Register) and value.name:
+            found = self._variable(value.name)
+        return None if found is None else found.type
+
+    def _definition(self, operand: ir.Operand) -> ir.Instruction | None:
+        return self.definitions.get(operand.index) if isinstance(operand, ir.Register) else None
 
     def _load(self, load: ir.Load, depth: int) -> _Expression | None:
         if load not in self._loaded:
@@ -44,14 +60,14 @@ class Members:
 
     def _variable(self, name: str) -> _Expression | None:
         """Variables of several scopes may share a name."""
-        types = [self.types.of_variable(node) for node in self.flow.body.variables.get(name, [])]
+        types = [self.types.of_variable(node) for node in self.body.variables.get(name, [])]
         if not types or any(type is not types[0] for type in types):
             return None
         return _Expression(name, types[0])
 
     def _at(self, address: ir.Operand, size: int, depth: int) -> _Expression | None:
         steps: list[ir.Offset] = []  # the last one first
-        source = self.flow.definition(address)
+        source = self._definition(address)
         for _ in range(_DEEPEST_TYPE):
             if not isinstance(address, ir.Register) or address.name:
                 break
@@ -60,7 +76,7 @@ class Members:
             elif not isinstance(source, ir.Convert) or source.operator != "bitcast":
                 break
             address = source.operands[0]
-            source = self.flow.definition(address)
+            source = self._definition(address)
         offset = sum([step.constant for step in steps])
         whole: _Expression | None = None
         if isinstance(address, ir.Address):

@@ -18,7 +18,7 @@ class Origins:
         self.forwarding = forwarding
         self.flow = forwarding.flow
         self.module = forwarding.program.module
-        self.members = Members(self.module, self.flow)
+        self.members = Members(self.module, self.flow.body, self.flow.definitions)
 
     def name(self, operand: ir.Operand) -> str:
         for _ in range(_DEEPEST_NAME):

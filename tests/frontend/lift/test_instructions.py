@@ -76,7 +76,8 @@ CASES = {
     ),
     "call void @llvm.experimental.noalias.scope.decl(metadata !1)": "Return",
     'call i32 asm "a, (b)", "=r,r"(i32 %i)': "i32 = Opaque %1 opcode=asm",
-    'call void asm sideeffect "", "~{memory}"()': "Opaque opcode=asm writes_memory",
+    'call void asm sideeffect "", "~{memory}"()': "Opaque opcode=barrier",
+    'call void asm sideeffect "rep stosb", "~{memory}"()': "Opaque opcode=asm writes_memory",
     'call void asm "", "r"(ptr @g)': "Opaque @g opcode=asm writes_memory",
 }
 
@@ -109,7 +110,7 @@ def test_switch_computed_goto_and_asm_goto(listing):
         "a: b":
           indirectbr ptr blockaddress(@f, %end), [label %assembly, label %end]
         assembly:
-          callbr void asm "", "!i"() to label %end [label %"a: b"]
+          callbr void asm "jc $0", "!i"() to label %end [label %"a: b"]
         end:
           %r = phi i8 [ 1, %0 ], [ 1, %0 ], [ 2, %"a: b" ], [ 3, %assembly ]
           ret i8 %r

@@ -1,0 +1,1 @@
+"""Says why an alarm is there, by following its operands backwards once the analysis is over."""

@@ -1,0 +1,95 @@
+"""The graph of where values come from, and the shortest way from each node to a cause."""
+
+from __future__ import annotations
+
+from heapq import heappop, heappush
+from typing import Final, final
+
+from pikos.explain.routines import Routine
+from pikos_frontend import ir
+
+# What is asked of a value.
+NULL: Final = 0  # why may it be null?
+WILD: Final = 1  # why is its target unknown?
+NUMBER: Final = 2  # why is its range, or its offset, so wide?
+EXACT: Final = 3  # where was it computed? This is for errors.
+UNSET: Final = 4  # why may it be uninitialised?
+FRESH: Final = 5  # which object without an initial value does it point to?
+
+# What happens to the value at a node.
+COMPUTED: Final = 0
+PARAMETER: Final = 1
+PASSED: Final = 2
+RESULT: Final = 3
+RETURNED: Final = 4
+STORED: Final = 5
+MEMORY: Final = 6
+CAUSE: Final = 7
+
+NO_WAY: Final = 1 << 40
+
+
+@final
+class Node:
+    def __init__(
+        self, role: int, weight: int, routine: Routine | None, instruction: ir.Instruction | None
+    ) -> None:
+        self.role = role
+        self.weight = weight  # the less likely it explains an alarm, the more
+        self.routine = routine
+        self.instruction = instruction
+        self.inputs: list[Node] = []
+        self.users: list[Node] = []
+        self.operand: ir.Operand | None = None  # the value in question
+        self.kind = ""  # of a cause
+        self.text = ""  # of a cause; `{name}` stands for the operand
+        self.symbol: ir.Symbol | None = None  # the variable or function that is the cause
+        self.distance = NO_WAY
+        self.nearer: Node | None = None
+        self.cause: Node | None = None
+
+    def take(self, node: Node | None) -> None:
+        if node is not None:
+            self.inputs.append(node)
+            node.users.append(self)
+
+
+def find_causes(causes: list[Node]) -> None:
+    """Dijkstra's algorithm, from all causes at once. Ties go to the node that was met first."""
+    met = list(causes)
+    heap: list[tuple[int, int]] = []
+    for number, node in enumerate(causes):
+        node.distance, node.cause = node.weight, node
+        heappush(heap, (node.distance, number))
+    while heap:
+        node = met[heappop(heap)[1]]
+        for user in node.users:
+            if user.distance == NO_WAY:  # weights are on nodes, so the first way is the shortest
+                user.distance = node.distance + user.weight
+                user.nearer, user.cause = node, node.cause
+                heappush(heap, (user.distance, len(met)))
+                met.append(user)
+
+
+def way_back(start: Node, chain: tuple[int, ...]) -> list[Node]:
+    """From `start` to a cause. It leaves a function by the call that entered it, if it can."""
+    calls = list(chain)
+    way: list[Node] = []
+    seen: set[Node] = set()
+    node: Node | None = start
+    while node is not None:
+        way.append(node)
+        nearer = node.nearer
+        if node.role == RESULT and node.instruction is not None:
+            calls.append(node.instruction.site)
+        elif node.role == MEMORY:
+            calls = []
+        elif node.role == PARAMETER and calls:
+            site = calls.pop()
+            for each in node.inputs:
+                is_call = each.instruction is not None and each.instruction.site == site
+                if is_call and each.distance != NO_WAY and each not in seen:
+                    nearer = each
+                    seen.add(each)
+        node = nearer
+    return way

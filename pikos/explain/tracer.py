@@ -1,0 +1,182 @@
+"""Gives each alarm a trace from its likeliest cause, and a group that is named after that cause.
+
+It reads the program and the finished findings alone, so no schedule can change it.
+"""
+
+from __future__ import annotations
+
+from hashlib import blake2b
+from typing import Final, final
+
+from pikos import causes
+from pikos.checks import boa, dfa, kinds
+from pikos.checks.alarms import NO_BLOCK, Alarm
+from pikos.checks.findings import NO_SITE, Finding
+from pikos.explain import nodes
+from pikos.explain.flows import Flows
+from pikos.explain.lifetimes import Lifetimes
+from pikos.explain.nodes import EXACT, NULL, NUMBER, UNSET, WILD, Node
+from pikos.explain.routines import Place, Routines
+from pikos.explain.steps import Steps
+from pikos.result import Row, Step
+from pikos.semantics.check_sites import CheckSites
+from pikos_domains.memory import names
+from pikos_frontend import ir
+
+_MOST_STEPS: Final = 10
+_OF_NUMBERS: Final = kinds.DBZ | kinds.SIO | kinds.UIO | kinds.SHC | kinds.FCONV | kinds.PROVER
+_OF_OFFSETS: Final = kinds.BOA | kinds.POA | kinds.UPA | kinds.OVERLAP
+_BY_CHECK: Final = {kinds.LEAK: causes.LEAK, kinds.RACE: causes.RACE}
+
+
+@final
+class Tracer:
+    def __init__(self, check_sites: CheckSites, reached: set[int], merged: set[int]) -> None:
+        """`merged` has the functions whose calls are merged."""
+        self.routines = Routines(check_sites, reached)
+        self.flows = Flows(self.routines, self._with_callees(merged))
+        self.steps = Steps(self.routines)
+        self.lifetimes = Lifetimes(self.flows, self.steps)
+
+    def _with_callees(self, functions: set[int]) -> set[int]:
+        module, pending, found = self.routines.module, list(functions), set(functions)
+        while pending:
+            for index in module.references(module.symbols[pending.pop()])[0]:
+                if index not in found and module.symbols[index].defined:
+                    found.add(index)
+                    pending.append(index)
+        return found
+
+    def traced(self, alarms: list[tuple[Finding, Row]]) -> list[Row]:
+        wild = {finding.alarm.site for finding, _ in alarms if _is_of_wild_pointer(finding.alarm)}
+        places = [self.routines.at(finding.alarm.site) for finding, _ in alarms]
+        starts = [
+            self._start(finding.alarm, places[at], finding.alarm.site in wild)
+            for at, (finding, _) in enumerate(alarms)
+        ]
+        self.flows.solve()
+        rows = [
+            self._traced(finding, row, places[at], starts[at])
+            for at, (finding, row) in enumerate(alarms)
+        ]
+        self.flows.release()
+        return rows
+
+    def _start(self, alarm: Alarm, place: Place | None, is_wild: bool) -> Node:
+        """A node whose inputs are the values that the alarm is about."""
+        start = Node(nodes.COMPUTED, 0, None, None)
+        if place is None or dfa.is_of_lifetime(alarm.text):
+            return start
+        check = alarm.check
+        of_numbers = EXACT if alarm.certain else NUMBER
+        if check & _OF_NUMBERS:
+            self._ask(start, of_numbers, place, self._numbers(alarm, place))
+        elif check == kinds.UVA and alarm.block == NO_BLOCK:
+            self._ask(start, UNSET, place, _named(alarm, place, place.instruction.operands))
+        elif is_wild or check & (kinds.PCMP | kinds.FCA):
+            self._ask(start, WILD, place, _pointers(alarm, place))
+        elif check == kinds.NULLITY:
+            self._ask(start, NULL, place, _pointers(alarm, place))
+        elif check & _OF_OFFSETS:
+            operands = place.instruction.operands
+            is_access = isinstance(place.instruction, ir.Access)
+            has_exact_offset = alarm.text == boa.OUT_OF_BOUNDS and alarm.facts[0] == alarm.facts[1]
+            operands = operands[:1] if is_access else operands
+            if has_exact_offset and not alarm.certain:
+                operands = [each for each in operands if each.type.kind != ir.POINTER]
+            self._ask(start, of_numbers, place, operands)
+            maker = self.lifetimes.maker(alarm.block)
+            if maker is not None and alarm.text == boa.OUT_OF_BOUNDS and _varies(alarm.facts):
+                size = Node(nodes.COMPUTED, 0 if has_exact_offset else 8, None, None)
+                self._ask(size, NUMBER, maker, maker.instruction.operands)
+                start.take(size)
+        return start
+
+    def _ask(self, start: Node, question: int, place: Place, operands: list[ir.Operand]) -> None:
+        for operand in operands:
+            is_argument = isinstance(place.instruction, ir.Call)
+            if not (is_argument and question == NUMBER and isinstance(operand, ir.IntegerConstant)):
+                start.take(self.flows.value(question, place.routine, operand, place.instruction))
+
+    def _numbers(self, alarm: Alarm, place: Place) -> list[ir.Operand]:
+        routine, instruction = place.routine, place.instruction
+        if isinstance(instruction, ir.Binary) and alarm.check & (kinds.DBZ | kinds.SHC):
+            return instruction.operands[1:]
+        callee = self.routines.callee(instruction) if isinstance(instruction, ir.Call) else None
+        model = None if callee is None else self.routines.program.model_of(callee)
+        if model is None or not model.fails:
+            return instruction.operands
+        tests = routine.graph.predecessors()[routine.homes[instruction]]
+        return [each for at in tests for each in routine.body.blocks[at].terminator.operands]
+
+    def _traced(self, finding: Finding, row: Row, place: Place | None, start: Node) -> Row:
+        alarm = finding.alarm
+        own = Step(row.file, row.line, row.column, row.message, row.function, row.directory)
+        kind, trace, key = _BY_CHECK.get(alarm.check, causes.OTHER), [own], ""
+        birth = None if place is None else self.lifetimes.birth(alarm.block, place)
+        made = [] if birth is None or alarm.check == kinds.LEAK else [birth]
+        if start.cause is not None:
+            way = nodes.way_back(start, tuple([at for at in finding.chain if at != NO_SITE]))
+            cause = way[-1]
+            kind, trace = cause.kind, [*self._worded(way), *made, own]
+            if isinstance(cause.symbol, ir.Function):
+                key = cause.symbol.name
+        elif place is not None and dfa.is_of_lifetime(alarm.text):
+            death = self.lifetimes.death(alarm.block, place, _pointers(alarm, place))
+            kind, trace = causes.FREED, [*made, *death, own]
+        elif alarm.check == kinds.SOUND and not _is_of_wild_pointer(alarm):
+            kind, key = causes.UNKNOWN_CODE, row.message
+            if alarm.block != NO_BLOCK:
+                key = self.routines.module.by_number[names.index_of(alarm.block)].name
+        elif made:
+            trace = [*made, own]
+            if alarm.check == kinds.UVA:
+                kind = causes.UNSET
+            elif alarm.check == kinds.BOA and alarm.text == boa.OUT_OF_BOUNDS:
+                kind = causes.SIZE
+        elif alarm.check != kinds.LEAK:
+            kind = causes.MERGED if alarm.is_merged and kind == causes.OTHER else kind
+            key = f"{row.file} {row.function} {row.check}"
+        first = trace[-2] if kind == causes.FREED and len(trace) > 1 else trace[0]
+        key = key or f"{first.file} {first.function} {first.line} {first.column} {first.message}"
+        digest = blake2b(key.encode("utf-8", "surrogatepass"), digest_size=5).hexdigest()
+        return row._replace(group=f"{kind}:{digest}", trace=tuple(trace))
+
+    def _worded(self, way: list[Node]) -> list[Step]:
+        shown = [node for node in reversed(way) if node.role not in _SILENT]
+        if len(shown) > 1 and shown[0].instruction is shown[1].instruction:
+            shown = [shown[0], *shown[2:]] if shown[1].role == nodes.STORED else shown
+        half = _MOST_STEPS // 2
+        is_long = len(shown) > _MOST_STEPS + 1
+        kept = [*shown[: half + 1], *shown[-half:]] if is_long else shown
+        steps = [step for step in map(self.steps.of, kept) if step is not None]
+        if is_long and len(steps) > half:
+            text = f"it is passed on {len(shown) - _MOST_STEPS} times from here"
+            steps[half] = steps[half]._replace(message=text)
+        return steps
+
+
+_SILENT: Final = (nodes.COMPUTED, nodes.PARAMETER, nodes.RESULT, nodes.MEMORY)
+
+
+def _varies(facts: tuple[int, ...]) -> bool:
+    """Whether the size of the block does."""
+    return facts[5] != facts[6]
+
+
+def _is_of_wild_pointer(alarm: Alarm) -> bool:
+    return alarm.text.startswith("cannot tell") or "whose target is unknown" in alarm.text
+
+
+def _pointers(alarm: Alarm, place: Place) -> list[ir.Operand]:
+    operands = place.instruction.operands
+    if isinstance(place.instruction, ir.Access):
+        return operands[:1]
+    is_handle = alarm.check == kinds.HANDLE
+    return _named(alarm, place, [at for at in operands if is_handle or at.type.kind == ir.POINTER])
+
+
+def _named(alarm: Alarm, place: Place, operands: list[ir.Operand]) -> list[ir.Operand]:
+    """Those that the alarm names, or else all."""
+    named = [at for at in operands if alarm.subject and place.routine.name(at) == alarm.subject]
+    return named or operands
