@@ -17,6 +17,7 @@ WIDENING: Final = "widening"
 ADDRESS: Final = "address"
 CALLER: Final = "caller"
 UNKNOWN_CODE: Final = "unknown-code"
+ARRAY: Final = "array"
 MERGED: Final = "merged-call"
 OTHER: Final = "other"
 
@@ -41,6 +42,10 @@ CAUSES: Final = {
     ),
     CALLER: ("An unknown caller", "Say what the callers pass with a contract, PIKOS_REQUIRES."),
     UNKNOWN_CODE: ("Unknown code", "Add its source or a stub to the inputs."),
+    ARRAY: (
+        "Elements that are not told apart",
+        "Give every element an initial value, or try a higher --precision.",
+    ),
     MERGED: (
         "A merged call",
         "Try a higher --precision, or analyse this part by itself with a contract.",

@@ -264,4 +264,4 @@ def _is_use_after_end(alarm: Alarm) -> bool:
 
 def _gravity(alarm: Alarm) -> int:
     """Of the alarms of one fault, the gravest gives the row."""
-    return 4 * alarm.certain + 2 * (alarm.check == kinds.DFA) + (not alarm.is_merged)
+    return 4 * alarm.certain + 2 * (alarm.check == kinds.BOA) + (not alarm.is_merged)

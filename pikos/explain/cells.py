@@ -130,7 +130,10 @@ class Cells:
         elif isinstance(source, ir.Call):
             for callee in map(routines.of, routines.callees(source)):
                 for end in callee.returns:
-                    cells += self.of(callee, end.operands[0], depth)
+                    for cell in self.of(callee, end.operands[0], depth):
+                        # Each call of an allocator's wrapper gives a block of its own.
+                        is_new = cell[0] == RETURNED and cell[1] in callee.instructions
+                        cells.append((RETURNED, source.site, 0) if is_new else cell)
             if not routines.callees(source):
                 cells.append((RETURNED, source.site, 0))
                 for argument in returned_arguments(routines, source):

@@ -7,7 +7,7 @@ from typing import Final, final
 from pikos import causes
 from pikos.explain import nodes
 from pikos.explain.cells import VARIABLE, Cell, Cells, results_of, returned_arguments
-from pikos.explain.nodes import EXACT, FRESH, NULL, NUMBER, UNSET, WILD, Node
+from pikos.explain.nodes import EXACT, FRESH, NULL, NUMBER, UNSET, WILD, ZEROED, Node
 from pikos.explain.routines import Place, Routine, Routines
 from pikos.fixpoint.deep_stack import checkpoint
 from pikos_frontend import ir
@@ -17,7 +17,7 @@ _NEAR: Final = 6
 _FAR: Final = 40  # only if nothing likelier is in reach
 _LAST_RESORT: Final = 400
 
-_LONGEST_UPDATE: Final = 24  # instructions between a variable and its next value
+_LONGEST_UPDATE: Final = 200  # instructions between a variable and its next value
 _MOST_OWN_STORES: Final = 8
 _FILLING: Final = ("calloc", "strdup", "strndup", "wcsdup")
 
@@ -159,7 +159,7 @@ class Flows:
                 self._loop(question, node, routine, source)
 
     def _unknown(self, question: int, node: Node, kind: str, text: str) -> Node | None:
-        if question in (UNSET, FRESH):
+        if question in (UNSET, FRESH, ZEROED):
             return None
         is_pointer = node.operand is not None and node.operand.type.kind == ir.POINTER
         is_likely = question in (NULL, WILD) or (question == NUMBER and not is_pointer)
@@ -170,7 +170,7 @@ class Flows:
     def _loop(self, question: int, node: Node, routine: Routine, phi: ir.Phi) -> None:
         if not routine.graph.loop_heads()[routine.homes[phi]] or phi.result is None:
             return
-        if not any(phi in _updated_from(routine, operand) for operand in phi.operands):
+        if phi not in _updated_from(routine, phi.result):
             return
         text = "{name} changes in this loop, and no bound that is tight enough was found"
         node.take(self._cause(causes.WIDENING, text, 2 * _NEAR if question == NUMBER else 0, node))
@@ -234,13 +234,18 @@ class Flows:
         elif question == FRESH and is_new and called.name not in _FILLING:
             text = "'{callee}' returns a block without an initial value"
             node.take(self._cause(causes.UNSET, text, 0, node))
+        elif question == ZEROED and called.name == "calloc":
+            node.take(self._cause(causes.NULL, "'{callee}' fills the block with zeros", 0, node))
         elif question == WILD and is_new and self.merged:
             is_inside = routine.function.index in self.merged
             text = "this block is allocated in a merged call, so pointers to it are not followed"
             if not is_inside:
                 text = "pointers to this block pass through a merged call, which loses their target"
             node.take(self._cause(causes.MERGED, text, _NEAR if is_inside else _FAR, node))
-        elif question == WILD and not is_new:
+        elif question == WILD and is_new:
+            text = "the elements of this block are not told apart, so pointers in it may be lost"
+            node.take(self._cause(causes.ARRAY, text, 2 * _FAR, node))
+        elif question == WILD:
             text = "'{callee}' returns a pointer whose target is unknown"
             weight = 0 if "wild" in results else _LAST_RESORT
             node.take(self._cause(causes.UNKNOWN_CODE, text, weight, node))
@@ -268,6 +273,10 @@ class Flows:
             through = Node(nodes.COMPUTED, _NEAR if question == WILD else 2 * _FAR, routine, load)
             through.take(self.value(WILD, routine, address, load))
             node.take(through)
+        if question == NULL and latest is None:
+            through = Node(nodes.COMPUTED, 3 * _NEAR, routine, load)
+            through.take(self.value(ZEROED, routine, address, load))
+            node.take(through)
         if load.volatile and question == NUMBER:
             node.take(self._cause(causes.INPUT, "{name} is volatile", _NEAR, node))
 
@@ -283,7 +292,7 @@ class Flows:
                 node.take(self._use(question, nodes.STORED, place, 1))
         variable = self.module.symbols[cell[1]] if cell[0] == VARIABLE else None
         kind, text, weight = "", "", _NEAR
-        if isinstance(variable, ir.Global) and question not in (UNSET, FRESH):
+        if isinstance(variable, ir.Global) and question not in (UNSET, FRESH, ZEROED):
             if not variable.defined:
                 kind, text = causes.UNKNOWN_CODE, "'{symbol}' is defined outside the program"
             elif question == NULL:
@@ -306,7 +315,7 @@ class Flows:
     def _fill(self, question: int, node: Node, place: Place, call: ir.Call) -> None:
         effect, at = self.routines.effect(call), Node(nodes.STORED, 1, place.routine, call)
         steps = [] if effect is None else effect.steps
-        if effect is None and question != FRESH:
+        if effect is None and question not in (FRESH, ZEROED):
             text = "'{callee}' has no body or model, and may write anything here"
             cause = self._cause(causes.UNKNOWN_CODE, text, _NEAR, at)
             cause.symbol = self.routines.callee(call)
@@ -328,16 +337,18 @@ def _updated_from(routine: Routine, value: ir.Operand) -> list[ir.Instruction]:
     """The phis and loads that arithmetic turns into this value."""
     found: list[ir.Instruction] = []
     pending = [(value, False)]
-    for _ in range(_LONGEST_UPDATE):
-        if not pending:
-            break
-        operand, is_changed = pending.pop(0)
+    seen = set(pending)
+    for operand, was_changed in pending:
         source = routine.definition(operand)
-        if isinstance(source, (ir.Phi, ir.Load)) and is_changed:
+        if isinstance(source, (ir.Phi, ir.Load)) and was_changed:
             found.append(source)
         if source is not None and not isinstance(source, (ir.Access, ir.Call)):
-            is_changed |= isinstance(source, (ir.Binary, ir.Offset))
-            pending += [(each, is_changed) for each in source.operands[:4]]
+            is_changed = was_changed or isinstance(source, (ir.Binary, ir.Offset))
+            for each in source.operands[:_LONGEST_UPDATE]:
+                is_new = isinstance(each, ir.Register) and (each, is_changed) not in seen
+                if is_new and len(pending) < _LONGEST_UPDATE:
+                    seen.add((each, is_changed))
+                    pending.append((each, is_changed))
     return found
 
 

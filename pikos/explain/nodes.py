@@ -15,6 +15,7 @@ NUMBER: Final = 2  # why is its range, or its offset, so wide?
 EXACT: Final = 3  # where was it computed? This is for errors.
 UNSET: Final = 4  # why may it be uninitialised?
 FRESH: Final = 5  # which object without an initial value does it point to?
+ZEROED: Final = 6  # which block that starts as zeros does it point to?
 
 # What happens to the value at a node.
 COMPUTED: Final = 0

@@ -103,11 +103,14 @@ class Routines:
         self._callers: dict[int, list[Place]] | None = None
         self._indirect: dict[str, list[Place]] = {}  # by signature
         self._pointed_to: dict[str, list[ir.Function]] = {}
+        self._hooks: dict[str, ir.Function] = {}  # the same for the library, such as `malloc`
         is_entered = set(entered)
         for function in address_taken(module):
+            key = _signature(function.type, function.parameters)
             if function.index in is_entered and self.is_own(function):
-                key = _signature(function.type, function.parameters)
                 self._pointed_to.setdefault(key, []).append(function)
+            elif self.program.model_of(function) is not None:
+                self._hooks.setdefault(key, function)
 
     def is_own(self, function: ir.Function) -> bool:
         has_body = function.defined and self.program.model_of(function) is None
@@ -127,7 +130,7 @@ class Routines:
         return self.check_sites.covers(self.reached, instruction.site)
 
     def callee(self, call: ir.Call) -> ir.Function | None:
-        return direct_callee(self.program, call)
+        return direct_callee(self.program, call) or self._hooks.get(_signature_of(call))
 
     def effect(self, call: ir.Call) -> Effect | None:
         callee = self.callee(call)
@@ -135,7 +138,7 @@ class Routines:
 
     def callees(self, call: ir.Call) -> list[ir.Function]:
         """Those of the user's. A pointer is taken to hold any function of its type."""
-        callee = self.callee(call)
+        callee = direct_callee(self.program, call)
         if callee is not None:
             return [callee] if self.is_own(callee) else []
         return self._pointed_to.get(_signature_of(call), [])[:_MOST_ALIKE]
@@ -154,7 +157,7 @@ class Routines:
     def _note_calls(self, routine: Routine, callers: dict[int, list[Place]]) -> None:
         for call in routine.instructions.values():
             if isinstance(call, ir.Call) and self.is_reached(call):
-                callee = self.callee(call)
+                callee = direct_callee(self.program, call)
                 if callee is None:
                     self._indirect.setdefault(_signature_of(call), []).append(Place(routine, call))
                 else:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from typing import Final, final
 
 from pikos.explain import nodes
@@ -11,6 +12,7 @@ from pikos.result import Step
 from pikos_frontend import ir
 
 _DEEPEST_OPERAND: Final = 4
+_VERSION: Final = re.compile(r"^__isoc\d\d_")
 
 
 @final
@@ -61,7 +63,7 @@ class Steps:
 
     def callee(self, instruction: ir.Instruction | None) -> str:
         callee = self.routines.callee(instruction) if isinstance(instruction, ir.Call) else None
-        return "" if callee is None else self.module.qualified_name(callee)
+        return "" if callee is None else _VERSION.sub("", self.module.qualified_name(callee))
 
     def _cause(self, node: Node, routine: Routine) -> Step:
         instruction, operand = node.instruction, node.operand

@@ -77,7 +77,7 @@ class Tracer:
             self._ask(start, WILD, place, _pointers(alarm, place))
         elif check == kinds.NULLITY:
             self._ask(start, NULL, place, _pointers(alarm, place))
-        elif check & _OF_OFFSETS:
+        elif check & _OF_OFFSETS and not _is_of_contents(alarm):
             operands = place.instruction.operands
             is_access = isinstance(place.instruction, ir.Access)
             has_exact_offset = alarm.text == boa.OUT_OF_BOUNDS and alarm.facts[0] == alarm.facts[1]
@@ -130,7 +130,7 @@ class Tracer:
                 key = self.routines.module.by_number[names.index_of(alarm.block)].name
         elif made:
             trace = [*made, own]
-            if alarm.check == kinds.UVA:
+            if _is_of_contents(alarm):
                 kind = causes.UNSET
             elif alarm.check == kinds.BOA and alarm.text == boa.OUT_OF_BOUNDS:
                 kind = causes.SIZE
@@ -138,7 +138,7 @@ class Tracer:
             kind = causes.MERGED if alarm.is_merged and kind == causes.OTHER else kind
             key = f"{row.file} {row.function} {row.check}"
         first = trace[-2] if kind == causes.FREED and len(trace) > 1 else trace[0]
-        key = key or f"{first.file} {first.function} {first.line} {first.column} {first.message}"
+        key = key or f"{first.file} {first.function} {first.line}"
         digest = blake2b(key.encode("utf-8", "surrogatepass"), digest_size=5).hexdigest()
         return row._replace(group=f"{kind}:{digest}", trace=tuple(trace))
 
@@ -162,6 +162,10 @@ _SILENT: Final = (nodes.COMPUTED, nodes.PARAMETER, nodes.RESULT, nodes.MEMORY)
 def _varies(facts: tuple[int, ...]) -> bool:
     """Whether the size of the block does."""
     return facts[5] != facts[6]
+
+
+def _is_of_contents(alarm: Alarm) -> bool:
+    return alarm.check == kinds.UVA or "unterminated" in alarm.text
 
 
 def _is_of_wild_pointer(alarm: Alarm) -> bool:

@@ -12,7 +12,7 @@ INCOMPLETE: Final = "the analysis is incomplete"
 
 # The title of each check, and what it looks for.
 CHECK_TEXTS: Final = {
-    "boa": ("Buffer overflow", "An access outside a live object."),
+    "boa": ("Buffer overflow", "An access outside a live object, or a use after free."),
     "dbz": ("Division by zero", "An integer division or remainder whose divisor is zero."),
     "nullity": ("Null dereference", "An access through a null pointer."),
     "prover": ("Failing assertion", "An assertion that can fail."),
@@ -26,10 +26,7 @@ CHECK_TEXTS: Final = {
     "sound": ("Assumption", "Code about which the analysis has to make an assumption."),
     "fca": ("Invalid call", "A call of a bad pointer, or of a function of another type."),
     "dca": ("Dead code", "Code that no run reaches."),
-    "dfa": (
-        "Invalid free or use after free",
-        "A use of memory after its end, a double free, or a free of what was not allocated.",
-    ),
+    "dfa": ("Invalid free", "A double free, or a free of what was not allocated."),
     "dbg": ("Printed value", "A value that the program asks the analysis to print."),
     "watch": ("Watched write", "A write to memory that the program asks to watch."),
     "race": ("Data race", "An access that another thread can make at the same time."),
@@ -48,7 +45,7 @@ def check_texts(check: str) -> tuple[str, str]:
 def title_of(row: Row) -> str:
     if len(checks_of(row)) > 1:
         return "Use after free" if "been freed" in row.message else "Use after the end of an object"
-    return "Invalid free" if row.check == "dfa" else check_texts(row.check)[0]
+    return check_texts(row.check)[0]
 
 
 def notes_of(result: Result) -> Iterator[str]:

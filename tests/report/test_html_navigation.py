@@ -66,7 +66,7 @@ def test_the_overview_counts_and_filters(write, browser):
     assert "Proved safe" in browser.texts("#overview td")
     assert browser.texts("#by-file td") == ["a.c", "1", "3"]
     assert browser.texts("#by-function td") == ["main", "1", "3"]
-    assert len(browser.texts("#by-check tbody tr")) == 3
+    assert len(browser.texts("#by-check tbody tr")) == 2
     browser.click("#by-group tr:nth-child(3) button")
     assert browser.texts("#tally") == ["2 of 4 shown"]
     browser.value(BACK % "back")
@@ -83,7 +83,9 @@ def test_options_and_filters_are_named(write, browser):
 
 def test_a_long_chain_unfolds(write, browser):
     calls = "".join(f"int f{n + 1}(int x) {{ return f{n}(x); }}\n" for n in range(40))
-    browser.open(write(f"int f0(int x) {{ return 1 / x; }}\n{calls}int main() {{ return f40(0); }}"))
+    browser.open(
+        write(f"int f0(int x) {{ return 1 / x; }}\n{calls}int main() {{ return f40(0); }}")
+    )
     assert browser.texts(".chain .link") == ["Show 34 more calls"]
     browser.value("document.querySelector('.chain .link').click()")
     assert len(browser.texts(".chain button")) == 42

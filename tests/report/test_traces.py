@@ -19,6 +19,16 @@ PROGRAMS = {
         int *p = NULL; // 1
         if (argc > 1) p = &x;
         return *p; } // 2""",
+    "null  nullity": """struct node { struct node *next; int value; };
+        int main(int argc) { struct node *p = calloc(1, sizeof *p); // 1
+            if (!p) return 0;
+            if (argc > 1) p->next = p;
+            return p->next->value; } // 2""",
+    "freed  boa": """void (*release)(void *) = free;
+        int main(void) { char *p = malloc(1); // 1
+            if (!p) return 0;
+            release(p); // 2
+            return *p = 0; } // 3""",
     "input boa": """int table[4]; // 3
         static int at(int i) { return table[i]; } // 4
         int main(void) { int safe = at(rand() % 4);
@@ -27,7 +37,7 @@ PROGRAMS = {
     "input dbz": """int main(void) { int n = 1;
         scanf("%d", &n); // 1
         return 7 / n; } // 2""",
-    "freed dfa": """static void drop(char *p) { free(p); } // 3
+    "freed boa": """static void drop(char *p) { free(p); } // 3
         int main(void) { char *other = malloc(1);
             char *p = malloc(4); // 1
             if (!p) return 0;
@@ -73,7 +83,9 @@ def test_a_trace_leads_from_the_cause_to_the_alarm(name, project):
     lines = enumerate((HEADERS + PROGRAMS[name]).splitlines(), 1)
     marks = {int(mark[1]): at for at, line in lines if (mark := re.search(r"// (\d)$", line))}
     (row,) = [row for row in alarms(project, PROGRAMS[name], jobs=1) if row.check == check]
-    assert list(dict.fromkeys(step.line for step in row.trace)) == [marks[at] for at in sorted(marks)]
+    assert list(dict.fromkeys(step.line for step in row.trace)) == [
+        marks[at] for at in sorted(marks)
+    ]
     assert row.trace[-1].message == row.message
     assert row.group.startswith(f"{kind}:")
 
@@ -91,7 +103,11 @@ int main(void) { int i = getchar();
 
 def test_one_cause_makes_one_group_and_errors_come_first(project):
     groups = groups_of(alarms(project, SHARED, precision=0))
-    assert [(at.kind, len(at.rows)) for at in groups] == [("freed", 1), ("failure", 1), ("input", 2)]
+    assert [(at.kind, len(at.rows)) for at in groups] == [
+        ("freed", 1),
+        ("failure", 1),
+        ("input", 2),
+    ]
     assert groups[0].cause.message == "it is freed here"
 
 
@@ -102,10 +118,10 @@ def test_no_schedule_changes_a_trace(project):
 
 
 def test_a_merged_call_is_named(project):
-    program = """static int *make(void) { int *p = calloc(1, 4); if (!p) exit(1); return p; }
-        static int *twice(void) { make(); return make(); }
-        int main(void) { return *twice(); }"""
-    rows = alarms(project, program, merge_contexts="always", precision=0)
+    program = """int *kept; void make(void) { kept = calloc(1, 4); if (!kept) exit(1); }
+        void twice(int n) { while (n--) make(); make(); }
+        int main(int n) { twice(n); twice(2); return *kept; }"""
+    rows = alarms(project, program, merge_steps=1, precision=0)
     (row,) = [row for row in rows if row.check == "boa"]
     assert (row.group.partition(":")[0], row.trace[0].line) == ("merged-call", 3)
 

@@ -54,12 +54,17 @@ def broken_marks(source, rows, only_faults=False):
     for line, mark, checks in marks:
         if only_faults and mark not in ("ALARM", "ERROR"):
             continue
-        here = [row for row in rows if row["line"] == line and row["check"] in checks]
+        here = [row for row in rows if row["line"] == line and checks_of(row) & set(checks)]
         is_reached = any(row["line"] == line and row["status"] != "unreachable" for row in rows)
         if not holds("ALARM" if only_faults else mark, {row["status"] for row in here}, is_reached):
             said = sorted({f"{row['check']} {row['status']}: {row['message']}" for row in here})
             broken.append(f"line {line} should be {mark} {','.join(checks)}, but has {said}")
     return broken
+
+
+def checks_of(row):
+    """One row stands for both checks that find a use after free."""
+    return {row["check"], *["dfa"] * (row["check"] == "boa" and "use of " in row["message"])}
 
 
 def name_of(source):

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from typing import Final
 
 from pikos_frontend import ir
@@ -12,6 +13,7 @@ from pikos_frontend.parse.signatures import NEVER_UNWINDS, RETURNS_TWICE, read_c
 from pikos_frontend.parse.symbol_table import SymbolTable
 from pikos_frontend.parse.tokens import unescape
 
+_LAMBDA: Final = re.compile(r"_Z.*(?:\$_\d+|E\d*_)cl[EI]")
 _ANNOTATIONS: Final = ("@llvm.dbg.", "@llvm.experimental.noalias.scope.decl")
 
 
@@ -29,6 +31,9 @@ def read_call(reader: OperandReader, table: SymbolTable) -> ir.Instruction | Non
     callee = reader.value(reader.shapes.pointer)
     call = ir.Call(reader.optional_result(type), [callee], type)
     _read_arguments(reader, call)
+    first = call.operands[min(1, len(call.operands) - 1)]
+    if isinstance(first, ir.Uninitialised) and _LAMBDA.search(token):
+        call.operands[1] = ir.Unknown(first.type, [])  # clang 14, for one without captures
     call.forwards = cursor.tokens[cursor.position - 2] == "..."
     call.fixed_count = fixed_count if fixed_count >= 0 else len(call.operands) - 1
     flags = table.attribute_groups.get(cursor.peek(), 0)

@@ -36,7 +36,9 @@ _LIBCXX_MACROS = (
     "-D_LIBCPP_HAS_LOCALIZATION=0",
 )
 _REAL_CLASSES = re.compile(rb"_Z\w*?(?:St|S[aiosd]|NSt)")
-_SIZE_OF_RESIZED = re.compile(rb"sizeof[^;]{0,200}(?:iterator|begin\(|end\(|stream|optional|variant)")
+_SIZE_OF_RESIZED = re.compile(
+    rb"sizeof[^;]{0,200}(?:iterator|begin\(|end\(|stream|optional|variant)"
+)
 _RESIZED_CLASSES = re.compile(rb"ios_base|__pikos_in_std")
 
 

@@ -1,5 +1,7 @@
 import pytest
 
+import pikos
+
 PARAMETERS = "ptr %p, i32 %i, double %d, <4 x i32> %v, <vscale x 2 x i64> %s, { i8, [2 x i32] } %a"
 DECLARATIONS = """
 %pair = type { i8, [4 x i16] }
@@ -101,6 +103,18 @@ def test_call_attributes(load):
     calls = module.body(module.by_name["f"]).blocks[0].instructions
     assert [call.may_unwind for call in calls] == [False, True, False]
     assert [call.must_be_defined for call in calls] == [0, 2, 0]
+
+
+def test_a_lambda_without_captures_needs_no_object(tmp_path):
+    def statuses(name):
+        (tmp_path / "a.ll").write_text(
+            f'define void @"{name}"(ptr %this) {{ ret void }}\n'
+            f'define i32 @main() {{\n call void @"{name}"(ptr noundef undef)\n ret i32 0\n}}'
+        )
+        return {row.status for row in pikos.analyze(tmp_path / "a.ll", jobs=1).checks}
+
+    assert "error" not in statuses("_ZZ4mainENK3$_0clEi") | statuses("_ZZ1fvENKUlvE_clEv")
+    assert "error" in statuses("_ZN4SortclEv")
 
 
 def test_switch_computed_goto_and_asm_goto(listing):
