@@ -23,7 +23,7 @@ NO_SCRATCH: Final = 125
 SIGNALLED: Final = 128  # plus the signal
 
 _SIGNALS: Final = (signal.SIGCHLD, signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
-_GRACE_SECONDS: Final = 1.0
+_GRACE_SECONDS: Final = 0.5
 _REMOVALS: Final = 5
 _LONGEST_WAIT: Final = 3600.0
 

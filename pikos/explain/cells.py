@@ -17,7 +17,7 @@ Cell = tuple[str, int, int]
 VARIABLE: Final = "variable"
 LOCAL: Final = "local"
 RETURNED: Final = "returned"  # by the library, as a heap block is
-_MOST_CELLS: Final = 16
+MOST_CELLS: Final = 16
 _FARTHEST: Final = 12
 
 
@@ -34,7 +34,7 @@ class Cells:
             Place(routine, instruction)
             for routine in map(routines.of, routines.functions)
             for instruction in routine.instructions.values()
-            if self._is_of_interest(instruction) and routines.is_reached(instruction)
+            if self._is_of_interest(instruction) and routines.is_reached(routine, instruction)
         ]
         # The writes to named cells come first, since they tell what the pointers point to.
         later: list[tuple[Place, ir.Operand]] = []
@@ -110,7 +110,7 @@ class Cells:
                 return []
             self._known[pointer] = []  # ends a cycle
             cells = self._named(routine, pointer) or self._traced(routine, pointer, depth + 1)
-            self._known[pointer] = list(dict.fromkeys(cells))[:_MOST_CELLS]
+            self._known[pointer] = list(dict.fromkeys(cells))[:MOST_CELLS]
         return self._known[pointer]
 
     def _traced(self, routine: Routine, pointer: ir.Register, depth: int) -> list[Cell]:
@@ -124,7 +124,7 @@ class Cells:
         if isinstance(source, ir.Load):
             for cell in self.of(routine, source.operands[0], depth):
                 cells.append(("*" + cell[0], cell[1], cell[2]))
-                for place in self.writes.get(cell, [])[:_MOST_CELLS]:
+                for place in self.writes.get(cell, [])[:MOST_CELLS]:
                     if isinstance(place.instruction, ir.Store):
                         cells += self.of(place.routine, place.instruction.operands[1], depth)
         elif isinstance(source, ir.Call):
@@ -158,6 +158,7 @@ def results_of(routines: Routines, call: ir.Call) -> list[str]:
 
 
 def returned_arguments(routines: Routines, call: ir.Call) -> list[ir.Operand]:
+    """The block that `realloc` returns counts as another."""
     results = [each.partition("+")[0] for each in results_of(routines, call)]
-    positions = [int(each) + 1 for each in results if each.isdigit()]
+    positions = [int(each) + 1 for each in results if each.isdigit() and "new" not in results]
     return [call.operands[at] for at in positions if at < len(call.operands)]

@@ -223,9 +223,8 @@ class Flows:
         assert isinstance(call, ir.Call)
         results = results_of(self.routines, call)
         is_new = "new" in results
-        if not is_new:
-            for operand in returned_arguments(self.routines, call):
-                node.take(self.value(question, routine, operand, call))
+        for operand in returned_arguments(self.routines, call):
+            node.take(self.value(question, routine, operand, call))
         never_fails = called.name.startswith("_Zn") or (
             is_new and self.routines.program.options.malloc_never_fails
         )
@@ -258,6 +257,9 @@ class Flows:
         address = load.operands[0]
         if question == UNSET:
             node.take(self.value(FRESH, routine, address, load))
+            through = Node(nodes.COMPUTED, 2 * _FAR, routine, load)
+            through.take(self.value(WILD, routine, address, load))
+            node.take(through)
             return
         cells = self.cells().of(routine, address)
         latest: Place | None = None

@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import Final, final
 
 from pikos.checks.alarms import NO_BLOCK
-from pikos.explain.cells import RETURNED, Cell
+from pikos.explain.cells import MOST_CELLS, RETURNED, Cell
 from pikos.explain.flows import Flows
 from pikos.explain.routines import Place
 from pikos.explain.steps import Steps
@@ -17,6 +17,7 @@ from pikos_domains.scalar.resources import is_handle
 from pikos_frontend import ir
 from pikos_frontend.parse.numbering import MAX_SITES
 
+_ANY: Final[Cell] = ("any", 0, 0)  # for a release whose block was not found
 _MOST_RELEASES: Final = 3
 _DEEPEST_WRAPPER: Final = 3
 
@@ -66,7 +67,7 @@ class Lifetimes:
         found = self._releases_of(cells)
         if not found:
             cells = [at for each in pointers for at in self.flows.cells().of(user.routine, each)]
-            found = self._releases_of(cells)
+            found = self._releases_of(cells) or self._releases_of([_ANY])
         # It may be its own cause, in a loop or in a second call.
         found = [at for at in found if at.instruction is not user.instruction] or found
         before = [
@@ -100,6 +101,8 @@ class Lifetimes:
         if self._releases is None:
             self._releases = {}
             for place, operand in self.flows.cells().releases:
-                for cell in self.flows.cells().of(place.routine, operand):
+                cells = self.flows.cells().of(place.routine, operand)
+                is_known = len(cells) < MOST_CELLS and any(at[0] == RETURNED for at in cells)
+                for cell in cells if is_known else [*cells, _ANY]:
                     self._releases.setdefault(cell, []).append(place)
         return list(dict.fromkeys([at for cell in cells for at in self._releases.get(cell, [])]))

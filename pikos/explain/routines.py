@@ -27,6 +27,7 @@ class Routine:
         self.homes: dict[ir.Instruction, int] = {}  # its block
         self.compares: dict[ir.Operand, list[ir.Compare]] = {}
         self.returns: list[ir.Instruction] = []
+        self.last_reached: list[int] = []  # the site, in each block
         self.members = Members(check_sites.module, body, self.definitions)
         for number, block in enumerate(body.blocks):
             for phi in block.phis:
@@ -126,8 +127,13 @@ class Routines:
         instruction = routine.instructions.get(site)
         return None if instruction is None else Place(routine, instruction)
 
-    def is_reached(self, instruction: ir.Instruction) -> bool:
-        return self.check_sites.covers(self.reached, instruction.site)
+    def is_reached(self, routine: Routine, instruction: ir.Instruction) -> bool:
+        if not routine.last_reached:
+            routine.last_reached = [-1] * len(routine.body.blocks)
+            for site, each in routine.instructions.items():
+                if site in self.reached:
+                    routine.last_reached[routine.homes[each]] = site
+        return instruction.site <= routine.last_reached[routine.homes[instruction]]
 
     def callee(self, call: ir.Call) -> ir.Function | None:
         return direct_callee(self.program, call) or self._hooks.get(_signature_of(call))
@@ -156,7 +162,7 @@ class Routines:
 
     def _note_calls(self, routine: Routine, callers: dict[int, list[Place]]) -> None:
         for call in routine.instructions.values():
-            if isinstance(call, ir.Call) and self.is_reached(call):
+            if isinstance(call, ir.Call) and self.is_reached(routine, call):
                 callee = direct_callee(self.program, call)
                 if callee is None:
                     self._indirect.setdefault(_signature_of(call), []).append(Place(routine, call))

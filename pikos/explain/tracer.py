@@ -73,7 +73,7 @@ class Tracer:
             self._ask(start, of_numbers, place, self._numbers(alarm, place))
         elif check == kinds.UVA and alarm.block == NO_BLOCK:
             self._ask(start, UNSET, place, _named(alarm, place, place.instruction.operands))
-        elif is_wild or check & (kinds.PCMP | kinds.FCA):
+        elif (is_wild and alarm.block == NO_BLOCK) or check & (kinds.PCMP | kinds.FCA):
             self._ask(start, WILD, place, _pointers(alarm, place))
         elif check == kinds.NULLITY:
             self._ask(start, NULL, place, _pointers(alarm, place))

@@ -12,7 +12,7 @@ def test_a_seed_gives_one_program():
     assert generate(7) == generate(7) != generate(8)
 
 
-@pytest.mark.parametrize("seed", [30, 56, 58])
+@pytest.mark.parametrize("seed", [42, 43, 56])
 def test_each_fault_has_an_alarm(oracle, seed):
     if "zig" in " ".join(oracle.tools.frontend):
         pytest.skip("needs libstdc++")
