@@ -27,6 +27,7 @@ class Cells:
         self.routines = routines
         self.writes: dict[Cell, list[Place]] = {}  # stores, and calls that fill a buffer
         self.stores: dict[tuple[Routine, Cell], list[Place]] = {}
+        self.filled: set[Cell] = set()  # by a call
         self.releases: list[tuple[Place, ir.Operand]] = []  # what each frees or closes
         self._records: dict[int, set[str]] = {}  # by size
         self._known: dict[ir.Operand, list[Cell]] = {}
@@ -56,7 +57,9 @@ class Cells:
     def _note(self, place: Place, cells: list[Cell]) -> None:
         for cell in cells:
             self.writes.setdefault(cell, []).append(place)
-            if not isinstance(place.instruction, ir.Call):
+            if isinstance(place.instruction, ir.Call):
+                self.filled.add(cell)
+            else:
                 self.stores.setdefault((place.routine, cell), []).append(place)
 
     def _written_by(self, place: Place) -> list[ir.Operand]:
@@ -112,6 +115,17 @@ class Cells:
             cells = self._named(routine, pointer) or self._traced(routine, pointer, depth + 1)
             self._known[pointer] = list(dict.fromkeys(cells))[:MOST_CELLS]
         return self._known[pointer]
+
+    def around(self, routine: Routine, address: ir.Operand) -> list[Cell]:
+        """The objects that it is a part of, which a call may fill as a whole."""
+        source = routine.definition(address)
+        for _ in range(_FARTHEST):
+            if source is not None and (isinstance(source, ir.Offset) or _is_cast(source)):
+                address = source.operands[0]
+                source = routine.definition(address)
+        if isinstance(address, ir.Address):
+            return [(VARIABLE, address.symbol, 0)]
+        return self.of(routine, address)
 
     def _traced(self, routine: Routine, pointer: ir.Register, depth: int) -> list[Cell]:
         routines, source = self.routines, routine.definition(pointer)

@@ -6,7 +6,7 @@ from typing import Final, final
 
 from pikos import causes
 from pikos.explain import nodes
-from pikos.explain.cells import VARIABLE, Cell, Cells, results_of, returned_arguments
+from pikos.explain.cells import LOCAL, VARIABLE, Cell, Cells, results_of, returned_arguments
 from pikos.explain.nodes import EXACT, FRESH, NULL, NUMBER, UNSET, WILD, ZEROED, Node
 from pikos.explain.routines import Place, Routine, Routines
 from pikos.fixpoint.deep_stack import checkpoint
@@ -228,7 +228,8 @@ class Flows:
         never_fails = called.name.startswith("_Zn") or (
             is_new and self.routines.program.options.malloc_never_fails
         )
-        if question == NULL and ("null" in results or not results) and not never_fails:
+        may_fail = "null" in results or "wild" in results or not results
+        if question == NULL and may_fail and not never_fails:
             node.take(self._cause(causes.FAILURE, "'{callee}' may return null", 0, node))
         elif question == FRESH and is_new and called.name not in _FILLING:
             text = "'{callee}' returns a block without an initial value"
@@ -246,7 +247,7 @@ class Flows:
             node.take(self._cause(causes.ARRAY, text, 2 * _FAR, node))
         elif question == WILD:
             text = "'{callee}' returns a pointer whose target is unknown"
-            weight = 0 if "wild" in results else _LAST_RESORT
+            weight = 3 * _FAR if "wild" in results else _LAST_RESORT
             node.take(self._cause(causes.UNKNOWN_CODE, text, weight, node))
         elif question in (NUMBER, EXACT) and not is_new:
             is_likely = question == NUMBER and call.type.kind != ir.POINTER
@@ -262,15 +263,25 @@ class Flows:
             node.take(through)
             return
         cells = self.cells().of(routine, address)
+        objects = self.cells().around(routine, address)
+        is_local = len(objects) == 1 and objects[0][0] == LOCAL
         latest: Place | None = None
         for cell in cells:
             for place in self.cells().stores.get((routine, cell), [])[-_MOST_OWN_STORES:]:
-                node.take(self._use(question, nodes.STORED, place, 1))
-                if routine.precedes(place.instruction, load):
-                    latest = place
+                target = self.cells().around(routine, place.instruction.operands[0])
+                if target == objects or not is_local:
+                    node.take(self._use(question, nodes.STORED, place, 1))
+                    if target == objects and routine.precedes(place.instruction, load):
+                        latest = place
         if latest is None or question in (NUMBER, WILD):
+            # The member of a local is less likely to be what is written to that of any struct.
+            others = Node(nodes.COMPUTED, _NEAR * (is_local and objects != cells), routine, load)
             for cell in cells:
-                node.take(self._cell(question, cell, node))
+                others.take(self._cell(question, cell, node))
+            node.take(others)
+            for cell in objects:
+                if cell not in cells and cell in self.cells().filled:
+                    node.take(self._cell(question, cell, node))
         if question in (WILD, NULL, NUMBER):  # what a wild pointer points to is unknown too
             through = Node(nodes.COMPUTED, _NEAR if question == WILD else 2 * _FAR, routine, load)
             through.take(self.value(WILD, routine, address, load))
@@ -303,6 +314,8 @@ class Flows:
             elif question != WILD:
                 kind, text = causes.CONSTANT, "'{symbol}' gets its first value here"
                 weight = _NEAR if question == EXACT else _LAST_RESORT
+            if variable.name.startswith(("__const.", ".str")):  # the compiler's name
+                text, variable = "it gets its first value here", None
         elif question == WILD and self.merged:
             kind, text = causes.MERGED, "{name} is read from memory that a merged call may write"
             weight, variable = 3 * _FAR, None
@@ -323,10 +336,12 @@ class Flows:
             cause.symbol = self.routines.callee(call)
             node.take(cause)
         for step in [step for step in steps if step[0] == "write"]:
-            if question == NUMBER and step[3] == "num":
+            if question == NUMBER and step[3].startswith(("num", "wild")):
                 node.take(self._cause(causes.INPUT, "'{callee}' writes input here", 2, at))
-            elif question == NULL and step[3] in ("null", "1"):
-                node.take(self._cause(causes.NULL, "this fills memory with zeros", _FAR, at))
+            elif question in (NULL, EXACT, NUMBER) and step[3] in ("null", "1"):
+                kind = causes.NULL if question == NULL else causes.CONSTANT
+                weight = {NULL: 2 * _NEAR, EXACT: 0, NUMBER: _LAST_RESORT}[question]
+                node.take(self._cause(kind, "the whole object gets its value here", weight, at))
         for step in [step for step in steps if step[0] == "copy" and step[2].isdigit()]:
             for source in call.operands[int(step[2]) + 1 : int(step[2]) + 2]:
                 at.operand = source

@@ -15,6 +15,9 @@ PROGRAMS = {
         static void fill(struct box *box) { box->text = malloc(4); } // 1
         int main(void) { struct box box; fill(&box);
             return box.text[0] = 0; } // 2""",
+    "failure  nullity": """int main(void) {
+        FILE *file = fopen("a", "r"); // 1
+        return fgetc(file); } // 2""",
     "null nullity": """int main(int argc) { int x = 0;
         int *p = NULL; // 1
         if (argc > 1) p = &x;
@@ -34,6 +37,15 @@ PROGRAMS = {
         int main(void) { int safe = at(rand() % 4);
             int c = getchar(); // 1
             return safe + at(c); } // 2""",
+    "input  dbz": """struct header { int kind, size; };
+        void reset(struct header *other) { other->size = 0; }
+        int main(void) { struct header h = {1, 1}, other; reset(&other);
+            fread(&h, sizeof h, 1, stdin); // 1
+            return 7 / h.size; } // 2""",
+    "constant  dbz": """struct header { int kind, size; };
+        int main(void) { struct header other; other.size = 0;
+            struct header h = {0}; // 1
+            return 7 / h.size; } // 2""",
     "input dbz": """int main(void) { int n = 1;
         scanf("%d", &n); // 1
         return 7 / n; } // 2""",

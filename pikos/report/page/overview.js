@@ -25,7 +25,7 @@
 
   function countsBy(id, heading) {
     const statuses = data.statuses.filter((status) => (
-      status === "error" || status === "warning" || rows.some((row) => row.status === status)));
+      status === "error" || status === "warning" || rows.some((row) => row.status === status && VALUES[id](row))));
     const counts = new Map(id === "group" ? groups.map((group) => [group.name, null]) : []);
     for (const row of rows) {
       const value = VALUES[id](row);
@@ -57,7 +57,7 @@
     ];
     byId("overview").append(
       element("h2", "", "Outcome"), table(["", "checks"], outcomes.map((cells) => () => cells)),
-      element("h2", "", "Options of the run"), element("p", "options", data.options.join(" ") || "None are recorded."),
+      element("h2", "", "Options of the run"), element("p", "options", data.options.join(" ") || "The defaults, unless an earlier release saved the result."),
       ...countsBy("group", "By cause, likely faults first"),
       ...countsBy("check", "By check"),
       ...countsBy("file", "By file"),
