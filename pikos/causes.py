@@ -34,7 +34,7 @@ CAUSES: Final = {
     RACE: ("Shared without a lock", "Hold one lock at both accesses, or make the variable atomic."),
     WIDENING: (
         "A loop or a counter",
-        "Add a check of its bound in the code, or try a higher --precision.",
+        "Check its bound in the code, or try a higher --precision.",
     ),
     ADDRESS: (
         "A number used as an address",

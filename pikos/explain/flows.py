@@ -86,7 +86,7 @@ class Flows:
         elif isinstance(operand, ir.IntegerConstant) and operand.type.kind != ir.POINTER:
             if question in (NUMBER, EXACT) and not isinstance(user, (ir.Binary, ir.Offset)):
                 kind, text = causes.CONSTANT, "{name} is {value} here"
-                weight = 0 if question == EXACT else _LAST_RESORT
+                weight = 1 if question == EXACT else _LAST_RESORT  # a loop's start is no cause
         elif isinstance(operand, ir.IntegerConstant) and operand.value == 0:
             if question == NULL:
                 kind, text = causes.NULL, "{name} is null here"
@@ -172,7 +172,8 @@ class Flows:
             return
         if phi not in _updated_from(routine, phi.result):
             return
-        text = "{name} changes in this loop, and no bound that is tight enough was found"
+        text = "{name} changes in this loop"
+        text += ", and no bound that is tight enough was found" if question == NUMBER else ""
         node.take(self._cause(causes.WIDENING, text, 2 * _NEAR if question == NUMBER else 0, node))
         for compare in routine.compares.get(phi.result, []):  # its limit may be the cause
             for operand in compare.operands:

@@ -55,7 +55,10 @@ def without_client(result: Result) -> Result:
         if row.function != CLIENT
     ]
     counts = {status: getattr(result.summary, status) - own[status] for status in STATUSES}
-    return result._replace(checks=tuple(rows), summary=Summary(**counts))
+    stats = result.stats._replace(
+        options=tuple(at for at in result.stats.options if CLIENT not in at)
+    )
+    return result._replace(checks=tuple(rows), summary=Summary(**counts), stats=stats)
 
 
 def _worst(groups: list[list[Row]]) -> list[Row]:

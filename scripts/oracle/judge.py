@@ -21,9 +21,9 @@ CHECKS = {
     "negative-size-param": "boa",
     "unknown-crash": "boa",  # an access that starts inside an object and ends outside it
     "bad-address": "boa",
-    "heap-use-after-free": "dfa",
-    "stack-use-after-return": "dfa",
-    "stack-use-after-scope": "dfa",
+    "heap-use-after-free": "boa",
+    "stack-use-after-return": "boa",
+    "stack-use-after-scope": "boa",
     "double-free": "dfa",
     "bad-free": "dfa",
     "null": "nullity",
@@ -114,12 +114,6 @@ class Judge:
             for line, probe, _ in self.questions.denials
         )
 
-    def _needed_checks(self, run: Run, check: str) -> list[str]:
-        """A use of a dead object is a bad access. It has no `dfa` row if the pointer is unknown."""
-        if "use-after" not in run.ending:
-            return [check]
-        return ["boa", check] if self._rows_of(run.site)[check] else ["boa"]
-
     def _compare_faults(self, runs: list[Run]) -> None:
         faults = set()
         missed = set()
@@ -129,9 +123,7 @@ class Judge:
                 self.tally.endings[run.ending] += 1
                 continue
             faults.add((run.site, check))
-            for needed in (
-                [] if self._is_reported_by_denial(run) else self._needed_checks(run, check)
-            ):
+            for needed in [] if self._is_reported_by_denial(run) else [check]:
                 if not any(self._rows_of(site)[needed] & ALARMS for site in self._suspects(run)):
                     missed.add((run.site, needed, run.ending))
         self.tally.faults.update(check for _, check in faults)

@@ -170,7 +170,7 @@ def test_a_report_file_takes_the_place_of_standard_output(tmp_path, capsys):
 
 def test_python_has_every_option():
     keywords = inspect.signature(pikos.analyze).parameters
-    assert set(Options._fields) - {"probes", "overridden"} <= set(keywords)
+    assert set(Options._fields) - {"probes", "overridden", "traces"} <= set(keywords)
 
 
 @pytest.mark.parametrize("command", COMMANDS)

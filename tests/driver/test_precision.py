@@ -71,7 +71,7 @@ def test_a_stop_in_a_stage_leaves_the_whole_result_before_it(program):
     coarse = analyse(text, counting)
     stopped = analyse(text, StopAt(counting.polls + 5), precision=1)
     assert not stopped.complete
-    assert stopped.checks == coarse.checks
+    assert stopped.checks == tuple(row._replace(group=None, trace=()) for row in coarse.checks)
 
 
 @pytest.mark.parametrize("level", [-1, 4, "2", True])

@@ -23,6 +23,7 @@ int main(void) {
   if (which == 3) sink = 1000 >> (n * 9);
   if (which == 4) assert(n < 3);
   if (which == 5) free(p);
+  if (which == 6) free(p), free(p);
   return *(volatile int *)p;
 }
 """

@@ -136,7 +136,7 @@ def test_a_step_that_never_polls_is_interrupted(endless):
 
 def test_no_memory_for_the_safe_rows_still_leaves_the_alarms(examples, monkeypatch):
     def frugal(*arguments):
-        if arguments[-1]:
+        if arguments[4]:
             raise MemoryError
         return Verdicts(*arguments)
 
@@ -144,7 +144,8 @@ def test_no_memory_for_the_safe_rows_still_leaves_the_alarms(examples, monkeypat
     full = pikos.analyze(source, statuses=ALARMS)
     monkeypatch.setattr("pikos.driver.analysis.Verdicts", frugal)
     part = pikos.analyze(source)
-    assert (part.complete, part.checks) == (False, full.checks)
+    untraced = tuple(row._replace(group=None, trace=()) for row in full.checks)
+    assert (part.complete, part.checks) == (False, untraced)
     assert part.notes[0].startswith(f"ran out of memory while {REPORTING}")
 
 

@@ -53,12 +53,12 @@ def compare(questions: Questions, seen: Observations, rows: list[dict[str, Any]]
     for kind, first, second in sorted(seen.reports):
         if kind not in (_RACE, _USE_AFTER_FREE):
             tally.failures.append(f"the program is at fault: {kind}")
-        needed = [("race", first), ("race", second)] if kind == _RACE else [("dfa", first)]
+        needed = [("race", first), ("race", second)] if kind == _RACE else [("boa", first)]
         for check, line in needed:
             if line and check not in alarms[False, line]:
                 tally.failures.append(f"{kind} of lines {first} and {second}: no {check} at {line}")
     pairs = {(kind, *sorted(lines)) for kind, *lines in seen.reports}
-    tally.faults.update("race" if pair[0] == _RACE else "dfa" for pair in pairs)
+    tally.faults.update("race" if pair[0] == _RACE else "boa" for pair in pairs)
     tally.faults += Counter(unplaced=sum(0 in pair for pair in pairs))
     for (is_question, _), checks in alarms.items():
         tally.alarms.update(() if is_question else checks)
