@@ -78,7 +78,7 @@ def test_a_wrong_claim_about_an_instruction_that_ran_is_a_failure(oracle, tmp_pa
 def test_a_false_assumption_of_pikos_itself_is_a_failure(oracle, tmp_path):
     trusting = replace(oracle, pikos=[*oracle.pikos, "--malloc-never-fails"], vectors=200)
     tally = trusting.try_source(FAULTY, tmp_path, "0")
-    assert mentions(tally, "a run ended in null, yet nullity is safe, at line 16")
+    assert mentions(tally, "a run ended in null, yet nullity is safe, at line 17")
 
 
 def test_the_command_fails_and_keeps_the_program(oracle, tmp_path, capsys):
