@@ -7,7 +7,8 @@ from collections.abc import Iterator
 
 from pikos.cli import exit_status, output
 from pikos.cli.arguments import Parser
-from pikos.options import ALARMS, OptionError
+from pikos.cli.report_options import checked_source_root
+from pikos.options import ALARMS
 from pikos.phrases import count, some_of
 from pikos.report.excerpt import Excerpts
 from pikos.report.filters import Filters
@@ -30,11 +31,10 @@ def main(arguments: list[str]) -> int:
         parser.error("name a result, as saved by '--format json', and a FILE:LINE")
     path, place = parsed.inputs
     file, line = _file_and_line(parser, place)
-    if parsed.source_root is not None and not os.path.isdir(parsed.source_root):
-        raise OptionError("source_root", f"'{parsed.source_root}' is not a folder")
+    checkout = checked_source_root(parsed.source_root)
     result = read_result("/dev/stdin" if path == "-" else path)
     guesses = (project_root(), os.path.dirname(path))
-    sources = Sources(result.stats.source_root, parsed.source_root, guesses)
+    sources = Sources(result.stats.source_root, checkout, guesses)
     for name in changed_files(result, sources):
         sources.withhold(name)
     rows = [*result.checks, *result.ignored, *result.known]

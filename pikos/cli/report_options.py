@@ -115,7 +115,7 @@ def reporting_from(
         functions=split_names("function_filter", parsed.function_filter or ()),
         baseline=_baseline(parsed.baseline),
         colour=colour,
-        source_root=_source_root(parsed.source_root),
+        source_root=checked_source_root(parsed.source_root),
         inputs=tuple(inputs),
     )
 
@@ -146,7 +146,7 @@ def _baseline(path: str | None) -> Result | None:
         raise OptionError("baseline", str(error)) from None
 
 
-def _source_root(folder: str | None) -> str | None:
+def checked_source_root(folder: str | None) -> str | None:
     if folder is not None and not os.path.isdir(folder):
         raise OptionError("source_root", f"'{folder}' is not a folder")
     return folder and os.path.abspath(folder)

@@ -8,7 +8,6 @@ from __future__ import annotations
 
 import json
 from collections.abc import Hashable, Iterator
-from html import escape
 from importlib.resources import files
 from string import Template
 from typing import Any, Final, Generic, TypeVar
@@ -16,7 +15,7 @@ from typing import Any, Final, Generic, TypeVar
 from pikos.options import ALARMS, STATUSES
 from pikos.report.groups import groups_of
 from pikos.report.highlight import highlighted
-from pikos.report.printable import printable
+from pikos.report.printable import in_markup
 from pikos.report.sources import Sources, file_name
 from pikos.report.wording import check_texts, counts_of, notes_of, title_of, total_of
 from pikos.result import CallSite, Place, Result, Row, Step, checks_of
@@ -37,12 +36,12 @@ def as_html(
     """Plain ASCII. `ignored` are the ignored alarms to list."""
     rows = [*((row.status, row) for row in result.checks), *(("ignored", row) for row in ignored)]
     rows.sort(key=lambda entry: _STATUSES.index(entry[0]))
-    notes = "".join(f"<li>{_text(note)}</li>" for note in notes_of(result))
-    options = "".join(f" &middot; {_text(each)}" for each in result.stats.options)
-    digest = "" if result.digest is None else f" &middot; digest {_text(result.digest)}"
+    notes = "".join(f"<li>{in_markup(note)}</li>" for note in notes_of(result))
+    options = "".join(f" &middot; {in_markup(each)}" for each in result.stats.options)
+    digest = "" if result.digest is None else f" &middot; digest {in_markup(result.digest)}"
     total, _, noun = total_of(result).partition(" ")
     yield Template(_asset("page.html")).substitute(
-        title=_text(title or file_name(sources.root) or "report"),
+        title=in_markup(title or file_name(sources.root) or "report"),
         about=f"{int(total):,} {noun} &middot; pikos {version}{options}{digest}",
         counts="".join(_counts(result, {status for status, _ in rows})),
         incomplete="" if result.complete else _INCOMPLETE,
@@ -72,7 +71,7 @@ def _filtered(result: Result) -> str:
     listed = sum(row.status in ALARMS for row in result.checks)
     if listed >= alarms and not result.stats.filters:
         return ""
-    filters = "".join(f" <code>{_text(each)}</code>" for each in result.stats.filters)
+    filters = "".join(f" <code>{in_markup(each)}</code>" for each in result.stats.filters)
     return (
         '<p class="filtered" role="note"><strong>This report was filtered when it was written.'
         f"</strong> It lists {listed:,} of {alarms:,} alarms.{filters}</p>"
@@ -160,10 +159,6 @@ class _Tables:
         index = None if source is None else source.utf16_index(at.line, at.column)
         position = (at.line or 0, at.column or 0, -1 if index is None else index)
         return [self._file_numbers[name], *position, self._strings(at.function)]
-
-
-def _text(text: str) -> str:
-    return escape(printable(text)).encode("ascii", "xmlcharrefreplace").decode()
 
 
 def _script_text(data: object) -> str:

@@ -3,10 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from html import escape
 
 from pikos.options import ALARMS
-from pikos.report.printable import printable
+from pikos.report.printable import in_markup
 from pikos.report.sources import Sources
 from pikos.report.text import notes_on, place_of
 from pikos.report.wording import INCOMPLETE, counts_of, notes_of, total_of
@@ -25,14 +24,14 @@ def as_junit(result: Result, sources: Sources, ignored: tuple[Row, ...] = ()) ->
     yield '<?xml version="1.0" encoding="UTF-8"?>\n'
     yield f'<testsuites name="pikos" {_counts([*statuses, own])}>\n'
     for name, cases in suites.items():
-        yield f'  <testsuite name="{_text(name)}" {_counts([status for _, status in cases])}>\n'
+        yield f'  <testsuite name="{in_markup(name)}" {_counts([status for _, status in cases])}>\n'
         seen: dict[str, int] = {}
         for row, status in cases:
             yield _case(name, row, status, seen)
         yield "  </testsuite>\n"
     # It carries the notes, and servers take a report without any case for a broken one.
     summary = f"{total_of(result)}: {', '.join(counts_of(result).values())}"
-    notes = "\n".join(map(_text, [*notes_of(result), summary]))
+    notes = "\n".join(map(in_markup, [*notes_of(result), summary]))
     fault = "" if result.complete else f'<error message="{INCOMPLETE}"/>'
     yield f'  <testsuite name="pikos" {_counts([own])}>\n'
     yield f'    <testcase classname="pikos" name="the analysis finishes">{fault}'
@@ -50,18 +49,14 @@ def _case(file: str, row: Row, status: str, seen: dict[str, int]) -> str:
     name = f"{row.check} in {row.function} at {row.line or 0}:{row.column or 0}"
     seen[name] = seen.get(name, 0) + 1
     name += f" ({seen[name]})" * (seen[name] > 1)  # servers drop a case whose name they know
-    place = f' file="{_text(file)}" line="{row.line}"' if row.line else ""
-    opening = f'    <testcase classname="{_text(file)}" name="{_text(name)}"{place}'
+    place = f' file="{in_markup(file)}" line="{row.line}"' if row.line else ""
+    opening = f'    <testcase classname="{in_markup(file)}" name="{in_markup(name)}"{place}'
     if status == "safe":
         return f"{opening}/>\n"
     if status not in ALARMS:
-        return f'{opening}><skipped message="{status}: {_text(row.message)}"/></testcase>\n'
+        return f'{opening}><skipped message="{status}: {in_markup(row.message)}"/></testcase>\n'
     lines = [f"{place_of(row)}: {status}: {row.message} [{row.check}]"]
     lines += [f"{at}: note: {text}" for at, text in notes_on(row)]
-    body = "\n".join(map(_text, lines))
-    failure = f'<failure type="{status}" message="{_text(row.message)}">{body}</failure>'
+    body = "\n".join(map(in_markup, lines))
+    failure = f'<failure type="{status}" message="{in_markup(row.message)}">{body}</failure>'
     return f"{opening}>{failure}</testcase>\n"
-
-
-def _text(text: str) -> str:
-    return escape(printable(text)).encode("ascii", "xmlcharrefreplace").decode()

@@ -13,6 +13,13 @@ def printable(text: str, encoding: str = "utf-8") -> str:
     return visible.encode(encoding, "backslashreplace").decode(encoding)
 
 
+def in_markup(text: str) -> str:
+    """As plain ASCII that stays text in HTML and XML."""
+    from html import escape
+
+    return escape(printable(text)).encode("ascii", "xmlcharrefreplace").decode()
+
+
 def width(text: str) -> int:
     """The terminal columns that printable text takes."""
     if text.isascii():

@@ -75,23 +75,16 @@ def calls_to(row: Row) -> list[tuple[str, str]]:
     """From the innermost call outwards, without the middle of a long chain."""
     chain = row.call_chain
     left_out = len(chain) - _INNER_CALLS - _OUTER_CALLS
-    depths = (
-        list(range(len(chain) - 1, -1, -1))
-        if left_out < 2
-        else [
-            *range(len(chain) - 1, len(chain) - _INNER_CALLS - 2, -1),
-            *range(_OUTER_CALLS - 1, -1, -1),
-        ]
-    )
-    notes = []
-    for depth in depths:
+
+    def call(depth: int) -> tuple[str, str]:
         callee = chain[depth + 1].function if depth + 1 < len(chain) else row.function
-        notes.append(
-            (place_of(chain[depth]), f"'{callee}' is called from '{chain[depth].function}'")
-        )
-    if left_out >= 2:
-        notes[_INNER_CALLS] = (notes[_INNER_CALLS][0], f"{left_out} more calls are left out")
-    return notes
+        return place_of(chain[depth]), f"'{callee}' is called from '{chain[depth].function}'"
+
+    depths = range(len(chain))[::-1]
+    if left_out < 2:
+        return [*map(call, depths)]
+    gap = place_of(chain[depths[_INNER_CALLS]]), f"{left_out} more calls are left out"
+    return [*map(call, depths[:_INNER_CALLS]), gap, *map(call, depths[-_OUTER_CALLS:])]
 
 
 def place_of(at: Place) -> str:
