@@ -23,7 +23,10 @@ OTHER: Final = "other"
 
 # The title of each and what would settle it. Those that are most often real faults come first.
 CAUSES: Final = {
-    FREED: ("Released earlier", "Release it after its last use, and clear the pointers to it."),
+    FREED: (
+        "An object that is released too early",
+        "Release it after its last use, and clear the pointers to it.",
+    ),
     FAILURE: ("A call that may fail", "Add a check of the result in the code."),
     INPUT: ("An input", "Add a check of its range in the code, before it is used."),
     SIZE: ("The size of an object", "Make it larger, or check the access against its size."),

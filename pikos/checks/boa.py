@@ -17,7 +17,8 @@ from pikos_domains.scalar.values import Interval, Pointer
 OUT_OF_BOUNDS: Final = "out of bounds"
 _FUNCTION: Final = "{subject} {is} the address of {block}, which is not data"
 _CONSTANT: Final = "write to {block}, which is constant"
-_UNKNOWN: Final = "cannot tell what {subject} points to"
+UNKNOWN_TARGET: Final = "cannot tell what {subject} points to"
+UNTERMINATED: Final = "the string in {block} {is} unterminated"
 _ADDRESS: Final = "{subject} is the address {range}, which is not a declared hardware address"
 
 
@@ -116,4 +117,4 @@ def _check_number(
         is_certain = not has_targets and not inspector.settings.is_bare_metal
         inspector.alarm(BOA, is_certain, _ADDRESS, subject, -1, (low, high))
     else:
-        inspector.alarm(BOA, False, _UNKNOWN, subject)
+        inspector.alarm(BOA, False, UNKNOWN_TARGET, subject)

@@ -21,7 +21,7 @@ from pikos_domains.scalar.values import Pointer
 
 _AFTER_FREE: Final = "use of {block}, which {has} been freed"
 _AFTER_CHANGE: Final = "use of {block}, whose owner {has} been changed or destroyed"
-_UNKNOWN_ORIGIN: Final = "cannot tell that {subject} came from an allocation"
+UNKNOWN_ORIGIN: Final = "cannot tell that {subject} came from an allocation"
 _OWNED: Final = "a smart pointer may own {block}"
 _NOT_ALLOCATED: Final = "free of {block}, which does not come from 'malloc'"
 _AFTER_RETURN: Final = "use of {block}, whose lifetime {has} ended"
@@ -76,7 +76,7 @@ def check_free(inspector: Inspector, pointer: Pointer, subject: str, family: int
         elif resource_of(name) == LEASE:
             continue
         elif resource_of(name) == SYMBOLIC and age_of(name) != DEAD:
-            text, may_succeed = text or _UNKNOWN_ORIGIN, True
+            text, may_succeed = text or UNKNOWN_ORIGIN, True
             continue
         elif resource_of(name) not in (MEMORY, SYMBOLIC):
             text, culprit = text or _NOT_ALLOCATED, culprit if text else name
@@ -98,6 +98,6 @@ def check_free(inspector: Inspector, pointer: Pointer, subject: str, family: int
     number = pointer.number
     if number is not None and (number.low != 0 or number.high != 0):
         may_succeed = may_succeed or (pointer.wild and number.stride != 0)
-        text = text or _UNKNOWN_ORIGIN
+        text = text or UNKNOWN_ORIGIN
     if text:
         inspector.alarm(DFA, not may_succeed, text, subject, culprit)

@@ -2,9 +2,13 @@
 
 from __future__ import annotations
 
+from typing import Final
+
 from pikos.checks.alarms import Inspector
 from pikos.checks.kinds import FCA
 from pikos_frontend.ir import VOID, Function, Type
+
+UNKNOWN_TARGET: Final = "cannot tell which function {subject} points to"
 
 
 def matches(function: Function, result: Type, arguments: list[Type]) -> bool:
@@ -34,4 +38,4 @@ def report_not_function(inspector: Inspector, certain: bool, subject: str, targe
 
 
 def report_unknown(inspector: Inspector, subject: str) -> None:
-    inspector.alarm(FCA, False, "cannot tell which function {subject} points to", subject)
+    inspector.alarm(FCA, False, UNKNOWN_TARGET, subject)

@@ -12,6 +12,7 @@ from pikos_domains.scalar.values import Pointer
 
 _CLOSED: Final = "use of {block}, which {has} been closed"
 _CLOSED_AGAIN: Final = "close of {block}, which {has} been closed already"
+UNKNOWN_HANDLE: Final = "cannot tell that {subject} is still open"
 
 
 def check_open(inspector: Inspector, handle: Pointer, subject: str, closing: bool) -> None:
@@ -28,4 +29,4 @@ def check_open(inspector: Inspector, handle: Pointer, subject: str, closing: boo
 
 
 def report_unknown(inspector: Inspector, subject: str) -> None:
-    inspector.alarm(HANDLE, False, "cannot tell that {subject} is still open", subject)
+    inspector.alarm(HANDLE, False, UNKNOWN_HANDLE, subject)

@@ -2,8 +2,15 @@
 
 from __future__ import annotations
 
+from typing import Final
+
 from pikos.checks.alarms import Inspector
 from pikos.checks.kinds import SOUND
+
+WILD_WRITE: Final = (
+    "write through {subject}, whose target is unknown: assumed to be an escaped object"
+)
+WILD_FREE: Final = "free of {subject}, whose target is unknown: assumed to be an escaped object"
 
 
 def report_unknown_function(inspector: Inspector, callee: int) -> None:
@@ -31,13 +38,11 @@ def report_unmodelled(inspector: Inspector, opcode: str, writes_memory: bool) ->
 
 
 def report_wild_write(inspector: Inspector, subject: str) -> None:
-    text = "write through {subject}, whose target is unknown: assumed to be an escaped object"
-    inspector.alarm(SOUND, False, text, subject)
+    inspector.alarm(SOUND, False, WILD_WRITE, subject)
 
 
 def report_wild_free(inspector: Inspector, subject: str) -> None:
-    text = "free of {subject}, whose target is unknown: assumed to be an escaped object"
-    inspector.alarm(SOUND, False, text, subject)
+    inspector.alarm(SOUND, False, WILD_FREE, subject)
 
 
 def report_concurrency(inspector: Inspector) -> None:

@@ -15,8 +15,8 @@ from pikos.report.filters import Filters
 from pikos.report.fingerprints import changed_files
 from pikos.report.groups import groups_of
 from pikos.report.printable import printable
-from pikos.report.saved import read_result
-from pikos.report.sources import Sources, project_root
+from pikos.report.saved import open_saved
+from pikos.report.sources import Sources
 from pikos.report.text import calls_to, place_of
 from pikos.result import Result, Row
 from pikos_frontend.errors import InputError
@@ -32,9 +32,7 @@ def main(arguments: list[str]) -> int:
     path, place = parsed.inputs
     file, line = _file_and_line(parser, place)
     checkout = checked_source_root(parsed.source_root)
-    result = read_result("/dev/stdin" if path == "-" else path)
-    guesses = (project_root(), os.path.dirname(path))
-    sources = Sources(result.stats.source_root, checkout, guesses)
+    result, sources = open_saved(path, checkout)
     for name in changed_files(result, sources):
         sources.withhold(name)
     rows = [*result.checks, *result.ignored, *result.known]

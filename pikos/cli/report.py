@@ -11,8 +11,8 @@ from pikos.cli.delivery import narrowed, status_of, write_report
 from pikos.cli.report_options import add_report_options, reporting_from
 from pikos.options import STATUSES
 from pikos.report.fingerprints import changed_files, with_fingerprints
-from pikos.report.saved import read_result
-from pikos.report.sources import Sources, project_root
+from pikos.report.saved import open_saved
+from pikos.report.sources import Sources
 from pikos.result import Result
 
 
@@ -23,9 +23,7 @@ def main(arguments: list[str]) -> int:
         parser.error("name one result, as saved by '--format json'")
     (path,) = parsed.inputs
     reporting = reporting_from(parsed, [path], frozenset(STATUSES))
-    result = read_result("/dev/stdin" if path == "-" else path)
-    guesses = (project_root(), os.path.dirname(path))
-    sources = Sources(result.stats.source_root, reporting.source_root, guesses)
+    result, sources = open_saved(path, reporting.source_root)
     if reporting.file is not None and os.path.isfile(reporting.file):
         output.require_writable(reporting.file, sources.paths_of(result))
     if reporting.format in ("sarif", "html"):

@@ -97,7 +97,8 @@ class Verdicts:
                 self._add_spot(spot)
             self._spots, self._by_debug = {}, {}
         if merged is not None and self._alarm_rows:
-            self.rows += Tracer(check_sites, self.reached, merged).traced(self._alarm_rows)
+            alarms = [finding.alarm for finding in flat.own]
+            self.rows += Tracer(check_sites, self.reached, merged, alarms).traced(self._alarm_rows)
         else:
             self.rows += [row for _, row in self._alarm_rows]
         self.rows.sort(key=position_of)

@@ -7,7 +7,7 @@ from __future__ import annotations
 
 from typing import Final, final
 
-from pikos.explain.routines import Place, Routine, Routines
+from pikos.explain.routines import Place, Routine, Routines, is_cast
 from pikos_frontend import ir
 from pikos_frontend.debug.source_types import RECORD
 
@@ -16,6 +16,7 @@ Cell = tuple[str, int, int]
 
 VARIABLE: Final = "variable"
 LOCAL: Final = "local"
+PARAMETER: Final = "parameter"  # of a function without callers
 RETURNED: Final = "returned"  # by the library, as a heap block is
 MOST_CELLS: Final = 16
 _FARTHEST: Final = 12
@@ -30,6 +31,7 @@ class Cells:
         self.filled: set[Cell] = set()  # by a call
         self.releases: list[tuple[Place, ir.Operand]] = []  # what each frees or closes
         self._records: dict[int, set[str]] = {}  # by size
+        self._allocations: dict[ir.Call, list[list[Place]]] = {}
         self._known: dict[ir.Operand, list[Cell]] = {}
         places = [
             Place(routine, instruction)
@@ -85,7 +87,7 @@ class Cells:
     def _named(self, routine: Routine, address: ir.Operand) -> list[Cell]:
         """Empty for what a pointer from elsewhere points to."""
         source = routine.definition(address)
-        while isinstance(source, ir.Offset) or _is_cast(source):
+        while isinstance(source, ir.Offset) or is_cast(source):
             assert source is not None
             if isinstance(source, ir.Offset) and source.record:
                 return [(source.record, source.source_size, source.constant)]
@@ -116,16 +118,45 @@ class Cells:
             self._known[pointer] = list(dict.fromkeys(cells))[:MOST_CELLS]
         return self._known[pointer]
 
+    def name(self, cell: Cell) -> str:
+        """One that an edit elsewhere leaves alone, since groups are named by it."""
+        kind, number, offset = cell
+        module = self.routines.module
+        if kind.lstrip("*") in (LOCAL, RETURNED):
+            return f"{kind} {module.function_at(number).name}"
+        is_symbol = kind.lstrip("*") in (VARIABLE, PARAMETER)
+        return f"{kind} {module.symbols[number].name if is_symbol else number} {offset}"
+
     def around(self, routine: Routine, address: ir.Operand) -> list[Cell]:
         """The objects that it is a part of, which a call may fill as a whole."""
-        source = routine.definition(address)
-        for _ in range(_FARTHEST):
-            if source is not None and (isinstance(source, ir.Offset) or _is_cast(source)):
-                address = source.operands[0]
-                source = routine.definition(address)
+        address = routine.base(address)
         if isinstance(address, ir.Address):
             return [(VARIABLE, address.symbol, 0)]
         return self.of(routine, address)
+
+    def allocations(self, call: ir.Call, depth: int = 0) -> list[list[Place]]:
+        """Each way from this call down to one of the library whose new block it returns."""
+        if call not in self._allocations:
+            self._allocations[call] = []  # ends a cycle
+            ways: list[list[Place]] = []
+            for callee in map(self.routines.of, self.routines.callees(call)):
+                cells = [at for end in callee.returns for at in self.of(callee, end.operands[0])]
+                for kind, site, _ in dict.fromkeys(cells if depth < _FARTHEST else []):
+                    inner = callee.instructions.get(site) if kind == RETURNED else None
+                    if isinstance(inner, ir.Call):
+                        below = self.allocations(inner, depth + 1)
+                        ways += [[Place(callee, inner), *way] for way in below]
+            is_new = "new" in results_of(self.routines, call)
+            self._allocations[call] = [[]] if is_new else ways[:MOST_CELLS]
+        return self._allocations[call]
+
+    def allocator_behind(self, call: ir.Call) -> ir.Function | None:
+        """The function of the library, if this call only passes a size on to it."""
+        ways = self.allocations(call)
+        if not ways or not ways[0] or not all(_passes_size(at) for way in ways for at in way):
+            return None
+        last = ways[0][-1].instruction
+        return self.routines.callee(last) if isinstance(last, ir.Call) else None
 
     def _traced(self, routine: Routine, pointer: ir.Register, depth: int) -> list[Cell]:
         routines, source = self.routines, routine.definition(pointer)
@@ -134,7 +165,7 @@ class Cells:
             for place in routines.callers(routine.function):
                 for argument in place.instruction.operands[pointer.index + 1 : pointer.index + 2]:
                     cells += self.of(place.routine, argument, depth)
-            return cells or [("parameter", routine.function.index, pointer.index)]
+            return cells or [(PARAMETER, routine.function.index, pointer.index)]
         if isinstance(source, ir.Load):
             for cell in self.of(routine, source.operands[0], depth):
                 cells.append(("*" + cell[0], cell[1], cell[2]))
@@ -160,8 +191,25 @@ class Cells:
         return cells
 
 
-def _is_cast(instruction: ir.Instruction | None) -> bool:
-    return isinstance(instruction, ir.Convert) and instruction.operator == "bitcast"
+def _passes_size(call: Place) -> bool:
+    """As a wrapper of `malloc` does, which leaves the block to its caller."""
+    routine = call.routine
+    for user in routine.instructions.values():
+        used = user.operands[:1] if isinstance(user, ir.Store) else user.operands[1:]
+        if isinstance(user, (ir.Store, ir.Call)) and any(
+            routine.definition(routine.base(at)) is call.instruction for at in used
+        ):
+            return False
+    operands = [at for at in call.instruction.operands[1:] if at.type.kind != ir.POINTER]
+    for _ in range(_FARTHEST):
+        sources = [routine.definition(at) for at in operands if isinstance(at, ir.Register)]
+        if None in sources:
+            return True
+        computed = [
+            at for at in sources if at is not None and not isinstance(at, (ir.Load, ir.Call))
+        ]
+        operands = [operand for at in computed for operand in at.operands][:MOST_CELLS]
+    return False
 
 
 def results_of(routines: Routines, call: ir.Call) -> list[str]:

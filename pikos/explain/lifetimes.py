@@ -5,8 +5,8 @@ from __future__ import annotations
 from typing import Final, final
 
 from pikos.checks.alarms import NO_BLOCK
-from pikos.explain.cells import MOST_CELLS, RETURNED, Cell
-from pikos.explain.flows import Flows
+from pikos.explain.cells import LOCAL, MOST_CELLS, RETURNED, VARIABLE, Cell
+from pikos.explain.graph import FlowGraph
 from pikos.explain.routines import Place
 from pikos.explain.steps import Steps
 from pikos.result import Step
@@ -20,15 +20,17 @@ from pikos_frontend.parse.numbering import MAX_SITES
 _ANY: Final[Cell] = ("any", 0, 0)  # for a release whose block was not found
 _MOST_RELEASES: Final = 3
 _DEEPEST_WRAPPER: Final = 3
+_MOST_STRINGS: Final = 1000
 
 
 @final
 class Lifetimes:
-    def __init__(self, flows: Flows, steps: Steps) -> None:
-        self.flows = flows
-        self.routines = flows.routines
+    def __init__(self, graph: FlowGraph, steps: Steps) -> None:
+        self.graph = graph
+        self.routines = graph.routines
         self.steps = steps
-        self.namer = BlockNamer(flows.routines.check_sites)
+        self.namer = BlockNamer(graph.routines.check_sites)
+        self._strings: dict[ir.Function, dict[int, list[Place]]] = {}
         self._releases: dict[Cell, list[Place]] | None = None
 
     def maker(self, block: int) -> Place | None:
@@ -39,9 +41,55 @@ class Lifetimes:
         is_own = site < MAX_SITES and not self.routines.check_sites.is_in_library(site)
         return self.routines.at(site) if is_own else None
 
-    def birth(self, block: int, user: Place) -> Step | None:
+    def may_point_to(self, block: int, user: Place, pointer: ir.Operand) -> bool:
+        objects, index = self.graph.cells().around(user.routine, pointer), names.index_of(block)
+        if names.kind_of(block) == names.HEAP:
+            return any(kind == RETURNED for kind, _, _ in objects)
+        if names.kind_of(block) == names.STACK:
+            return (LOCAL, index, 0) in objects
+        symbols = self.routines.module.by_number
+        return index in symbols and (VARIABLE, symbols[index].index, 0) in objects
+
+    def calls_to_maker(self, block: int, user: Place, pointers: list[ir.Operand]) -> list[Place]:
+        """Those in which the block was allocated, as far as is known, the outermost first."""
+        maker, cells = self.maker(block), self.graph.cells()
+        if maker is None or not isinstance(maker.instruction, ir.Call):
+            return []
+        named = self._call_strings(maker.routine.function).get(names.context_of(block))
+        if named is not None:
+            return named
+        for pointer in pointers:  # the name of a freed block has lost its calls
+            for kind, site, _ in cells.around(user.routine, pointer):
+                call = self.routines.at(site) if kind == RETURNED else None
+                if call is not None and isinstance(call.instruction, ir.Call):
+                    for way in cells.allocations(call.instruction):
+                        if way and way[-1].instruction is maker.instruction:
+                            return [call, *way[:-1]]
+        return []
+
+    def _call_strings(self, function: ir.Function) -> dict[int, list[Place]]:
+        """That lead to it, by the hash that the names of its blocks have."""
+        if function not in self._strings:
+            found = self._strings[function] = {}
+            level = [[call] for call in self.routines.callers(function)]
+            for _ in range(names.NAMING_SITES):
+                for calls in level:
+                    found[names.hash_sites(tuple([at.instruction.site for at in calls]))] = calls
+                level = [
+                    [call, *calls]
+                    for calls in level[:_MOST_STRINGS]
+                    for call in self.routines.callers(calls[0].routine.function)
+                ]
+        return self._strings[function]
+
+    def birth(self, block: int, user: Place, calls: list[Place]) -> Step | None:
         maker = self.maker(block)
         if maker is not None and isinstance(maker.instruction, ir.Call):
+            for place in reversed(calls):  # a wrapper of `malloc` tells the reader nothing
+                call = place.instruction
+                if not isinstance(call, ir.Call) or not self.graph.cells().allocator_behind(call):
+                    break
+                maker = place
             text = "it is opened here" if is_handle(block) else "the block is allocated here"
             return self.steps.of_instruction(maker.routine, maker.instruction, text)
         if block == NO_BLOCK:
@@ -56,17 +104,22 @@ class Lifetimes:
                 return self.steps.of_variable(user.routine, variable, text)
         return None
 
-    def death(self, block: int, user: Place, pointers: list[ir.Operand]) -> list[Step]:
+    def death(
+        self, block: int, user: Place, pointers: list[ir.Operand], calls: list[Place]
+    ) -> list[Step]:
         maker = self.maker(block)
         if maker is not None and names.kind_of(block) == names.STACK:
             end = maker.routine.body.blocks[-1].terminator
             text = f"the lifetime of {self.namer.describe(block)[0]} ends with its function"
             is_own = maker.routine is user.routine
             return [] if is_own else [self.steps.of_instruction(maker.routine, end, text)]
-        cells = [(RETURNED, names.index_of(block), 0)]
-        found = self._releases_of(cells)
+        sites = [names.index_of(block), *[call.instruction.site for call in calls]]
+        record = user.routine.record(pointers[0]) if pointers else ""
+        alike = self._releases_of([(record, 0, 0)]) if record else []
+        found = self._releases_of([(RETURNED, site, 0) for site in sites])
+        found = [at for at in found if at in alike] or found or alike
         if not found:
-            cells = [at for each in pointers for at in self.flows.cells().of(user.routine, each)]
+            cells = [at for each in pointers for at in self.graph.cells().of(user.routine, each)]
             found = self._releases_of(cells) or self._releases_of([_ANY])
         # It may be its own cause, in a loop or in a second call.
         found = [at for at in found if at.instruction is not user.instruction] or found
@@ -100,9 +153,11 @@ class Lifetimes:
     def _releases_of(self, cells: list[Cell]) -> list[Place]:
         if self._releases is None:
             self._releases = {}
-            for place, operand in self.flows.cells().releases:
-                cells = self.flows.cells().of(place.routine, operand)
-                is_known = len(cells) < MOST_CELLS and any(at[0] == RETURNED for at in cells)
-                for cell in cells if is_known else [*cells, _ANY]:
+            for place, operand in self.graph.cells().releases:
+                own = self.graph.cells().of(place.routine, operand)
+                is_known = len(own) < MOST_CELLS and any(at[0] == RETURNED for at in own)
+                is_known &= place.instruction.site not in self.graph.evidence.wild
+                own = [*own, (place.routine.record(operand), 0, 0)]
+                for cell in own if is_known else [*own, _ANY]:
                     self._releases.setdefault(cell, []).append(place)
         return list(dict.fromkeys([at for cell in cells for at in self._releases.get(cell, [])]))

@@ -27,7 +27,21 @@ STORED: Final = 5
 MEMORY: Final = 6
 CAUSE: Final = 7
 
+# Weights. A step within a function has 1.
+NEAR: Final = 6
+FAR: Final = 40  # only if nothing likelier is in reach
+LAST_RESORT: Final = 400
 NO_WAY: Final = 1 << 40
+
+
+@final
+class Context:
+    """The calls that led to a function. A value leaves it only by the call that entered it."""
+
+    def __init__(self, caller: Context | None, site: int, descents: int) -> None:
+        self.caller = caller  # None if any call may have led here
+        self.site = site
+        self.descents = descents  # how many of them were entered to find a result
 
 
 @final
@@ -39,19 +53,18 @@ class Node:
         self.weight = weight  # the less likely it explains an alarm, the more
         self.routine = routine
         self.instruction = instruction
-        self.inputs: list[Node] = []
         self.users: list[Node] = []
         self.operand: ir.Operand | None = None  # the value in question
         self.kind = ""  # of a cause
         self.text = ""  # of a cause; `{name}` stands for the operand
         self.symbol: ir.Symbol | None = None  # the variable or function that is the cause
+        self.key = ""  # names its group, if its place does not
         self.distance = NO_WAY
         self.nearer: Node | None = None
         self.cause: Node | None = None
 
     def take(self, node: Node | None) -> None:
         if node is not None:
-            self.inputs.append(node)
             node.users.append(self)
 
 
@@ -72,25 +85,11 @@ def find_causes(causes: list[Node]) -> None:
                 met.append(user)
 
 
-def way_back(start: Node, chain: tuple[int, ...]) -> list[Node]:
-    """From `start` to a cause. It leaves a function by the call that entered it, if it can."""
-    calls = list(chain)
-    way: list[Node] = []
-    seen: set[Node] = set()
-    node: Node | None = start
+def way_back(start: Node) -> list[Node]:
+    """From `start` to its cause."""
+    way = [start]
+    node = start.nearer
     while node is not None:
         way.append(node)
-        nearer = node.nearer
-        if node.role == RESULT and node.instruction is not None:
-            calls.append(node.instruction.site)
-        elif node.role == MEMORY:
-            calls = []
-        elif node.role == PARAMETER and calls:
-            site = calls.pop()
-            for each in node.inputs:
-                is_call = each.instruction is not None and each.instruction.site == site
-                if is_call and each.distance != NO_WAY and each not in seen:
-                    nearer = each
-                    seen.add(each)
-        node = nearer
+        node = node.nearer
     return way

@@ -13,6 +13,7 @@ from pikos.semantics.library.effects import library_of
 from pikos_frontend import ir
 from pikos_frontend.ir.graphs import Graph
 
+_LONGEST_UPDATE: Final = 200  # instructions between a variable and its next value
 _MOST_ALIKE: Final = 16  # of the functions that a call through a pointer is taken to reach
 
 
@@ -28,6 +29,7 @@ class Routine:
         self.compares: dict[ir.Operand, list[ir.Compare]] = {}
         self.returns: list[ir.Instruction] = []
         self.last_reached: list[int] = []  # the site, in each block
+        self._records: dict[ir.Operand, str] | None = None
         self.members = Members(check_sites.module, body, self.definitions)
         for number, block in enumerate(body.blocks):
             for phi in block.phis:
@@ -60,6 +62,24 @@ class Routine:
             operand = source.operands[0]
         return operand
 
+    def base(self, pointer: ir.Operand) -> ir.Operand:
+        """The pointer that offsets and casts have turned into this one."""
+        source = self.definition(pointer)
+        while source is not None and (isinstance(source, ir.Offset) or is_cast(source)):
+            pointer = source.operands[0]
+            earlier = self.definition(pointer)
+            source = earlier if earlier is None or earlier.site < source.site else None
+        return pointer
+
+    def record(self, pointer: ir.Operand) -> str:
+        """The struct that this function takes it to point to, or empty."""
+        if self._records is None:
+            self._records = {}
+            for each in self.instructions.values():
+                if isinstance(each, ir.Offset) and each.record:
+                    self._records.setdefault(self.base(each.operands[0]), each.record)
+        return self._records.get(self.base(pointer), "")
+
     def name(self, operand: ir.Operand) -> str:
         """As the source writes it, or empty."""
         for each in (operand, self.plain(operand)):
@@ -69,6 +89,24 @@ class Routine:
             if isinstance(source, ir.Load):
                 return self.members.name(source)
         return ""
+
+    def updated_from(self, value: ir.Operand) -> list[ir.Instruction]:
+        """The phis and loads that arithmetic turns into this value."""
+        found: list[ir.Instruction] = []
+        pending = [(value, False)]
+        seen = set(pending)
+        for operand, was_changed in pending:
+            source = self.definition(operand)
+            if isinstance(source, (ir.Phi, ir.Load)) and was_changed:
+                found.append(source)
+            if source is not None and not isinstance(source, (ir.Access, ir.Call)):
+                is_changed = was_changed or isinstance(source, (ir.Binary, ir.Offset))
+                for each in source.operands[:_LONGEST_UPDATE]:
+                    is_new = isinstance(each, ir.Register) and (each, is_changed) not in seen
+                    if is_new and len(pending) < _LONGEST_UPDATE:
+                        seen.add((each, is_changed))
+                        pending.append((each, is_changed))
+        return found
 
     def is_tested_for_null(self, operand: ir.Operand) -> bool:
         for compare in self.compares.get(self.plain(operand), []):
@@ -122,6 +160,15 @@ class Routines:
             self._routines[function.index] = Routine(self.check_sites, function)
         return self._routines[function.index]
 
+    def with_callees(self, functions: set[int]) -> set[int]:
+        module, pending, found = self.module, list(functions), set(functions)
+        while pending:
+            for index in module.references(module.symbols[pending.pop()])[0]:
+                if index not in found and module.symbols[index].defined:
+                    found.add(index)
+                    pending.append(index)
+        return found
+
     def at(self, site: int) -> Place | None:
         routine = self.of(self.module.function_at(site))
         instruction = routine.instructions.get(site)
@@ -168,6 +215,10 @@ class Routines:
                     self._indirect.setdefault(_signature_of(call), []).append(Place(routine, call))
                 else:
                     callers.setdefault(callee.index, []).append(Place(routine, call))
+
+
+def is_cast(instruction: ir.Instruction | None) -> bool:
+    return isinstance(instruction, ir.Convert) and instruction.operator == "bitcast"
 
 
 def _signature_of(call: ir.Call) -> str:

@@ -13,9 +13,11 @@ from pikos.checks import boa, dfa, kinds
 from pikos.checks.alarms import NO_BLOCK, Alarm
 from pikos.checks.findings import NO_SITE, Finding
 from pikos.explain import nodes
+from pikos.explain.evidence import Evidence, is_of_wild_pointer
 from pikos.explain.flows import Flows
+from pikos.explain.graph import FlowGraph
 from pikos.explain.lifetimes import Lifetimes
-from pikos.explain.nodes import EXACT, NULL, NUMBER, UNSET, WILD, Node
+from pikos.explain.nodes import EXACT, NULL, NUMBER, UNSET, WILD, Context, Node
 from pikos.explain.routines import Place, Routines
 from pikos.explain.steps import Steps
 from pikos.result import Row, Step
@@ -31,72 +33,88 @@ _BY_CHECK: Final = {kinds.LEAK: causes.LEAK, kinds.RACE: causes.RACE}
 
 @final
 class Tracer:
-    def __init__(self, check_sites: CheckSites, reached: set[int], merged: set[int]) -> None:
-        """`merged` has the functions whose calls are merged."""
+    def __init__(
+        self, check_sites: CheckSites, reached: set[int], merged: set[int], alarms: list[Alarm]
+    ) -> None:
+        """`merged` has the functions whose calls are merged, and `alarms` all those of the run."""
         self.routines = Routines(check_sites, reached)
-        self.flows = Flows(self.routines, self._with_callees(merged))
+        self.evidence = Evidence(alarms, check_sites.program.enabled)
+        self.graph = FlowGraph(self.routines, self.evidence, merged)
         self.steps = Steps(self.routines)
-        self.lifetimes = Lifetimes(self.flows, self.steps)
-
-    def _with_callees(self, functions: set[int]) -> set[int]:
-        module, pending, found = self.routines.module, list(functions), set(functions)
-        while pending:
-            for index in module.references(module.symbols[pending.pop()])[0]:
-                if index not in found and module.symbols[index].defined:
-                    found.add(index)
-                    pending.append(index)
-        return found
+        self.lifetimes = Lifetimes(self.graph, self.steps)
 
     def traced(self, alarms: list[tuple[Finding, Row]]) -> list[Row]:
-        wild = {finding.alarm.site for finding, _ in alarms if _is_of_wild_pointer(finding.alarm)}
         places = [self.routines.at(finding.alarm.site) for finding, _ in alarms]
-        starts = [
-            self._start(finding.alarm, places[at], finding.alarm.site in wild)
-            for at, (finding, _) in enumerate(alarms)
-        ]
-        self.flows.solve()
+        starts = [self._start(finding, places[at]) for at, (finding, _) in enumerate(alarms)]
+        flows = Flows(self.graph)
+        flows.solve()
         rows = [
-            self._traced(finding, row, places[at], starts[at])
+            self._traced(finding.alarm, row, places[at], starts[at])
             for at, (finding, row) in enumerate(alarms)
         ]
-        self.flows.release()
+        flows.release()
         return rows
 
-    def _start(self, alarm: Alarm, place: Place | None, is_wild: bool) -> Node:
+    def _start(self, finding: Finding, place: Place | None) -> Node:
         """A node whose inputs are the values that the alarm is about."""
-        start = Node(nodes.COMPUTED, 0, None, None)
+        alarm, start = finding.alarm, Node(nodes.COMPUTED, 0, None, None)
         if place is None or dfa.is_of_lifetime(alarm.text):
             return start
+        context = self.graph.context_of([site for site in finding.chain if site != NO_SITE])
+        is_wild = alarm.site in self.evidence.wild
         check = alarm.check
-        of_numbers = EXACT if alarm.certain else NUMBER
         if check & _OF_NUMBERS:
-            self._ask(start, of_numbers, place, self._numbers(alarm, place))
+            question = EXACT if alarm.certain else NUMBER
+            self._ask(start, question, place, context, self._numbers(alarm, place))
         elif check == kinds.UVA and alarm.block == NO_BLOCK:
-            self._ask(start, UNSET, place, _named(alarm, place, place.instruction.operands))
+            self._ask(
+                start, UNSET, place, context, _named(alarm, place, place.instruction.operands)
+            )
         elif (is_wild and alarm.block == NO_BLOCK) or check & (kinds.PCMP | kinds.FCA):
-            self._ask(start, WILD, place, _pointers(alarm, place))
+            self._ask(start, WILD, place, context, self._pointers(alarm, place))
         elif check == kinds.NULLITY:
-            self._ask(start, NULL, place, _pointers(alarm, place))
+            self._ask(start, NULL, place, context, self._pointers(alarm, place))
         elif check & _OF_OFFSETS and not _is_of_contents(alarm):
-            operands = place.instruction.operands
-            is_access = isinstance(place.instruction, ir.Access)
-            has_exact_offset = alarm.text == boa.OUT_OF_BOUNDS and alarm.facts[0] == alarm.facts[1]
-            operands = operands[:1] if is_access else operands
-            if has_exact_offset and not alarm.certain:
-                operands = [each for each in operands if each.type.kind != ir.POINTER]
-            self._ask(start, of_numbers, place, operands)
-            maker = self.lifetimes.maker(alarm.block)
-            if maker is not None and alarm.text == boa.OUT_OF_BOUNDS and _varies(alarm.facts):
-                size = Node(nodes.COMPUTED, 0 if has_exact_offset else 8, None, None)
-                self._ask(size, NUMBER, maker, maker.instruction.operands)
-                start.take(size)
+            self._ask_of_offset(start, alarm, place, context)
         return start
 
-    def _ask(self, start: Node, question: int, place: Place, operands: list[ir.Operand]) -> None:
+    def _ask_of_offset(self, start: Node, alarm: Alarm, place: Place, context: Context) -> None:
+        is_outside = alarm.text == boa.OUT_OF_BOUNDS
+        has_exact_offset = is_outside and alarm.facts[0] == alarm.facts[1]
+        pointers = self._pointers(alarm, place)
+        operands = [] if has_exact_offset and not alarm.certain else list(pointers)
+        if not isinstance(place.instruction, ir.Access):
+            operands += [at for at in place.instruction.operands if at.type.kind != ir.POINTER]
+        self._ask(start, EXACT if alarm.certain else NUMBER, place, context, operands)
+        maker = self.lifetimes.maker(alarm.block)
+        if maker is not None and is_outside and _varies(alarm.facts):
+            size = Node(nodes.COMPUTED, 0 if has_exact_offset else 8, None, None)
+            calls = self.lifetimes.calls_to_maker(alarm.block, place, pointers)
+            context = self.graph.context_of([call.instruction.site for call in calls])
+            self._ask(size, NUMBER, maker, context, maker.instruction.operands)
+            start.take(size)
+
+    def _pointers(self, alarm: Alarm, place: Place) -> list[ir.Operand]:
+        """Those that the alarm is about."""
+        operands = place.instruction.operands
+        if isinstance(place.instruction, ir.Access):
+            return operands[:1]
+        is_handle = alarm.check == kinds.HANDLE
+        pointers = [at for at in operands if is_handle or at.type.kind == ir.POINTER]
+        pointers = _named(alarm, place, pointers)
+        if alarm.block == NO_BLOCK or len(pointers) == 1:
+            return pointers
+        return [
+            at for at in pointers if self.lifetimes.may_point_to(alarm.block, place, at)
+        ] or pointers
+
+    def _ask(
+        self, start: Node, question: int, place: Place, context: Context, operands: list[ir.Operand]
+    ) -> None:
         for operand in operands:
             is_argument = isinstance(place.instruction, ir.Call)
             if not (is_argument and question == NUMBER and isinstance(operand, ir.IntegerConstant)):
-                start.take(self.flows.value(question, place.routine, operand, place.instruction))
+                start.take(self.graph.value(question, place, operand, context))
 
     def _numbers(self, alarm: Alarm, place: Place) -> list[ir.Operand]:
         routine, instruction = place.routine, place.instruction
@@ -109,22 +127,22 @@ class Tracer:
         tests = routine.graph.predecessors()[routine.homes[instruction]]
         return [each for at in tests for each in routine.body.blocks[at].terminator.operands]
 
-    def _traced(self, finding: Finding, row: Row, place: Place | None, start: Node) -> Row:
-        alarm = finding.alarm
+    def _traced(self, alarm: Alarm, row: Row, place: Place | None, start: Node) -> Row:
         own = Step(row.file, row.line, row.column, row.message, row.function, row.directory)
         kind, trace, key = _BY_CHECK.get(alarm.check, causes.OTHER), [own], ""
-        birth = None if place is None else self.lifetimes.birth(alarm.block, place)
+        pointers = [] if place is None else self._pointers(alarm, place)
+        calls = [] if place is None else self.lifetimes.calls_to_maker(alarm.block, place, pointers)
+        birth = None if place is None else self.lifetimes.birth(alarm.block, place, calls)
         made = [] if birth is None or alarm.check == kinds.LEAK else [birth]
         if start.cause is not None:
-            way = nodes.way_back(start, tuple([at for at in finding.chain if at != NO_SITE]))
+            way = nodes.way_back(start)
             cause = way[-1]
             kind, trace = cause.kind, [*self._worded(way), *made, own]
-            if isinstance(cause.symbol, ir.Function):
-                key = cause.symbol.name
+            key = cause.symbol.name if isinstance(cause.symbol, ir.Function) else cause.key
         elif place is not None and dfa.is_of_lifetime(alarm.text):
-            death = self.lifetimes.death(alarm.block, place, _pointers(alarm, place))
+            death = self.lifetimes.death(alarm.block, place, pointers, calls)
             kind, trace = causes.FREED, [*made, *death, own]
-        elif alarm.check == kinds.SOUND and not _is_of_wild_pointer(alarm):
+        elif alarm.check == kinds.SOUND and not is_of_wild_pointer(alarm):
             kind, key = causes.UNKNOWN_CODE, row.message
             if alarm.block != NO_BLOCK:
                 key = self.routines.module.by_number[names.index_of(alarm.block)].name
@@ -137,7 +155,7 @@ class Tracer:
         elif alarm.check != kinds.LEAK:
             kind = causes.MERGED if alarm.is_merged and kind == causes.OTHER else kind
             key = f"{row.file} {row.function} {row.check}"
-        first = trace[-2] if kind == causes.FREED and len(trace) > 1 else trace[0]
+        first = trace[0]
         key = key or f"{first.file} {first.function} {first.line}"
         digest = blake2b(key.encode("utf-8", "surrogatepass"), digest_size=5).hexdigest()
         return row._replace(group=f"{kind}:{digest}", trace=tuple(trace))
@@ -165,19 +183,7 @@ def _varies(facts: tuple[int, ...]) -> bool:
 
 
 def _is_of_contents(alarm: Alarm) -> bool:
-    return alarm.check == kinds.UVA or "unterminated" in alarm.text
-
-
-def _is_of_wild_pointer(alarm: Alarm) -> bool:
-    return alarm.text.startswith("cannot tell") or "whose target is unknown" in alarm.text
-
-
-def _pointers(alarm: Alarm, place: Place) -> list[ir.Operand]:
-    operands = place.instruction.operands
-    if isinstance(place.instruction, ir.Access):
-        return operands[:1]
-    is_handle = alarm.check == kinds.HANDLE
-    return _named(alarm, place, [at for at in operands if is_handle or at.type.kind == ir.POINTER])
+    return alarm.check == kinds.UVA or alarm.text == boa.UNTERMINATED
 
 
 def _named(alarm: Alarm, place: Place, operands: list[ir.Operand]) -> list[ir.Operand]:

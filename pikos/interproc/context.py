@@ -26,7 +26,7 @@ from pikos.semantics.prototypes import admits_call
 from pikos.semantics.relational.handover import Fact
 from pikos_domains.escape import escape, escape_blocks
 from pikos_domains.memory.blocks import EXPOSED
-from pikos_domains.memory.names import CONTEXT_LIMIT
+from pikos_domains.memory.names import CONTEXT_LIMIT, hash_sites
 from pikos_domains.relations.overwrites import Overwrites
 from pikos_domains.scalar.values import Value
 from pikos_domains.state import State
@@ -206,13 +206,6 @@ class CallingContext(Frame):
             machine.callee_exits = machine.callee_exits or []
             machine.callee_exits.append(CalleeExit(machine, value, first_outcome))
         return value
-
-
-def hash_sites(sites: tuple[int, ...]) -> int:
-    hashed = 0
-    for site in sites:
-        hashed = (hashed * 1000003 + site + 1) % (CONTEXT_LIMIT - 57)
-    return hashed
 
 
 def _suits(model: Model, function: Function, count: int, call_site: CallSite) -> bool:

@@ -15,7 +15,7 @@ from pikos.fixpoint.engine import Engine
 from pikos.interproc.bodies import Bodies
 from pikos.interproc.budget import STOPS, UNBOUNDED, Meter, sample_of
 from pikos.interproc.callees import analyse_callee
-from pikos.interproc.context import CallHandler, CallingContext, call_detached, hash_sites
+from pikos.interproc.context import CallHandler, CallingContext, call_detached
 from pikos.interproc.decoded import Decoded
 from pikos.interproc.indirect_calls import call_each
 from pikos.interproc.memo import Memo, Setting, key_of
@@ -37,12 +37,12 @@ from pikos.semantics.code import Code
 from pikos.semantics.detached import Detached
 from pikos.semantics.machine import UNKNOWN_CODE, CallSite, Machine
 from pikos.semantics.relational.handover import Fact, facts_for
+from pikos_domains.memory.names import NAMING_SITES, hash_sites
 from pikos_domains.memory.tree import Tree
 from pikos_domains.scalar.values import Value
 from pikos_domains.state import NOTHING_DEMOTED, State
 from pikos_frontend.ir import Function
 
-_NAMING_SITES: Final = 3  # the longest call string in the name of a heap block
 _FUNCTION_NUMBERS: Final = 1 << 27
 
 
@@ -254,7 +254,7 @@ class Inliner(CallHandler):
         number = self.graph.numbers[code.function.index]
         sites: tuple[int, ...] = ()  # the call string in the names of the blocks that it allocates
         if self.graph.names_blocks_by_caller(number) and machine.site != NO_SITE:
-            sites = (*context.sites[1 - _NAMING_SITES :], machine.site)
+            sites = (*context.sites[1 - NAMING_SITES :], machine.site)
         depth = min(context.depth + 1, self.depth_limit + 1) if self.depth_limit else 0
         key = key_of(self.context_key(number, sites, call_site.splits, depth), arguments, facts)
         summary = self.recall(key, arguments, (sites, facts), machine.memory, blocked)

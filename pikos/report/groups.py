@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable
 from typing import Final, NamedTuple
 
-from pikos.causes import CAUSES, FREED, OTHER
+from pikos.causes import CAUSES, OTHER
 from pikos.result import AFTER_MERGING, Row, Step
 
 _RANKS: Final = {kind: rank for rank, kind in enumerate(CAUSES)}
@@ -21,8 +21,6 @@ class Group(NamedTuple):
     def cause(self) -> Step:
         row = self.rows[0]
         own = Step(row.file, row.line, row.column, row.message, row.function, row.directory)
-        if self.kind == FREED and len(row.trace) > 1:  # its trace starts at the allocation
-            return row.trace[-2]
         return row.trace[0] if row.trace else own
 
     @property

@@ -9,6 +9,7 @@ from typing import Any, Final, NoReturn
 
 from pikos.options import ALARMS, STATUSES
 from pikos.report.json_format import FORMAT
+from pikos.report.sources import Sources, project_root
 from pikos.result import CallSite, Result, Row, Stats, Step, Summary
 from pikos_frontend.errors import InputError
 from pikos_frontend.project.locales import for_system
@@ -224,3 +225,10 @@ class _Rows:
             directory = os.path.join(self._root, directory) if directory else self._root
         line, column = saved.get("line", int, None), saved.get("column", int, None)
         return CallSite(saved.get("function", str, function), file, line, column, directory)
+
+
+def open_saved(path: str, source_root: str | None) -> tuple[Result, Sources]:
+    """A result, or with `-` the standard input, and its sources wherever they are now."""
+    result = read_result("/dev/stdin" if path == "-" else path)
+    guesses = (project_root(), os.path.dirname(path))
+    return result, Sources(result.stats.source_root, source_root, guesses)

@@ -5,7 +5,6 @@ from __future__ import annotations
 import hashlib
 from functools import cache
 from importlib import import_module
-from pathlib import Path
 
 
 def digest_of(*parts: bytes | str) -> str:
@@ -20,6 +19,8 @@ def digest_of(*parts: bytes | str) -> str:
 @cache
 def build() -> str:
     """The version, and a hash of the source, which tells apart two commits of one version."""
+    from pathlib import Path
+
     packages = [import_module(name) for name in ("pikos", "pikos_domains", "pikos_frontend")]
     folders = [Path(package.__path__[0]) for package in packages]
     sources = [file.read_bytes() for folder in folders for file in sorted(folder.rglob("*.py"))]

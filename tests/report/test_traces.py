@@ -77,6 +77,39 @@ PROGRAMS = {
         int main(void) {
             int none = 0; // 1
             return share(none); } // 2""",
+    "input   boa": """static void *get(size_t size) { void *p = malloc(size);
+            if (!p) exit(1);
+            return p; }
+        int main(void) { char *other = get(rand());
+            int size = getchar() & 7; // 1
+            char *p = get(size); // 2
+            return p[3] = 0; } // 3""",
+    "unset   uva": """static void *get(size_t size) { void *p = malloc(size);
+            if (!p) exit(1);
+            return p; }
+        int main(int argc) { int *other = get(4);
+            int *p = get(4); // 1
+            if (argc > 1) *p = 1;
+            return *p + 1; } // 2""",
+    "input    dbz": """static int same(int n) { return n; } // 2
+        int main(void) { int other = same(rand());
+            int n = getchar(); int kept = same(n); // 1
+            return 7 / kept; } // 3""",
+    "input    boa": """char from[8], to[64]; // 2
+        int main(void) { int far = rand() % 8;
+            int near = getchar() & 15; // 1
+            __builtin_memcpy(to + far, from + near, 2); } // 3""",
+    "freed   boa": """struct node { struct node *next; char *name; };
+        static struct node *make(void) { return calloc(1, sizeof(struct node)); } // 1
+        static void drop(struct node *node) { free(node->name);
+            free(node); } // 3
+        int main(void) { struct node *node = make(); if (!node) return 0;
+            drop(node); // 2
+            return node->next != 0; } // 4""",
+    "unknown-code  dbz": """struct box { int size; }; struct box *lookup(void);
+        int main(void) { struct box own; own.size = getchar();
+            struct box *box = lookup(); // 1
+            return box ? 7 / box->size : 0; } // 2""",
     "size boa": """int main(void) {
         char name[2]; // 1
         return name[2] = 0; } // 2""",
@@ -120,7 +153,7 @@ def test_one_cause_makes_one_group_and_errors_come_first(project):
         ("failure", 1),
         ("input", 2),
     ]
-    assert groups[0].cause.message == "it is freed here"
+    assert groups[0].cause.message == "the block is allocated here"
 
 
 def test_no_schedule_changes_a_trace(project):
@@ -234,3 +267,12 @@ def test_junit_keeps_text_as_text_and_says_what_is_incomplete(project, command):
     suites = ElementTree.parse(project / "r.xml").getroot()
     assert (suites.get("failures"), suites.get("errors")) == ("1", "1")
     assert suites.find(".//failure").get("message").startswith('"]]>')
+
+
+@pytest.mark.parametrize(
+    ("index", "shown"), [("n - 1", "18446744073709551615"), ("(long)n - 1", "-1")]
+)
+def test_an_index_has_the_sign_of_its_type(project, index, shown):
+    program = f"int a[4]; int main(void) {{ size_t n = 0; return a[{index}]; }}"
+    (row,) = alarms(project, program)
+    assert row.message.startswith(f"index {shown} of 'a'")

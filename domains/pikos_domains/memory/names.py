@@ -26,10 +26,18 @@ DEAD: Final = 2  # its blocks that were freed, or whose function returned
 FOREIGN: Final = 3  # any of its blocks, as other threads know them
 
 CONTEXT_LIMIT: Final = 1 << 28
+NAMING_SITES: Final = 3  # the longest call string in the name of a heap block
 
 
 def make_name(kind: int, index: int, context: int = 0) -> int:
     return (context << 32) | (index << 5) | (kind << 2)
+
+
+def hash_sites(sites: tuple[int, ...]) -> int:
+    hashed = 0
+    for site in sites:
+        hashed = (hashed * 1000003 + site + 1) % (CONTEXT_LIMIT - 57)
+    return hashed
 
 
 def kind_of(name: int) -> int:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Final, final
+from typing import final
 
 from pikos.checks.findings import NO_SITE
 from pikos.fixpoint.warrowing.system import Access
@@ -18,11 +18,10 @@ from pikos.semantics.detached import Detached
 from pikos.semantics.machine import RETURN, CallSite, Machine, Request
 from pikos_domains.memory.blocks import PRIVATE
 from pikos_domains.memory.lattice import targets_of
+from pikos_domains.memory.names import NAMING_SITES
 from pikos_domains.scalar.values import Value
 from pikos_domains.state import NOTHING_DEMOTED, State
 from pikos_frontend.ir import Function
-
-_NAMING_SITES: Final = 3
 
 
 @final
@@ -61,7 +60,7 @@ class Caller(CallHandler):
             _hide_locals(machine, context.code, bound, shelf)
         sites: tuple[int, ...] = ()
         if graph.names_blocks_by_caller(number) and machine.site != NO_SITE:
-            sites = (*context.sites[1 - _NAMING_SITES :], machine.site)
+            sites = (*context.sites[1 - NAMING_SITES :], machine.site)
         request = Request(function, machine.site, State(bound, machine.memory, NOTHING_DEMOTED))
         request.context = self.contexts.of_call(number, code, sites, bound).number
         machine.block_result.requests.append(request)

@@ -8,6 +8,7 @@ from __future__ import annotations
 from typing import Final, final
 
 from pikos.checks.access import check_access
+from pikos.checks.boa import UNTERMINATED
 from pikos.checks.kinds import BOA, RACE, UVA
 from pikos.semantics.library.buffers import NO_BYTES, Data, write_data
 from pikos.semantics.library.invocation import Invocation
@@ -29,7 +30,6 @@ from pikos_domains.scalar.values import Aggregate, Interval, Pointer, Undefined
 NO_LIMIT: Final = LARGEST_SIZE
 _MOST_ROWS: Final = 32  # of an array of strings, to be measured one by one
 _LONGEST_CONSTANT: Final = 1 << 14
-_UNTERMINATED: Final = "the string in {block} {is} unterminated"
 _UNINITIALISED: Final = "the string in {block} {is} uninitialised"
 
 
@@ -134,7 +134,7 @@ def _measure_in(
         end = block.zero_high if end < 0 else min(end, block.zero_high)
     if not safe:
         certain = only and possible < 0 and limit == NO_LIMIT
-        machine.alarm(BOA, certain, _UNTERMINATED, "", name)
+        machine.alarm(BOA, certain, UNTERMINATED, "", name)
     if kind_of(name) != CONSTANT and machine.enabled & UVA:
         _check_initialised(machine, name, held, at, reach if possible < 0 else possible + 1, only)
     shortest = max((reach if possible < 0 else possible) - at.high, 0) // width
