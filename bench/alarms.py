@@ -19,7 +19,7 @@ Line = tuple[str, int]  # the file's last name, because only IKOS makes paths ab
 
 # By their numbers in IKOS 3.5's database.
 _IKOS_STATUSES = ("safe", "warning", "error", "unreachable")
-_IKOS_CHECKS = (
+IKOS_CHECKS = (
     "boa", "dbz", "nullity", "prover", "upa", "uva", "sio", "uio", "shc",
     "poa", "pcmp", "sound", "fca", "dca", "dfa", "dbg", "watch",
 )  # fmt: skip
@@ -52,15 +52,15 @@ class Agreement(NamedTuple):
 
 
 def read_pikos(report: Path) -> Findings:
-    """Without the race check, which IKOS lacks."""
-    rows = [row for row in json.loads(report.read_bytes())["checks"] if row["check"] != "race"]
+    """Without the checks that IKOS lacks."""
+    rows = [row for row in json.loads(report.read_bytes())["checks"] if row["check"] in IKOS_CHECKS]
     return _findings((row["file"], row["line"], row["check"], row["status"]) for row in rows)
 
 
 def read_ikos(database: Path) -> Findings:
     with closing(sqlite3.connect(database)) as connection:
         return _findings(
-            (file, line, _IKOS_CHECKS[check], _IKOS_STATUSES[status])
+            (file, line, IKOS_CHECKS[check], _IKOS_STATUSES[status])
             for file, line, check, status in connection.execute(_IKOS_QUERY)
         )
 

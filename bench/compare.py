@@ -9,7 +9,7 @@ from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from bench.alarms import Agreement, agreement, read_ikos, read_pikos, total_of
+from bench.alarms import IKOS_CHECKS, Agreement, agreement, read_ikos, read_pikos, total_of
 from bench.measure import Run, measure, median
 from bench.tools import (
     LARGE_MIB,
@@ -80,7 +80,7 @@ def compare_on(
     # Each tool stores every verdict, and neither makes a report for people.
     report, database = scratch / "pikos.json", scratch / "ikos.db"
     pikos_flags = [f"-a={checks}", "-f=json", "--status-filter=*", f"--report-file={report}"]
-    common = ",".join([check for check in checks.split(",") if check != "race"])  # IKOS has none
+    common = ",".join([check for check in checks.split(",") if check in IKOS_CHECKS])
     ikos_flags = [f"-a={common}", "-q", "--format=no", "--progress=no", f"--output-db={database}"]
     ikos_flags += [f"--temp-dir={scratch / 'ikos'}", *shlex.split(parsed.ikos_flags)]
     ours: list[Run] = []

@@ -10,10 +10,11 @@ from bench.alarms import agreement, read_ikos, read_pikos
 from bench.commands import main
 from bench.workloads import SCALABLE, event_loop, write_bitcode
 
-# Stands in for IKOS: it crashes with two threads, and otherwise copies a database.
+# Stands in for IKOS: it knows only its own checks, crashes with two threads, and copies a database.
 IKOS = """#!/bin/sh
 for argument; do
     case $argument in
+        -a=*fconv* | -a=*handle* | -a=*race*) exit 2 ;;
         -j2) exit 11 ;;
         --output-db=*) cp {database} "${{argument#*=}}" ;;
     esac
