@@ -7,6 +7,9 @@ from typing import Final
 from pikos.checks.alarms import Inspector
 from pikos.checks.kinds import SOUND
 
+WILD_CALL: Final = (
+    "{subject} may point to unknown code: assumed to write only what unknown code was given"
+)
 WILD_WRITE: Final = (
     "write through {subject}, whose target is unknown: assumed to be an escaped object"
 )
@@ -24,8 +27,7 @@ def report_detached(inspector: Inspector, callee: int) -> None:
 
 
 def report_unknown_callee(inspector: Inspector, subject: str) -> None:
-    text = "{subject} may point to unknown code: assumed to write only what unknown code was given"
-    inspector.alarm(SOUND, False, text, subject)
+    inspector.alarm(SOUND, False, WILD_CALL, subject)
 
 
 def report_unmodelled(inspector: Inspector, opcode: str, writes_memory: bool) -> None:

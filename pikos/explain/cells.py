@@ -134,6 +134,19 @@ class Cells:
             return [(VARIABLE, address.symbol, 0)]
         return self.of(routine, address)
 
+    def latest_fill(self, user: Place, objects: list[Cell], action: str) -> Place | None:
+        """The last call on every path to `user` that copies or writes to its one local."""
+        if len(objects) != 1 or objects[0][0] != LOCAL or objects[0] not in self.filled:
+            return None
+        for place in reversed(self.writes[objects[0]]):
+            call = place.instruction
+            if place.routine is user.routine and isinstance(call, ir.Call):
+                effect = self.routines.effect(call)
+                does = effect is not None and any(step[0] == action for step in effect.steps)
+                if does and place.routine.precedes(call, user.instruction):
+                    return place
+        return None
+
     def allocations(self, call: ir.Call, depth: int = 0) -> list[list[Place]]:
         """Each way from this call down to one of the library whose new block it returns."""
         if call not in self._allocations:

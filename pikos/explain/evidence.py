@@ -15,6 +15,7 @@ _OF_WILD_POINTERS: Final = frozenset(
         dfa.UNKNOWN_ORIGIN,
         fca.UNKNOWN_TARGET,
         handle.UNKNOWN_HANDLE,
+        sound.WILD_CALL,
         sound.WILD_FREE,
         sound.WILD_WRITE,
     ]

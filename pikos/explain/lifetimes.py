@@ -104,6 +104,16 @@ class Lifetimes:
                 return self.steps.of_variable(user.routine, variable, text)
         return None
 
+    def filling(self, user: Place, pointers: list[ir.Operand]) -> list[Step]:
+        """The call that has left the contents of a local buffer as they are."""
+        cells = self.graph.cells()
+        for pointer in pointers:
+            place = cells.latest_fill(user, cells.around(user.routine, pointer), "write")
+            if place is not None:
+                text = f"'{self.steps.callee(place.instruction)}' may fill only a part of it"
+                return [self.steps.of_instruction(place.routine, place.instruction, text)]
+        return []
+
     def death(
         self, block: int, user: Place, pointers: list[ir.Operand], calls: list[Place]
     ) -> list[Step]:
@@ -157,7 +167,17 @@ class Lifetimes:
                 own = self.graph.cells().of(place.routine, operand)
                 is_known = len(own) < MOST_CELLS and any(at[0] == RETURNED for at in own)
                 is_known &= place.instruction.site not in self.graph.evidence.wild
-                own = [*own, (place.routine.record(operand), 0, 0)]
+                own = [*own, *[(record, 0, 0) for record in self._records(place, operand)]]
                 for cell in own if is_known else [*own, _ANY]:
                     self._releases.setdefault(cell, []).append(place)
         return list(dict.fromkeys([at for cell in cells for at in self._releases.get(cell, [])]))
+
+    def _records(self, release: Place, operand: ir.Operand) -> list[str]:
+        """The structs that it releases. A wrapper of `free` leaves that to its callers."""
+        routine = release.routine
+        pointer, records = routine.base(operand), [routine.record(operand)]
+        if isinstance(pointer, ir.Register) and routine.definition(pointer) is None:
+            for call in self.routines.callers(routine.function):
+                arguments = call.instruction.operands[pointer.index + 1 : pointer.index + 2]
+                records += [call.routine.record(argument) for argument in arguments]
+        return list(dict.fromkeys(records))

@@ -60,7 +60,10 @@ class Loads:
             cause.key = self.graph.cells().name(cells[0])
             node.take(cause)
         if question == UNSET:
-            node.take(self.graph.value(FRESH, reader, address, context))
+            is_copy = self.graph.cells().latest_fill(reader, objects, "copy") is not None
+            fresh = Node(nodes.COMPUTED, LAST_RESORT if is_copy else 0, routine, load)
+            fresh.take(self.graph.value(FRESH, reader, address, context))
+            node.take(fresh)
             for cell in [
                 at for at in dict.fromkeys(cells + objects) if at in self.graph.cells().filled
             ]:

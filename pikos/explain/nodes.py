@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from heapq import heappop, heappush
 from typing import Final, final
 
 from pikos.explain.routines import Routine
@@ -69,20 +68,24 @@ class Node:
 
 
 def find_causes(causes: list[Node]) -> None:
-    """Dijkstra's algorithm, from all causes at once. Ties go to the node that was met first."""
-    met = list(causes)
-    heap: list[tuple[int, int]] = []
-    for number, node in enumerate(causes):
+    """Dial's shortest paths, from all causes at once. Ties go to the node that was met first."""
+    buckets: list[list[Node]] = []  # by distance
+    for node in causes:
         node.distance, node.cause = node.weight, node
-        heappush(heap, (node.distance, number))
-    while heap:
-        node = met[heappop(heap)[1]]
-        for user in node.users:
-            if user.distance == NO_WAY:  # weights are on nodes, so the first way is the shortest
-                user.distance = node.distance + user.weight
-                user.nearer, user.cause = node, node.cause
-                heappush(heap, (user.distance, len(met)))
-                met.append(user)
+        _file(buckets, node)
+    for bucket in buckets:
+        for node in bucket:
+            for user in node.users:
+                if user.distance == NO_WAY:  # weights are on nodes, so the first way is shortest
+                    user.distance = node.distance + user.weight
+                    user.nearer, user.cause = node, node.cause
+                    _file(buckets, user)
+
+
+def _file(buckets: list[list[Node]], node: Node) -> None:
+    while len(buckets) <= node.distance:
+        buckets.append([])
+    buckets[node.distance].append(node)
 
 
 def way_back(start: Node) -> list[Node]:

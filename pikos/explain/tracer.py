@@ -148,8 +148,8 @@ class Tracer:
                 key = self.routines.module.by_number[names.index_of(alarm.block)].name
         elif made:
             trace = [*made, own]
-            if _is_of_contents(alarm):
-                kind = causes.UNSET
+            if place is not None and _is_of_contents(alarm):
+                kind, trace = causes.UNSET, [*made, *self.lifetimes.filling(place, pointers), own]
             elif alarm.check == kinds.BOA and alarm.text == boa.OUT_OF_BOUNDS:
                 kind = causes.SIZE
         elif alarm.check != kinds.LEAK:

@@ -110,6 +110,14 @@ PROGRAMS = {
         int main(void) { struct box own; own.size = getchar();
             struct box *box = lookup(); // 1
             return box ? 7 / box->size : 0; } // 2""",
+    "unset    uva": """struct pair { long a, b, c; };
+        int main(int argc) { struct pair first; // 1
+            first.a = 0; if (argc > 1) first.b = 1;
+            struct pair second = first; // 2
+            return second.b + 1; } // 3""",
+    "unset     uva": """int main(void) { char line[8]; // 1
+        fgets(line, sizeof line, stdin); // 2
+        return atoi(line); } // 3""",
     "size boa": """int main(void) {
         char name[2]; // 1
         return name[2] = 0; } // 2""",
