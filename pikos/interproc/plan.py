@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
-from typing import final
+from typing import Final, final
 
 # An entry of the table: a function's number; the caller's threads and locks; and the blocks that
 # it is given to initialise.
 Key = tuple[int, tuple[int, ...], tuple[int, ...]]
+
+PLAN_NUMBERS: Final = 65_521  # a prime
 
 
 @final
@@ -19,6 +21,7 @@ class Plan:
         self.points_to = 2 << function_count
         self.irregular = 4 << function_count | 1 << function_count
         self.merged = merged
+        self.number = merged % PLAN_NUMBERS  # mostly tells it from the other plans of a run
         self.uses_table = merged >> function_count & 1 != 0
         self.has_coarse_threads = has_coarse_threads
 

@@ -8,6 +8,7 @@ from typing import Final, final
 from pikos.fixpoint.equations import Equations, Step
 from pikos.interproc.budget import STOPS
 from pikos.interproc.context import CallingContext
+from pikos.interproc.plan import PLAN_NUMBERS
 from pikos.options import WTO_SOLVERS
 from pikos.semantics import widening
 from pikos.semantics.code import Code
@@ -22,6 +23,7 @@ from pikos_domains.state import (
 )
 from pikos_domains.transport import pack_state
 from pikos_frontend.ir import Function
+from pikos_frontend.parse.numbering import MAX_SITES
 
 DIGEST_SIZE: Final = 16
 _STEPS_PER_NODE: Final = 4
@@ -60,8 +62,8 @@ class Problem(Equations[State, BlockResult]):
         self.block_results[node] = held
 
     def cost_class(self) -> int:
-        """Under a depth limit, a function costs far less the deeper it is called."""
-        return self.context.depth
+        """A function costs far less if its calls are merged, or lie below the depth limit."""
+        return self.context.call_handler.plan.number + self.context.depth * PLAN_NUMBERS
 
     def cut_short(self, node: int, machine: Machine, outputs: int) -> Step[State, BlockResult]:
         """Nothing flows on from the node, so any engine soon ends. See `partial_results`."""
@@ -241,3 +243,7 @@ class IndirectCall(Problem):
 
     def weight(self, node: int) -> int:
         return self.weights[node - 1] if node else 1
+
+    def cost_class(self) -> int:
+        """All calls with so many callees share one graph."""
+        return super().cost_class() * MAX_SITES + self.site
