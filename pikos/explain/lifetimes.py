@@ -163,21 +163,27 @@ class Lifetimes:
     def _releases_of(self, cells: list[Cell]) -> list[Place]:
         if self._releases is None:
             self._releases = {}
-            for place, operand in self.graph.cells().releases:
+            for place, operand in self._through_wrappers(self.graph.cells().releases):
                 own = self.graph.cells().of(place.routine, operand)
                 is_known = len(own) < MOST_CELLS and any(at[0] == RETURNED for at in own)
                 is_known &= place.instruction.site not in self.graph.evidence.wild
-                own = [*own, *[(record, 0, 0) for record in self._records(place, operand)]]
+                own = [*own, (place.routine.record(operand), 0, 0)]
                 for cell in own if is_known else [*own, _ANY]:
                     self._releases.setdefault(cell, []).append(place)
         return list(dict.fromkeys([at for cell in cells for at in self._releases.get(cell, [])]))
 
-    def _records(self, release: Place, operand: ir.Operand) -> list[str]:
-        """The structs that it releases. A wrapper of `free` leaves that to its callers."""
-        routine = release.routine
-        pointer, records = routine.base(operand), [routine.record(operand)]
-        if isinstance(pointer, ir.Register) and routine.definition(pointer) is None:
-            for call in self.routines.callers(routine.function):
-                arguments = call.instruction.operands[pointer.index + 1 : pointer.index + 2]
-                records += [call.routine.record(argument) for argument in arguments]
-        return list(dict.fromkeys(records))
+    def _through_wrappers(
+        self, releases: list[tuple[Place, ir.Operand]], depth: int = 0
+    ) -> list[tuple[Place, ir.Operand]]:
+        """A function that only passes a pointer on to `free` counts as the release."""
+        found: list[tuple[Place, ir.Operand]] = []
+        for place, operand in releases:
+            routine, pointer = place.routine, place.routine.base(operand)
+            outer: list[tuple[Place, ir.Operand]] = []
+            is_passed = routine.definition(pointer) is None and not routine.record(pointer)
+            if isinstance(pointer, ir.Register) and is_passed and depth < _DEEPEST_WRAPPER:
+                for call in self.routines.callers(routine.function):
+                    arguments = call.instruction.operands[pointer.index + 1 : pointer.index + 2]
+                    outer += [(call, argument) for argument in arguments]
+            found += self._through_wrappers(outer, depth + 1) if outer else [(place, operand)]
+        return list(dict.fromkeys(found))

@@ -49,13 +49,13 @@ PROGRAMS = {
     "input dbz": """int main(void) { int n = 1;
         scanf("%d", &n); // 1
         return 7 / n; } // 2""",
-    "freed boa": """static void drop(char *p) { free(p); } // 3
+    "freed boa": """static void drop(char *p) { free(p); }
         int main(void) { char *other = malloc(1);
             char *p = malloc(4); // 1
             if (!p) return 0;
             drop(p); // 2
-            free(other);
-            return p[0] = 1; } // 4""",
+            drop(other);
+            return p[0] = 1; } // 3""",
     "unset uva": """int main(int argc) {
         int x; // 1
         if (argc > 1) x = 1;
