@@ -97,7 +97,7 @@ class Tracer:
     def _pointers(self, alarm: Alarm, place: Place) -> list[ir.Operand]:
         """Those that the alarm is about."""
         operands = place.instruction.operands
-        if isinstance(place.instruction, ir.Access):
+        if isinstance(place.instruction, ir.Access) or alarm.check == kinds.FCA:
             return operands[:1]
         is_handle = alarm.check == kinds.HANDLE
         pointers = [at for at in operands if is_handle or at.type.kind == ir.POINTER]

@@ -118,6 +118,10 @@ PROGRAMS = {
     "unset     uva": """int main(void) { char line[8]; // 1
         fgets(line, sizeof line, stdin); // 2
         return atoi(line); } // 3""",
+    "unknown-code fca": """char *name(void); void (*handler(void))(char *);
+        int main(void) { char *text = name();
+            void (*handle)(char *) = handler(); // 1
+            if (handle) handle(text); } // 2""",
     "size boa": """int main(void) {
         char name[2]; // 1
         return name[2] = 0; } // 2""",
