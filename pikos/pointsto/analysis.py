@@ -53,8 +53,14 @@ def solve(
     has_chains: bool = False,
 ) -> Graph:
     """The first pass, or given that, the second."""
-    module = world.module
     graph = Graph(world, solver, None if earlier is None else Footprints(earlier), has_chains)
+    solve_from(graph, roots)
+    return graph
+
+
+def solve_from(graph: Graph, roots: Roots) -> None:
+    world = graph.world
+    module = world.module
     for symbol in _known_outside(world, roots):
         graph.memory.escape(1 << world.objects.of_symbol(symbol.index))
     at_any_time = module.constructors + module.destructors
@@ -68,8 +74,7 @@ def solve(
         if world.library.has_body(function):
             launched = graph.launch(function, (), any_arguments(function))
             graph.launched.append(launched.number)
-    solver.solve()
-    return graph
+    graph.solver.solve()
 
 
 def _known_outside(world: World, roots: Roots) -> list[ir.Symbol]:

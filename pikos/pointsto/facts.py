@@ -6,10 +6,10 @@ from typing import Final, final
 
 from pikos.fixpoint.entailment.guided import Guided
 from pikos.pointsto.activations import Footprint
-from pikos.pointsto.analysis import Roots, solve
+from pikos.pointsto.analysis import Roots, solve_from
 from pikos.pointsto.footprints import Footprints
-from pikos.pointsto.nodes import FunctionNode, Graph
-from pikos.pointsto.objects import HEAP, LOCAL, SYMBOL
+from pikos.pointsto.nodes import Graph
+from pikos.pointsto.objects import HEAP, LOCAL, SYMBOL, Context
 from pikos.pointsto.values import NOTHING, Value, bits_in, join
 from pikos.pointsto.world import World
 from pikos_frontend import ir
@@ -37,25 +37,31 @@ class CallFacts:
 
 @final
 class Facts:
+    """It keeps nothing of the graph, which is many times as large."""
+
     def __init__(self, graph: Graph, is_concurrent: bool) -> None:
-        self.graph = graph
-        self._footprints = Footprints(graph)
+        self.sites = graph.sites
+        self._objects = graph.world.objects
+        self._called_back = graph.outside.site.callbacks
+        footprints = Footprints(graph).whole
         self._background = Footprint()
         if is_concurrent:
             for activation in graph.activations:
                 for number in activation.callbacks:
-                    self._background.absorb(self._footprints.whole[number])
+                    self._background.absorb(footprints[number])
         self._background.writes |= graph.shared
-        self._nodes: dict[int, list[FunctionNode]] = {}
-        for node in graph.functions.values():
-            self._nodes.setdefault(node.activation.function.index, []).append(node)
+        self._by_context: dict[int, dict[Context, CallFacts]] = {}  # of each function
+        for (index, context), node in graph.functions.items():
+            footprint = footprints[node.activation.number]
+            facts = CallFacts(footprint, node.exit is not None, node.result)
+            self._by_context.setdefault(index, {})[context] = facts
         self._written = 0
-        for footprint in self._footprints.whole:
+        for footprint in footprints:
             self._written |= footprint.writes
         self._variables: dict[int, int] = {}
         self._sites: dict[int, int] = {}
-        for number, found in enumerate(graph.world.objects.all):
-            variable = graph.world.objects.variable(number)
+        for number, found in enumerate(self._objects.all):
+            variable = self._objects.variable(number)
             if variable is not None:
                 self._variables[variable.index] = 1 << number
             elif found.kind in (LOCAL, HEAP) and found.is_all_of_site:
@@ -75,7 +81,7 @@ class Facts:
 
     def symbols_in(self, value: Value) -> list[ir.Symbol] | None:
         """The symbols that it may point into, unless it may point elsewhere too."""
-        objects = self.graph.world.objects
+        objects = self._objects
         symbols: list[ir.Symbol] = []
         for number in bits_in(value.targets):
             variable = objects.variable(number)
@@ -86,10 +92,10 @@ class Facts:
 
     def callees(self, site: int) -> tuple[list[ir.Function], bool]:
         """All that a call may reach, or none if that is not known, and whether it may go astray."""
-        call = self.graph.sites.get(site)
+        call = self.sites.get(site)
         if call is None or call.is_wild:
             return [], True
-        symbols = [self.graph.world.module.symbols[index] for index in sorted(call.callees)]
+        symbols = [self._objects.module.symbols[index] for index in sorted(call.callees)]
         return [symbol for symbol in symbols if isinstance(symbol, ir.Function)], call.is_stray
 
     def call_facts(self, function: ir.Function, site: int) -> CallFacts | None:
@@ -99,24 +105,26 @@ class Facts:
         return self._known_calls[key]
 
     def _call_facts(self, function: ir.Function, site: int) -> CallFacts | None:
-        nodes = self._nodes.get(function.index)
-        if nodes is None:
+        by_context = self._by_context.get(function.index)
+        if by_context is None:
             return None
-        call = self.graph.sites.get(site)
+        contexts = list(by_context)
+        call = self.sites.get(site)
         if call is not None and call.is_direct and function.index in call.callees:
-            nodes = [node for node in nodes if node.activation.context[-1:] in ((), (site,))]
-            nodes = [node for node in nodes if node.activation.context] or nodes
+            contexts = [context for context in contexts if context[-1:] in ((), (site,))]
+            contexts = [context for context in contexts if context] or contexts
         footprint = Footprint()
         footprint.absorb(self._background)
-        result = NOTHING
-        for node in nodes:
-            footprint.absorb(self._footprints.whole[node.activation.number])
-            result = join(result, node.result)
-        return CallFacts(footprint, any(node.exit is not None for node in nodes), result)
+        returns, result = False, NOTHING
+        for facts in [by_context[context] for context in contexts]:
+            footprint.writes |= facts.writes
+            footprint.frees |= facts.frees
+            returns, result = returns or facts.returns, join(result, facts.result)
+        return CallFacts(footprint, returns, result)
 
     def is_called_back(self, function: ir.Function) -> bool:
         """Whether unknown code may call it."""
-        return function.index in self.graph.outside.site.callbacks
+        return function.index in self._called_back
 
 
 def find_facts(world: World, roots: Roots, is_concurrent: bool) -> Facts | None:
@@ -129,7 +137,11 @@ def find_facts(world: World, roots: Roots, is_concurrent: bool) -> Facts | None:
             raise _TooCostlyError
 
     solver.watch = watch
+    graph = Graph(world, solver, None, False)
     try:
-        return Facts(solve(world, roots, solver), is_concurrent)
+        solve_from(graph, roots)
+        return Facts(graph, is_concurrent)
     except _TooCostlyError:
         return None
+    finally:
+        graph.release()

@@ -8,7 +8,7 @@ out to name. Its poststate is a store for each edge that may be taken.
 from __future__ import annotations
 
 from collections.abc import Iterator
-from typing import Final, final
+from typing import ClassVar, Final, final
 
 from pikos.fixpoint.entailment.graph import Node, Solver
 from pikos.pointsto import folding, stores
@@ -31,6 +31,8 @@ _RETURN: Final = -1  # the edge by which a block returns
 @final
 class Graph(Pass):
     """With the footprints of an earlier pass, it follows the order of writes where it can."""
+
+    __deletable__: ClassVar = ["outside"]
 
     def __init__(
         self, world: World, solver: Solver, earlier: Footprints | None, has_chains: bool
@@ -83,6 +85,15 @@ class Graph(Pass):
             found.append(function)
             found.extend(function.blocks)
         return found
+
+    def release(self) -> None:
+        for node in self.nodes():
+            node.readers = {}
+        for function in self.functions.values():
+            function.blocks = []
+        self.functions, self._launches = {}, {}
+        del self.outside
+        super().release()
 
     def outcome(self) -> object:
         """All that it found, to compare with another pass over the same `World`."""

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Final, final
+from typing import ClassVar, Final, final
 
 from pikos.fixpoint.entailment.graph import Solver
 from pikos.pointsto.activations import Activation, Site, Use
@@ -58,6 +58,8 @@ def _may_wrap(function: ir.Function) -> bool:
 class Pass:
     """One solution of the equations. Stores hold the cells of the `tracked` objects."""
 
+    __deletable__: ClassVar = ["solver", "memory"]
+
     def __init__(self, world: World, solver: Solver, tracked: int, has_chains: bool) -> None:
         self.world = world
         self.solver = solver
@@ -69,6 +71,14 @@ class Pass:
         self.shared = 0  # objects that the library keeps, and may write in any call
         self.sites: dict[int, Site] = {}
         self.uses: dict[int, Use] = {}
+
+    def release(self) -> None:
+        """Ends its use, and breaks its cycles: no cycle collector runs during an analysis."""
+        for activation in self.activations:
+            activation.entered = {}
+        self.solver.watch = None
+        del self.solver
+        del self.memory
 
     def launch(self, function: ir.Function, context: Context, arguments: list[Value]) -> Activation:
         """Something outside the program may call it at any time."""

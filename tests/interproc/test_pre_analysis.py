@@ -1,5 +1,6 @@
 """What the points-to analysis adds where calls are not followed, and what it must not hide."""
 
+import gc
 import re
 import subprocess
 import sys
@@ -7,6 +8,14 @@ import sys
 import pytest
 
 import pikos
+from pikos.driver.preparation import make_program
+from pikos.fixpoint.entailment.graph import Node
+from pikos.options import Options
+from pikos.pointsto.activations import Activation
+from pikos.pointsto.nodes import Graph
+from pikos.runtime.collector import collector_paused
+from pikos_frontend.module import Module
+from pikos_frontend.reader import read_program
 
 HEADER = """#include <stdlib.h>
 #include <signal.h>
@@ -154,3 +163,15 @@ def test_only_the_programs_that_need_it_pay(tmp_path, proc, imported):
     )
     done = subprocess.run([sys.executable, "-P", "-c", script], capture_output=True, text=True)
     assert done.stdout.strip() == str(imported)
+
+
+@pytest.mark.parametrize("proc", ["inter", "intra"])
+def test_its_graph_is_freed_without_the_cycle_collector(tmp_path, proc):
+    path = tmp_path / "effects.c"
+    path.write_text(HEADER + EFFECTS)
+    program = make_program(Module(read_program([path])), Options(proc=proc))
+    gc.collect()
+    with collector_paused():
+        assert program.pre_analysis() is not None
+        kinds = (Graph, Activation, Node)
+        assert not any(isinstance(each, kinds) for each in gc.get_objects())

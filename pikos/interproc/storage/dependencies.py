@@ -196,7 +196,7 @@ class InputsAndCode(Inputs):
             return None
         facts = pre_analysis.facts
         answers: list[tuple[int, list[int], bool]] = []
-        for site in sorted([at for at, call in facts.graph.sites.items() if not call.is_direct]):
+        for site in sorted([at for at, call in facts.sites.items() if not call.is_direct]):
             callees, may_stray = facts.callees(site)
             answers.append((site, [callee.number for callee in callees], may_stray))
         functions = self.module.functions
