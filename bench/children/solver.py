@@ -35,7 +35,8 @@ class _Restarting(Engine):
 def measure(module: Module, options: Options, set_up: str) -> dict[str, Any]:
     """A set-up is a solver, `+` if globals are flow-insensitive, and `:variant` if it has one."""
     solver, _, variant = set_up.partition(":")
-    options = options._replace(solver=solver.rstrip("+"), jobs=1)
+    # The later stages follow only `wto` and `wpo`, and would drop the points that they recorded.
+    options = options._replace(solver=solver.rstrip("+"), jobs=1, precision=0)
     if solver.endswith("+"):
         options = options._replace(globals="flow-insensitive")
     if variant == "widen":

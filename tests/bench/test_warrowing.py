@@ -37,3 +37,16 @@ def test_a_folder_is_compared_despite_a_bad_member(tmp_path, capsys):
     counts = json.loads(saved.read_text())["figures"]["hybrid"]["points"]["srr against sw"]
     assert counts["equal"] == sum(counts.values()) > 0
     assert "library.ll: exit 1: the program does not define" in capsys.readouterr().out
+
+
+def test_no_side_gets_the_later_stages_of_precision(tmp_path):
+    source = """
+    int main(int argc, char **argv) {
+        int value;
+        if (argc > 2) value = 1;
+        return argc > 2 ? value : 0;
+    }"""
+    text = start_reading([str(write_bitcode(source, tmp_path / "twice.c"))], []).finish()
+    wto, slr3 = (measure(Module(text), Options(), each) for each in ("wto", "slr3"))
+    assert wto["alarms"] == slr3["alarms"] > 0
+    assert wto["points"] == slr3["points"]
