@@ -224,13 +224,15 @@ class System:
             for row in rows:
                 self.add_inequality(cancelled(row, chosen, name))
             return
-        for above in rows:
+        for above in [] if self.is_empty else rows:
             for below in rows if above.coefficient(name) > 0 else []:
                 if below.coefficient(name) < 0:
                     row = cancelled(above, below, name)
                     divisor = divisor_of(row.terms) or 1
                     if is_worth_keeping(reduced(row.terms, divisor), row.constant // divisor):
                         self.add_inequality(row)
+        if len(self._loose) > _MOST_ROWS:  # each further variable could square their number
+            self.closed()
 
     def _open(self, name: int) -> None:
         group = self.groups.get(name)
