@@ -14,6 +14,7 @@ ALARMS = {"warning", "error"}
 # The check that must report each ending of a run. Other endings are not faults.
 CHECKS = {
     "heap-buffer-overflow": "boa",
+    "use-after-poison": "boa",  # of a block of no bytes
     "stack-buffer-overflow": "boa",
     "stack-buffer-underflow": "boa",
     "dynamic-stack-buffer-overflow": "boa",

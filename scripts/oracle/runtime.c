@@ -43,11 +43,14 @@ static void end(const char *ending) {
 #ifdef ORACLE_MEMORY
 #include <sanitizer/msan_interface.h>
 #define IS_UNINITIALISED(value) (__msan_test_shadow(&value, sizeof value) >= 0)
+#define POISON_BYTE(address) (void)0
 void __sanitizer_report_error_summary(const char *summary) {
   end(strstr(summary, "use-of-uninitialized-value") ? "uninitialised" : "other-report");
 }
 #else
 #define IS_UNINITIALISED(value) 0
+#define POISON_BYTE(address) __asan_poison_memory_region(address, 1)
+void __asan_poison_memory_region(const volatile void *address, size_t size);
 const char *__asan_get_report_description(void);
 void __asan_on_error(void) { end(__asan_get_report_description()); }
 #endif
@@ -76,10 +79,20 @@ int __VERIFIER_nondet_int(void) {
   }
 }
 
+/* AddressSanitizer gives a block of no bytes one that may be used. */
+static void *exact(void *block, size_t size) {
+  if (block && !size) POISON_BYTE(block);
+  return block;
+}
+
 static int allocation_fails(void) { return draw() % 16 == 0; }
-void *oracle_malloc(size_t size) { return allocation_fails() ? NULL : malloc(size); }
-void *oracle_calloc(size_t n, size_t size) { return allocation_fails() ? NULL : calloc(n, size); }
-void *oracle_realloc(void *p, size_t size) { return allocation_fails() ? NULL : realloc(p, size); }
+void *oracle_malloc(size_t size) { return allocation_fails() ? NULL : exact(malloc(size), size); }
+void *oracle_calloc(size_t n, size_t size) {
+  return allocation_fails() ? NULL : exact(calloc(n, size), n * size);
+}
+void *oracle_realloc(void *p, size_t size) {
+  return allocation_fails() ? NULL : exact(realloc(p, size), size);
+}
 void oracle___assert_fail(void) { end("assertion"); }
 
 void oracle_at(int site) {

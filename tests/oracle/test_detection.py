@@ -87,3 +87,17 @@ def test_the_command_fails_and_keeps_the_program(oracle, tmp_path, capsys):
     assert "planted -O0: 1 programs compared, 1 failed" in capsys.readouterr().out
     kept = {path.name for path in (tmp_path / "planted-0-O0").iterdir()}
     assert kept == {"program.c", "asked.ll", "failures.txt"}
+
+
+@pytest.mark.parametrize("allocation", ["malloc(n)", "calloc(n, 1)", "realloc(0, n)"])
+def test_a_write_to_a_block_of_no_bytes_is_a_fault(oracle, tmp_path, allocation):
+    source = f"""#include <stdlib.h>
+    volatile int sink;
+    int main(void) {{
+      int n = 0;
+      char *block = {allocation};
+      if (block) *block = 1, sink = 2;
+    }}"""
+    tally = oracle.try_source(source, tmp_path, "0")
+    assert tally.failures == []
+    assert set(tally.faults) == {"boa"}
