@@ -26,6 +26,7 @@ from pikos.fixpoint.parallel.mailbox import NOBODY, Mailbox, PeersLostError
 from pikos.fixpoint.parallel.regions import Region, is_movable
 from pikos.fixpoint.parallel.sharing import ActiveSolve, Sharing
 from pikos.fixpoint.parallel.spare import SpareSolves
+from pikos.fixpoint.parallel.starting import Starting
 from pikos.fixpoint.parallel.tasks import (
     FAILURE,
     NO_TASK,
@@ -51,8 +52,6 @@ _SECONDS_BEFORE_WORKERS: Final = 0.05
 _SECONDS_BETWEEN_LOOKS: Final = 0.005  # for work that justifies starting them
 # A peer lacks what our memo holds, and we never get what it adds to its own.
 _LEAST_TASK_WITH_MEMO: Final = 0.03
-_FIRST_TASK_SHARE: Final = 0.15  # of the time so far: a fork copies the memo, which grows with it
-_AMPLE_FIRST_TASK: Final = 0.5
 _LOOKS_PER_TASK: Final = 16.0  # while a peer is idle; a look takes longer the larger a task must be
 _LEAST_IDLENESS: Final = 0.25  # seconds before idle workers are ended
 _REPLACEMENTS: Final = 2  # how often lost workers are replaced before the root goes on alone
@@ -92,10 +91,11 @@ class ParallelEngine(Engine):
         self._workers: Workers | None = None  # only in the root
         self._mailbox: Mailbox | None = None
         self._may_start = True
-        self._born = self._now = perf_counter()
+        self._now = perf_counter()
+        self._starting = Starting(self._now)
         self._workers_since = 0.0
         self._workers_used = 0.0  # when their latest result came
-        self._next_look = self._born + (0.0 if eager else _SECONDS_BEFORE_WORKERS)
+        self._next_look = self._now + (0.0 if eager else _SECONDS_BEFORE_WORKERS)
         self._stack: list[ActiveSolve] = []
         self._sent: dict[int, tuple[ActiveSolve, SentTask]] = {}
         self._tickets = 0
@@ -378,13 +378,18 @@ class ParallelEngine(Engine):
     def _loses_memo(self, equations: Equations[Any, Any] | None) -> bool:
         return self._has_memo and (equations is None or not equations.has_separate_nodes())
 
-    def _is_worth_workers(self, frame: ActiveSolve) -> bool:
+    def _has_first_task(self, frame: ActiveSolve) -> bool:
         equations = frame.solve.store.equations
         least = self._least_task(equations)
         if self._loses_memo(equations):
-            share = _FIRST_TASK_SHARE * (self._now - self._born)
-            least = min(max(least, share), _AMPLE_FIRST_TASK)
+            least = max(least, self._starting.least_without_memo(self._now))
         return self._sharing.has_task(frame, least, self._now)
+
+    def _is_worth_workers(self) -> bool:
+        has_task = any(self._has_first_task(frame) for frame in self._stack)
+        if self._has_memo:
+            has_task = self._starting.is_due(self._now, has_task)
+        return has_task or self._spare.with_ready_work() is not None
 
     def _hand_out(self, mailbox: Mailbox, frame: ActiveSolve, count: int) -> bool:
         peer = mailbox.claim()
@@ -412,8 +417,7 @@ class ParallelEngine(Engine):
     def _consider_workers(self) -> None:
         if not self.eager:
             self._next_look = self._now + _SECONDS_BETWEEN_LOOKS
-            has_task = any(self._is_worth_workers(frame) for frame in self._stack)
-            if not has_task and self._spare.with_ready_work() is None:
+            if not self._is_worth_workers():
                 return
         from pikos.fixpoint.parallel import workers
 
@@ -445,6 +449,7 @@ class ParallelEngine(Engine):
 
     def _dismiss_workers(self) -> None:
         """In the root, end the workers and take back all that they were doing."""
+        self._starting.begin_again(perf_counter())
         workers = self._workers
         if workers is None:
             return
