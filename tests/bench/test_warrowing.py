@@ -50,3 +50,18 @@ def test_no_side_gets_the_later_stages_of_precision(tmp_path):
     wto, slr3 = (measure(Module(text), Options(), each) for each in ("wto", "slr3"))
     assert wto["alarms"] == slr3["alarms"] > 0
     assert wto["points"] == slr3["points"]
+
+
+def test_a_pointer_without_a_bound_does_not_make_warrowing_oscillate(tmp_path):
+    source = """
+    int more(void);
+    int cells[8];
+    int main(void) {
+        int *p = cells;
+        while (more()) p += 2;
+        return p == cells;
+    }"""
+    text = start_reading([str(write_bitcode(source, tmp_path / "walk.c"))], []).finish()
+    wto, slr3 = (measure(Module(text), Options(), each) for each in ("wto", "slr3"))
+    assert slr3["evaluations"] <= 3 * wto["evaluations"]
+    assert slr3["points"] == wto["points"]

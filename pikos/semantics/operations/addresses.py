@@ -103,8 +103,11 @@ class Displace(Operation):
             stride = gcd(stride, scale * ranges.stride_in(index, SIGNED))
         if not stride or low >= _FARTHEST - stride or high <= stride - _FARTHEST:
             return None
-        low = max(low, (low + _FARTHEST) % stride - _FARTHEST)
-        return intervals.between(64, low, min(high, _FARTHEST), stride)
+        # Offsets that do not wrap reach the pole. Less here would make warrowing oscillate.
+        is_one_way = low > -_FARTHEST or high < _FARTHEST
+        limit = intervals.largest_signed(64) if is_one_way else _FARTHEST
+        low = max(low, (low + limit) % stride - limit)
+        return intervals.between(64, low, min(high, limit), stride)
 
     def _check_overflow(self, machine: Machine, base: Pointer) -> None:
         least = most = self.constant.low
