@@ -8,8 +8,12 @@ from pikos.options import Options
 from pikos_domains.memory.packing import pack
 from pikos_domains.scalar.intervals import between
 from pikos_frontend.module import Module
-from pikos_frontend.reader import start_reading
+from pikos_frontend.reader import read_program
 from tests.fixpoint.warrowing.test_engine import FIGURE_11
+
+
+def printed(source, tmp_path):
+    return read_program([write_bitcode(source, tmp_path / "program.c")])
 
 
 def test_points_are_better_worse_equal_or_incomparable():
@@ -20,7 +24,7 @@ def test_points_are_better_worse_equal_or_incomparable():
 
 
 def test_every_set_up_records_the_same_points(tmp_path):
-    text = start_reading([str(write_bitcode(FIGURE_11, tmp_path / "hybrid.c"))], []).finish()
+    text = printed(FIGURE_11, tmp_path)
     set_ups = {each for pairs in EXPERIMENTS.values() for pair in pairs for each in pair}
     runs = {each: measure(Module(text), Options(unroll=0), each) for each in sorted(set_ups)}
     assert all(run["evaluations"] > 0 and run["blocks_run"] > 0 for run in runs.values())
@@ -46,7 +50,7 @@ def test_no_side_gets_the_later_stages_of_precision(tmp_path):
         if (argc > 2) value = 1;
         return argc > 2 ? value : 0;
     }"""
-    text = start_reading([str(write_bitcode(source, tmp_path / "twice.c"))], []).finish()
+    text = printed(source, tmp_path)
     wto, slr3 = (measure(Module(text), Options(), each) for each in ("wto", "slr3"))
     assert wto["alarms"] == slr3["alarms"] > 0
     assert wto["points"] == slr3["points"]
@@ -61,7 +65,7 @@ def test_a_pointer_without_a_bound_does_not_make_warrowing_oscillate(tmp_path):
         while (more()) p += 2;
         return p == cells;
     }"""
-    text = start_reading([str(write_bitcode(source, tmp_path / "walk.c"))], []).finish()
+    text = printed(source, tmp_path)
     wto, slr3 = (measure(Module(text), Options(), each) for each in ("wto", "slr3"))
     assert slr3["evaluations"] <= 3 * wto["evaluations"]
     assert slr3["points"] == wto["points"]
